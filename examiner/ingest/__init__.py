@@ -1,0 +1,1 @@
+"""Readers, the schema and validation: the only code that opens a user's data."""

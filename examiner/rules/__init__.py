@@ -1,0 +1,1 @@
+"""The rulebook. `rules/NAME.toml` is checked by the `Section` subclass in `examiner/rules/NAME.py`."""

@@ -1,0 +1,32 @@
+"""What every rule file is made of."""
+
+import hashlib
+from typing import ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Strict(BaseModel):
+    """Refuses unknown keys, so that a mistyped one cannot pass unnoticed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Rule(Strict):
+    """Values with their source. `verified` says whether they were checked against the ITU's own text."""
+
+    source: str
+    verified: bool
+
+    def cited(self) -> str:
+        return self.source if self.verified else f"{self.source} (unverified)"
+
+
+class Section(Strict):
+    """One rule file."""
+
+    # Arrays of tables that an override adds to, where a later entry wins. Any other array is replaced whole.
+    layered: ClassVar[frozenset[str]] = frozenset()
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
