@@ -16,12 +16,12 @@ FREE_SPACE_DB_AT_1_MHZ_1_KM = 32.45
 
 def wrap_deg(angle_deg: ArrayLike) -> Floats:
     """The same angle in -180..180."""
-    return (np.asarray(angle_deg, dtype=float) + 180.0) % 360.0 - 180.0
+    return np.asarray((np.asarray(angle_deg, dtype=float) + 180.0) % 360.0 - 180.0)
 
 
 def separation_deg(lon_a_deg: ArrayLike, lon_b_deg: ArrayLike) -> Floats:
     """The geocentric angle between two longitudes, rounded so that 10.1 - 1.1 is 9 at a limit of 9."""
-    return np.round(np.abs(wrap_deg(np.subtract(lon_b_deg, lon_a_deg))), 9)
+    return np.asarray(np.abs(wrap_deg(np.subtract(lon_b_deg, lon_a_deg))).round(9))
 
 
 def site_km(lon_deg: ArrayLike, lat_deg: ArrayLike) -> Floats:
@@ -59,8 +59,8 @@ def closest_longitudes_deg(
     """Each satellite moved toward the other by its tolerance; one longitude where the two ranges meet."""
     apart_deg = wrap_deg(np.subtract(lon_b_deg, lon_a_deg))
     toward = np.sign(apart_deg)
-    gap_deg = np.maximum(np.round(np.abs(apart_deg) - tolerance_a_deg - tolerance_b_deg, 9), 0.0)
-    moved_a_deg = np.asarray(lon_a_deg + toward * tolerance_a_deg, dtype=float)
+    gap_deg = np.maximum(np.round(np.abs(apart_deg) - np.add(tolerance_a_deg, tolerance_b_deg), 9), 0.0)
+    moved_a_deg = np.asarray(np.add(lon_a_deg, np.multiply(toward, tolerance_a_deg)), dtype=float)
     return moved_a_deg, moved_a_deg + toward * gap_deg
 
 
