@@ -1,0 +1,1 @@
+"""Reference antenna patterns of earth stations and satellite beams."""

@@ -1,0 +1,86 @@
+"""Elliptical satellite beams, relative to their peak (ITU Antenna Pattern Library, 2007).
+
+r is the off-axis angle over φ0, the half-power width of the beam in that direction. The floor of 0 dBi on the
+absolute gain is left to the caller, which knows the peak.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from examiner.radio.arrays import Floats, Ints
+
+
+class _Envelope(NamedTuple):
+    """−12 r² through `main_until`; a plateau through `plateau_until`; then far + per_decade × log r."""
+
+    fast: bool  # beyond r = 0.5 the main lobe falls as that of a beamlet
+    main_until: float
+    plateau_db: float
+    plateau_until: float
+    far_db: float
+    per_decade_db: float
+
+
+_BELOW_1_3 = math.nextafter(1.3, 0)
+_CO_POLAR = {
+    "flat": _Envelope(False, -1.0, 0.0, math.inf, 0.0, 0.0),
+    "s672_20": _Envelope(False, 1.29, -20.0, 3.16, -25 * math.log10(2), -25.0),
+    "s672_10": _Envelope(False, 0.915, -10.0, 3.16, 10 - 25 * math.log10(2), -25.0),
+    "r13tss": _Envelope(False, 1.58, -30.0, 3.16, -17.5, -25.0),
+    "modrss": _Envelope(False, _BELOW_1_3, 0.0, 0.0, -17.5, -25.0),
+    "r13rss": _Envelope(False, _BELOW_1_3, 0.0, 0.0, -17.5, -25.0),
+    "r123ss": _Envelope(False, 1.45, 0.0, 0.0, -22.0, -20.0),
+    "r123fr": _Envelope(True, 1.45, -25.23, 1.45, -22.0, -20.0),
+    "mod13frtss": _Envelope(True, 1.45, -25.3, 1.45, -22.0, -20.0),  # or r13tss, where that is less
+}
+KINDS = tuple(_CO_POLAR)  # a `kind` is a position here
+ENVELOPES = np.array(list(_CO_POLAR.values()), dtype=float)
+FLAT, R13TSS, LESSER_OF_TWO = (KINDS.index(name) for name in ("flat", "r13tss", "mod13frtss"))
+FAST_FROM_R = 0.5
+
+
+def co_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg: ArrayLike) -> Floats:
+    """The arguments broadcast."""
+    kinds, ratio = np.asarray(kind), np.asarray(r, dtype=float)
+    gain_db = _envelope_db(kinds, ratio, np.divide(phi0_deg, beamlet_deg))
+    if np.any(kinds == LESSER_OF_TWO):
+        lesser_db = np.minimum(gain_db, _envelope_db(np.asarray(R13TSS), ratio, 1.0))
+        gain_db = np.where(kinds == LESSER_OF_TWO, lesser_db, gain_db)
+    return np.where(kinds == FLAT, 0.0, gain_db)
+
+
+def cross_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg: ArrayLike) -> Floats:
+    """Relative to the co-polar peak. It is the co-polar gain where that is less, or the only curve."""
+    kinds, ratio = np.asarray(kind), np.asarray(r, dtype=float)
+    gain_db = co_polar_db(kinds, ratio, phi0_deg, beamlet_deg)
+    for each in np.unique(kinds):
+        gain_db = np.where(kinds == each, np.minimum(gain_db, _cross_db(KINDS[each], ratio)), gain_db)
+    return gain_db
+
+
+def _envelope_db(kind: Ints, r: Floats, stretch: ArrayLike) -> Floats:
+    fast, main_until, plateau_db, plateau_until, far_db, per_decade_db = ENVELOPES.T[:, kind]
+    # With x = 0.5 (1 − B/φ0), this u is the (r − x) φ0/B of the fast roll-off patterns.
+    u = np.where((fast > 0) & (r > FAST_FROM_R), FAST_FROM_R + (r - FAST_FROM_R) * np.asarray(stretch), r)
+    outside_db = np.where(r > plateau_until, far_db + per_decade_db * _log(r), plateau_db)
+    return np.where(u <= main_until, -12.0 * u * u, outside_db)
+
+
+def _cross_db(name: str, r: Floats) -> Floats | float:
+    if name in ("r123ss", "r123fr"):
+        return -30.0
+    skirt_db = -40 - 40 * _log(np.abs(r - 1))
+    if name in ("r13tss", "mod13frtss"):
+        return np.where((r > 0.33) & (r <= 1.67), -33.0, skirt_db)
+    if name == "modrss":
+        return np.where(r < 1.75, -35.0, skirt_db)
+    if name == "r13rss":
+        return np.select([r <= 0.5, r <= 1.67], [-30 - 12 * r * r, -33.0], skirt_db)
+    return 0.0
+
+
+def _log(value: Floats) -> Floats:
+    return np.asarray(np.log10(np.maximum(value, 1e-12)))
