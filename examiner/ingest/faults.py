@@ -1,0 +1,119 @@
+"""A table's remarks, as rows of `problems` and as each row's `fault`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from examiner.database import Problem
+from examiner.ingest.columns import Column
+from examiner.ingest.table import Remark, Table
+from examiner.radio.arrays import Ints
+
+# Of one kind of problem in one column. The rows beyond are counted by network, and are at fault all the same.
+MAX_LISTED = 10_000
+
+
+def list_problems(table: Table, network: Column) -> list[Problem]:
+    """`network` names the network or system of each row."""
+    found = []
+    for remark in table.remarks:
+        entries = np.flatnonzero(~table.skipped[remark.rows])
+        if remark.listed == "each":
+            found += _each(table, remark, entries[:MAX_LISTED], network)
+            found += _counted(table, remark, entries[MAX_LISTED:], network)
+        elif remark.listed == "once" and len(entries):
+            origin = table.origins[table.origin[remark.rows[0]]]
+            message = f"{origin.file}, {remark.column}: {remark.messages[0]}"
+            found.append(
+                Problem(remark.severity, origin.source, table.name, None, remark.column, "", "", message)
+            )
+    return sorted(found, key=lambda problem: (problem.source, problem.row or 0))
+
+
+def _each(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
+    rows = remark.rows[entries]
+    names = network.take(rows).cells().to_pylist()
+    for origin, row, code, name in zip(
+        table.origin[rows].tolist(),
+        table.row[rows].tolist(),
+        remark.codes[entries].tolist(),
+        names,
+        strict=True,
+    ):
+        _, source, file = table.origins[origin]
+        message = _placed(file, f"row {row}", remark.column, remark.messages[code])
+        yield Problem(
+            remark.severity, source, table.name, row, remark.column, remark.values[code][:1000], name, message
+        )
+
+
+def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
+    if not len(entries):
+        return
+    rows = remark.rows[entries]
+    owner = network.take(rows).ranks() * len(table.origins) + table.origin[rows]
+    _, first, counts = np.unique(owner, return_index=True, return_counts=True)
+    for problem, count in zip(_each(table, remark, entries[first], network), counts.tolist(), strict=True):
+        more = f" The like holds for {count - 1:,} later rows{' of this network' if problem.network else ''}."
+        yield problem._replace(message=problem.message + more) if count > 1 else problem
+
+
+def _placed(file: str, row: str, column: str, message: str) -> str:
+    return f"{', '.join(part for part in (file, row, column) if part not in ('', '*'))}: {message}"
+
+
+def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
+    """`fault` and `fault_columns` of the rows in `order`."""
+    fault, columns = _Notes(len(table), " "), _Notes(len(table), ",")
+    errors = table.errors()
+    for remark in errors:
+        # Rows that are not listed one by one share their text.
+        row = np.zeros(len(remark.rows), np.int64)
+        if remark.listed != "once":
+            row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
+        cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
+        texts = [
+            _placed(
+                table.origins[origin].file, f"row {row}" if row else "", remark.column, remark.messages[code]
+            )
+            for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
+        ]
+        fault.add(
+            remark.rows.astype(np.int64), cases.groupby(list(cases), sort=False).ngroup().to_numpy(), texts
+        )
+    whole = table.faulty("*")
+    for column in sorted({remark.column for remark in errors}):
+        rows = np.flatnonzero(whole if column == "*" else table.faulty(column) & ~whole)
+        columns.add(rows, np.zeros(len(rows), np.int64), [column])
+    return {"fault": fault.categorical(order), "fault_columns": columns.categorical(order)}
+
+
+class _Notes:
+    """A text for each row, which grows. Rows with the same text share it."""
+
+    def __init__(self, size: int, separator: str) -> None:
+        self.codes = np.zeros(size, np.int64)
+        self.texts = [""]
+        self.separator = separator
+
+    def add(self, rows: Ints, codes: Ints, texts: list[str]) -> None:
+        new_codes, pairs = pd.factorize(self.codes[rows] * len(texts) + codes)
+        self.codes[rows] = new_codes + len(self.texts)
+        for pair in pairs.tolist():
+            old, new = divmod(pair, len(texts))
+            self.texts.append(self.texts[old] + self.separator + texts[new] if old else texts[new])
+
+    def categorical(self, order: Ints) -> pd.Categorical:
+        if len(self.texts) == 1:
+            return categorical(self.texts, np.zeros(len(order), np.int8))
+        codes, used = pd.factorize(np.append(0, self.codes[order]))
+        return categorical([self.texts[code] for code in used], codes[1:])
+
+
+def categorical(texts: list[str], codes: np.ndarray) -> pd.Categorical:
+    """`texts` may repeat."""
+    position = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    if len(position) < len(texts):
+        codes = np.array([position[text] for text in texts])[codes]
+    return pd.Categorical.from_codes(codes, pd.Index(list(position), dtype="str"), validate=False)

@@ -1,0 +1,34 @@
+"""The largest input that is read. Each limit stands well above the ITU's whole register."""
+
+from pathlib import Path
+
+from examiner.errors import ExaminerError
+
+MAX_FILE_BYTES = 4 * 2**30
+MAX_UNPACKED_BYTES = 16 * 2**30
+MAX_WORKBOOK_BYTES = 2 * 2**30  # unpacked; a workbook is held in memory whole
+MAX_ROWS = 50_000_000  # in one table
+MAX_COLUMNS = 1_000
+
+
+def check_file_size(path: Path) -> None:
+    check_bytes(str(path), path.stat().st_size, MAX_FILE_BYTES, "holds")
+
+
+def check_bytes(where: str, size: int, limit: int, verb: str = "unpacks to") -> None:
+    if size > limit:
+        raise ExaminerError(
+            f"{where} {verb} {size / 2**30:,.1f} GiB, and the limit is {limit / 2**30:g} GiB; "
+            "split it into several sources."
+        )
+
+
+def check_shape(where: str, rows: int, columns: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise ExaminerError(
+            f"{where} has more rows than the limit of {MAX_ROWS:,}; split it into several sources."
+        )
+    if columns > MAX_COLUMNS:
+        raise ExaminerError(
+            f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; delete those that are not needed."
+        )

@@ -1,0 +1,76 @@
+"""Tables that are already in memory: DataFrames, lists of dicts, and the cells of sheets."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from examiner.errors import ExaminerError
+from examiner.ingest.columns import TEXT, number_text
+from examiner.ingest.names import nearest, table_named
+from examiner.ingest.raw import RawSource, RawTable
+from examiner.ingest.schema import TABLES
+from examiner.ingest.spelling import quoted
+
+Frames = Mapping[str, pd.DataFrame | Sequence[Mapping[str, Any]]]
+
+
+def read_frames(frames: Frames, label: str) -> RawSource:
+    """Rows are numbered as in a file with a header: the first is row 2. Paths start at the working folder."""
+    source = RawSource(label, folder=Path())
+    for key, rows in frames.items():
+        name = table_named(key)
+        if name is None:
+            raise ExaminerError(f"{label}: {quoted(key)} is not a table; {table_remedy(key)}")
+        source.tables.append(
+            RawTable(name, name, _of_frame(rows) if isinstance(rows, pd.DataFrame) else _of_dicts(rows))
+        )
+    return source
+
+
+def table_remedy(name: str) -> str:
+    close = nearest(name, TABLES)
+    return f"did you mean {close}?" if close else f"the tables are {', '.join(TABLES)}."
+
+
+def _of_frame(frame: pd.DataFrame) -> pa.Table:
+    if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
+        frame = frame.reset_index()
+    columns = [
+        cells_of(series.tolist()) if series.dtype == object else pa.array(series, from_pandas=True)
+        for _, series in frame.items()
+    ]
+    return pa.table(columns, names=[str(name) for name in frame.columns])
+
+
+def _of_dicts(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return pa.table({str(name): cells_of([row.get(name) for row in rows]) for name in names})
+
+
+def cells_of(values: Sequence[Any]) -> pa.Array:
+    """A column of Python values, whose types may be mixed."""
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {float}:
+        return pa.array(values, pa.float64())
+    return pa.array(values if kinds == {str} else [cell_text(value) for value in values], TEXT)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float):
+        return (
+            str(int(value))
+            if math.isfinite(value) and value.is_integer() and abs(value) < 2**63
+            else number_text(float(value))
+        )
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "backslashreplace")
+    return value.isoformat() if isinstance(value, date) else str(value)

@@ -1,0 +1,62 @@
+"""What a reader hands to validation: tables under their native names, not yet checked."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import pyarrow as pa
+
+from examiner.database import Diagram, Problem
+from examiner.radio.arrays import Ints
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+
+class RowFault(NamedTuple):
+    """Something wrong with some rows that only their reader can see. An error becomes their `fault`."""
+
+    positions: Sequence[int] | Ints  # in `RawTable.cells`, from 0
+    column: str  # a native column, or "*" for the whole row
+    value: str
+    message: str  # the value and the remedy; validation adds the place
+    severity: Literal["error", "warning", "note"] = "error"
+
+
+@dataclass
+class RawTable:
+    """Rows of one native table, from one file or sheet.
+
+    Columns may be of any Arrow type, or text as a user typed it. Null, NaN and "" are all empty.
+    """
+
+    name: str  # a key of `schema.TABLES`
+    file: str  # as a message names it: "emissions.csv", "ific3074.mdb, table emiss"
+    cells: pa.Table
+    rows: Ints | None = None  # each row's number in the file; by default 2, 3, 4...
+    faults: list[RowFault] = field(default_factory=list)
+    semicolons: bool = False  # whether the file is laid out as in countries that write a decimal comma
+
+
+@dataclass
+class RawSource:
+    """One SOURCE. Group ids and area names are its own. It may hold several parts of one table."""
+
+    label: str
+    tables: list[RawTable] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    diagrams: dict[str, Diagram] = field(default_factory=dict)  # by the text in `beams.contours`
+    outlines: dict[str, "BaseGeometry"] = field(default_factory=dict)  # by the text in `groups.area`
+    out_of_scope: Counter[str] = field(default_factory=Counter)  # notices, by reason
+    hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 by input file
+    folder: Path | None = None  # where the paths in its cells start
+
+    def add_hash(self, path: Path) -> None:
+        with path.open("rb") as stream:
+            self.hashes[str(path)] = hashlib.file_digest(stream, "sha256").hexdigest()
+
+    def warn(self, message: str, table: str = "", value: str = "") -> None:
+        self.problems.append(Problem("warning", self.label, table, None, "", value, "", message))

@@ -1,0 +1,346 @@
+"""The native tables: their columns, and the values that each may hold."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Kind = Literal[
+    "text", "number", "longitude", "latitude", "date", "flag", "choice", "polarization", "designator"
+]
+Range = tuple[float, float]
+
+ANY: Range = (-math.inf, math.inf)
+TINY = 1e-12  # the lower end of a range that leaves out zero
+REFUSED = "refused"  # a column that any table may have: text in it makes the row a fault
+
+
+@dataclass(frozen=True)
+class Field:
+    """A value outside `valid` is an error. One outside `usual` is a warning, which asks `doubt`."""
+
+    name: str
+    help: str
+    kind: Kind = "text"
+    required: bool = False
+    unit: str = ""
+    valid: Range = ANY
+    usual: Range = ANY
+    doubt: str = ""
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "longitude", "latitude")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """`order` sorts the rows. No two rows may share a `key`. A later source replaces by `replaced_by`."""
+
+    help: str
+    fields: tuple[Field, ...]
+    order: tuple[str, ...]
+    key: tuple[str, ...] = ()
+    replaced_by: tuple[str, ...] = ()
+
+    def field(self, name: str) -> Field:
+        return next(each for each in self.fields if each.name == name)
+
+
+def _need(field: Field) -> Field:
+    return replace(field, required=True)
+
+
+def _name(name: str, help: str) -> Field:
+    return Field(name, help, required=True)
+
+
+def _number(name: str, help: str, unit: str, valid: Range, usual: Range = ANY, doubt: str = "") -> Field:
+    return Field(name, help, "number", unit=unit, valid=valid, usual=usual, doubt=doubt)
+
+
+def _db(name: str, help: str, unit: str = "dB", usual: Range = ANY, doubt: str = "") -> Field:
+    return _number(name, help, unit, (-400, 400), usual, doubt)
+
+
+def _lon(name: str, help: str) -> Field:
+    return Field(name, help, "longitude", unit="degrees east", valid=(-180, 360))
+
+
+def _lat(name: str, help: str) -> Field:
+    return Field(name, help, "latitude", unit="degrees north", valid=(-90, 90))
+
+
+def _angle(name: str, help: str, valid: Range = (-360, 360)) -> Field:
+    return _number(name, help, "degrees", valid)
+
+
+def _frequency(name: str, help: str) -> Field:
+    return _need(_number(name, help, "MHz", (TINY, 3e6), (100, 3e5), "is it in GHz or kHz?"))
+
+
+def _bandwidth(help: str) -> Field:
+    return _number("bandwidth_mhz", help, "MHz", (TINY, 3e6), (0, 10_000), "is it in kHz or Hz?")
+
+
+def _gain(name: str, help: str) -> Field:
+    return _number(name, help, "dBi", (-100, 150), (-20, 85), "is it a ratio, or an e.i.r.p.?")
+
+
+def _noise(help: str) -> Field:
+    return _number("noise_temp_k", help, "K", (TINY, 1e9), (15, 1e5), "is it a noise figure in dB?")
+
+
+def _power(help: str) -> Field:
+    return _db("power_dbw", help, "dBW", (-80, 60), "is it in watts or dBm, or an e.i.r.p.?")
+
+
+def _received_power(name: str, help: str) -> Field:
+    return _need(_db(name, help, "dBW", (-220, -135), "is it in dBm, or is its sign missing?"))
+
+
+def _noise_density(name: str, help: str) -> Field:
+    return _db(name, help, "dBW/Hz", (-400, -180), "is it in dBm/Hz, or per MHz?")
+
+
+_NETWORK = _name("network", "A name in the table networks.")
+_GROUP = _name("group_id", "An id in the table groups.")
+_SYSTEM = _name("system", "The system's name.")
+_SIGNAL = _name("signal", "The signal's name within its system.")
+_DIRECTION = Field("direction", "up (Earth to space) or down.", "choice", True, choices=("up", "down"))
+_PROCESSING_LOSS = _db(
+    "processing_loss_db", "Loss in the correlator.", usual=(0, 30), doubt="a loss is positive."
+)
+
+TABLES: dict[str, Spec] = {
+    "networks": Spec(
+        "One row for each geostationary network.",
+        (
+            _name("network", "The network's name."),
+            _need(_lon("longitude_deg", "Nominal longitude.")),
+            _number(
+                "tolerance_deg", "Station keeping, east and west.", "degrees", (0, 180), (0, 5), "check it."
+            ),
+            Field("administration", "The notifying administration."),
+            Field("received", "Date of receipt, as 2020-04-03.", "date"),
+            Field("plan", "R13 or R2, for a network of a Plan.", "choice", choices=("R13", "R2")),
+            Field("satellite", "Networks that share this name are versions of one."),
+        ),
+        order=("network",),
+        key=("network",),
+    ),
+    "beams": Spec(
+        "One row for each satellite beam and direction.",
+        (
+            _NETWORK,
+            _name("beam", "The beam's name within its network."),
+            _DIRECTION,
+            _need(_gain("gain_dbi", "Peak gain.")),
+            Field("pattern", "The pattern of an elliptical beam, such as REC-672."),
+            _lon("aim_lon_deg", "Where the beam's axis meets the Earth."),
+            _lat("aim_lat_deg", "Where the beam's axis meets the Earth."),
+            _angle("major_deg", "Full half-power width along the major axis.", (TINY, 360)),
+            _angle("minor_deg", "Full half-power width along the minor axis.", (TINY, 360)),
+            _angle("orientation_deg", "From east to the major axis, anticlockwise."),
+            Field("contours", "A .gxt file, relative to the source."),
+            Field("steerable", "yes if the beam can point anywhere.", "flag"),
+        ),
+        order=("network_index", "beam", "direction"),
+        key=("network", "beam", "direction"),
+    ),
+    "groups": Spec(
+        "A group stands for every combination of its assignments, emissions and stations.",
+        (
+            _name("group_id", "An id that no other group of this source has."),
+            _NETWORK,
+            _name("beam", "A beam of that network."),
+            _DIRECTION,
+            _need(_bandwidth("The assigned band around each frequency.")),
+            Field("area", "A name in the table points, a .gxt file, or ITU country symbols."),
+            _noise("The satellite's noise temperature, for an uplink."),
+            Field("polarization", "CL, CR, H, V or an angle in degrees.", "polarization"),
+            Field("exclusive", "Groups of one administration with the same label never operate together."),
+        ),
+        order=("network_index", "group_id"),
+        key=("group_id",),
+    ),
+    "assignments": Spec(
+        "The assigned frequencies of each group.",
+        (_GROUP, _frequency("frequency_mhz", "Centre of the assigned band.")),
+        order=("group_index", "frequency_mhz"),
+    ),
+    "emissions": Spec(
+        "The carriers of each group.",
+        (
+            _GROUP,
+            Field("designator", "Bandwidth and class of emission, such as 36M0G7W.", "designator", True),
+            _need(_power("Maximum peak envelope power at the antenna.")),
+            _db("density_dbw_hz", "Maximum power density at the antenna.", "dBW/Hz"),
+            _db("cn_objective_db", "The C/N objective.", usual=(-40, 60), doubt="is it a C/N0 in dB-Hz?"),
+            _db("protection_ratio_db", "For a Plan: the co-channel protection ratio."),
+            _number("symbol_rate_mbd", "Symbol rate.", "MBd", (TINY, 1e9), (0, 5000), "is it in kBd or Bd?"),
+            _number("roll_off", "Roll-off factor, 0 to 1.", "", (0, 1)),
+            _db("sidelobe1_db", "Level of the first spectral side lobe."),
+            _db("sidelobe2_db", "Level of the second spectral side lobe."),
+            _db("filter_db", "Attenuation of the side lobes by the output filter."),
+        ),
+        order=("group_index",),
+    ),
+    "stations": Spec(
+        "The earth stations of each group.",
+        (
+            _GROUP,
+            _name("station", "The station's name."),
+            _need(_gain("gain_dbi", "Peak gain.")),
+            _name("pattern", "The antenna pattern, such as REC-580-6."),
+            _noise("The station's noise temperature, for a downlink."),
+            _number("diameter_m", "Antenna diameter.", "m", (TINY, 1e4), (0, 40), "is it in centimetres?"),
+            _lon("lon_deg", "Empty for a typical station, anywhere in the area."),
+            _lat("lat_deg", "Empty for a typical station, anywhere in the area."),
+            *(_db(f"coef_{c}", f"{c.upper()}, for a pattern that takes coefficients.") for c in "abcd"),
+            _angle("phi1_deg", "The break angle, for a pattern that takes one.", (0, 180)),
+        ),
+        order=("group_index",),
+    ),
+    "points": Spec(
+        "The points of each service area.",
+        (
+            _name("area", "The area's name."),
+            _need(_lon("lon_deg", "Longitude.")),
+            _need(_lat("lat_deg", "Latitude.")),
+            Field("point", "The point's name."),
+        ),
+        order=("area_index", "point"),
+    ),
+    "straps": Spec(
+        "Which uplink channel feeds which downlink channel.",
+        (
+            _name("up_group_id", "The uplink's group."),
+            _frequency("up_frequency_mhz", "One of its assigned frequencies."),
+            _name("down_group_id", "The downlink's group."),
+            _frequency("down_frequency_mhz", "One of its assigned frequencies."),
+        ),
+        order=("up_group_index", "down_group_index", "up_frequency_mhz", "down_frequency_mhz"),
+    ),
+    "reference_margins": Spec(
+        "The Bureau's own margins for a Plan, shown beside the computed ones.",
+        (
+            _GROUP,
+            replace(_DIRECTION, help="up, down or overall.", choices=("up", "down", "overall")),
+            replace(_frequency("frequency_mhz", "The assigned frequency."), required=False),
+            Field("emission", "The emission's designator."),
+            Field("point", "The test point's name."),
+            _need(_number("margin_db", "The reference margin.", "dB", ANY)),
+        ),
+        order=("group_index", "direction", "frequency_mhz", "emission", "point"),
+    ),
+    "agreements": Spec(
+        "Values agreed between two networks, used in place of the rulebook's.",
+        (
+            _name("wanted_network", "The network that is protected."),
+            _name("interfering_network", "The network that interferes."),
+            Field("wanted_group", "Empty for all groups of the wanted network."),
+            _db("ci_required_db", "The agreed C/I."),
+            _number("polarization_isolation_db", "The agreed isolation.", "dB", (0, 400)),
+        ),
+        order=("wanted_network", "interfering_network", "wanted_group"),
+        key=("wanted_network", "interfering_network", "wanted_group"),
+        replaced_by=("wanted_network", "interfering_network", "wanted_group"),
+    ),
+    "heo_links": Spec(
+        "The links of systems in highly elliptical orbits.",
+        (
+            _SYSTEM,
+            _DIRECTION,
+            _frequency("low_mhz", "Lower edge of the band."),
+            _frequency("high_mhz", "Upper edge of the band."),
+            replace(
+                _need(_number("count", "How many transmit at once in the band.", "", (1, 1e9))), whole=True
+            ),
+            _need(
+                _number(
+                    "reference_bandwidth_khz",
+                    "The bandwidth to which the pfd or the power refers.",
+                    "kHz",
+                    (TINY, 1e9),
+                    (0.001, 10_000),
+                    "is it in Hz?",
+                )
+            ),
+            _angle(
+                "separation_deg", "Least angle from the geostationary arc; empty to use orbits.", (0, 180)
+            ),
+            _db("pfd_dbw_m2", "Downlink pfd on the ground.", "dBW/m²", (-400, -60), "is its sign missing?"),
+            _power("Uplink power at the antenna."),
+            _gain("station_gain_dbi", "Peak gain of the uplink station."),
+            Field("station_pattern", "The antenna pattern of the uplink station."),
+        ),
+        order=("system", "direction", "low_mhz", "high_mhz"),
+        replaced_by=("system",),
+    ),
+    "orbits": Spec(
+        "One row for each non-geostationary satellite.",
+        (
+            _SYSTEM,
+            _name("satellite", "The satellite's name within its system."),
+            _need(_number("semi_major_km", "Semi-major axis, from the Earth's centre.", "km", (6378, 2e6))),
+            _need(_angle("inclination_deg", "Inclination.", (0, 180))),
+            _need(_angle("raan_deg", "Right ascension of the ascending node.")),
+            _need(_angle("mean_anomaly_deg", "Mean anomaly at the start.")),
+            _number("eccentricity", "Eccentricity.", "", (0, 0.999999)),
+            _angle("perigee_deg", "Argument of perigee."),
+            _lat("active_above_lat_deg", "The satellite transmits only beyond this latitude."),
+        ),
+        order=("system", "satellite"),
+        key=("system", "satellite"),
+        replaced_by=("system",),
+    ),
+    "rnss_signals": Spec(
+        "The signals that navigation systems transmit.",
+        (
+            _SYSTEM,
+            _SIGNAL,
+            _frequency("frequency_mhz", "Carrier frequency."),
+            _received_power("max_power_dbw", "Greatest power received from one satellite."),
+            Field("modulation", "Such as BPSK(1) or BOC(10,5)."),
+            _bandwidth("Transmit bandwidth."),
+            _db("aggregate_gain_db", "All satellites over one; empty to use orbits."),
+            _PROCESSING_LOSS,
+        ),
+        order=("system", "signal"),
+        key=("system", "signal"),
+        replaced_by=("system",),
+    ),
+    "rnss_receivers": Spec(
+        "The navigation signals to protect.",
+        (
+            _SYSTEM,
+            _SIGNAL,
+            _received_power("min_power_dbw", "Least power received from one satellite."),
+            _need(_noise_density("noise_dbw_hz", "Thermal noise density.")),
+            _bandwidth("Receiver bandwidth."),
+            _gain("min_gain_dbi", "Least gain of the receiving antenna."),
+            _PROCESSING_LOSS,
+            _noise_density("external_dbw_hz", "Interference from other services."),
+            _db("threshold_dbhz", "Least effective C/N0.", "dB-Hz"),
+            _number("max_degradation_db", "Greatest loss of C/N0 to one system.", "dB", (0, 400)),
+        ),
+        order=("system", "signal"),
+        key=("system", "signal"),
+        replaced_by=("system",),
+    ),
+    "rnss_ssc": Spec(
+        "Agreed spectral separation coefficients, used in place of computed ones.",
+        (
+            _name("wanted_system", "The system that is protected."),
+            _name("wanted_signal", "Its signal."),
+            _name("system", "The system that interferes."),
+            _name("signal", "Its signal."),
+            _need(_db("ssc_db_hz", "The coefficient.", "dB/Hz", (-400, -20), "is its sign missing?")),
+        ),
+        order=("wanted_system", "wanted_signal", "system", "signal"),
+        key=("wanted_system", "wanted_signal", "system", "signal"),
+        replaced_by=("wanted_system", "wanted_signal", "system", "signal"),
+    ),
+}
