@@ -100,6 +100,10 @@ class Database:
     rnss_signals: pd.DataFrame
     rnss_receivers: pd.DataFrame
     rnss_ssc: pd.DataFrame
+    rnss_curves: pd.DataFrame
+    rnss_spectra: pd.DataFrame
+    rnss_codes: pd.DataFrame
+    rnss_pairs: pd.DataFrame
     diagrams: Mapping[str, Diagram] = field(default_factory=dict)
     # By area_index: valid (multi)polygons in degrees, x = longitude, cut at the antimeridian.
     outlines: Mapping[int, "BaseGeometry"] = field(default_factory=dict)

@@ -71,9 +71,8 @@ def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
     try:
         column = text_column(cells)
     except pa.ArrowException:
-        raise ExaminerError(
-            f"{origin.source}: {origin.file}, column {quoted(header)} holds {cells.type}; store text or numbers."
-        ) from None
+        where = f"{origin.source}: {origin.file}, column {quoted(header)}"
+        raise ExaminerError(f"{where} holds {cells.type}; store text or numbers.") from None
     return Column(column.codes, pc.utf8_trim(column.values, _PADDING))
 
 

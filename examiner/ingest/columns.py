@@ -119,7 +119,7 @@ def number_text(value: float) -> str:
 
 
 def mix(values: Hashes) -> Hashes:
-    """The finaliser of SplitMix64: one to one, with zero fixed, and every bit of the input stirs all others."""
+    """The finaliser of SplitMix64: one to one, with zero fixed, and each bit stirs all others."""
     values = values ^ (values >> np.uint64(30))
     values *= np.uint64(0xBF58476D1CE4E5B9)
     values ^= values >> np.uint64(27)

@@ -16,7 +16,7 @@ MAX_LISTED = 10_000
 
 def list_problems(table: Table, network: Column) -> list[Problem]:
     """`network` names the network or system of each row."""
-    found = []
+    found: list[Problem] = []
     for remark in table.remarks:
         entries = np.flatnonzero(~table.skipped[remark.rows])
         if remark.listed == "each":
@@ -80,7 +80,9 @@ def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
             for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
         ]
         fault.add(
-            remark.rows.astype(np.int64), cases.groupby(list(cases), sort=False).ngroup().to_numpy(), texts
+            remark.rows.astype(np.int64),
+            cases.groupby(list(cases), sort=False).ngroup().to_numpy(np.int64),
+            texts,
         )
     whole = table.faulty("*")
     for column in sorted({remark.column for remark in errors}):

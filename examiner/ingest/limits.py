@@ -30,5 +30,5 @@ def check_shape(where: str, rows: int, columns: int = 0) -> None:
         )
     if columns > MAX_COLUMNS:
         raise ExaminerError(
-            f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; delete those that are not needed."
+            f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; delete the unused ones."
         )

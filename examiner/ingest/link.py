@@ -133,7 +133,8 @@ def _link_beams(networks: Table, beams: Table, groups: Table) -> None:
             lost[(groups.columns["direction"].equals(direction) & ~groups.faulty(*_BEAM_KEY))[lost]],
             "beam",
             lambda name, direction=direction: (  # type: ignore[misc]
-                f"the table beams has no {direction}link beam {quoted(name)} for this network; add it, or correct the name."
+                f"the table beams has no {direction}link beam {quoted(name)} for this network; "
+                "add it, or correct the name."
             ),
         )
     _add_stand_ins(beams, groups, _BEAM_KEY, "beam")

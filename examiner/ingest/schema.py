@@ -64,6 +64,10 @@ def _db(name: str, help: str, unit: str = "dB", usual: Range = ANY, doubt: str =
     return _number(name, help, unit, (-400, 400), usual, doubt)
 
 
+def _count(name: str, help: str, most: float = 1e9) -> Field:
+    return Field(name, help, "number", valid=(1, most), whole=True)
+
+
 def _lon(name: str, help: str) -> Field:
     return Field(name, help, "longitude", unit="degrees east", valid=(-180, 360))
 
@@ -109,6 +113,8 @@ _GROUP = _name("group_id", "An id in the table groups.")
 _SYSTEM = _name("system", "The system's name.")
 _SIGNAL = _name("signal", "The signal's name within its system.")
 _DIRECTION = Field("direction", "up (Earth to space) or down.", "choice", True, choices=("up", "down"))
+_ORBIT_FILE = Field("orbits", "A YUMA, SEM, TLE or OMM file, relative to the source.")
+_ACTIVE_ABOVE = _lat("active_above_lat_deg", "A satellite transmits only above this latitude.")
 _PROCESSING_LOSS = _db(
     "processing_loss_db", "Loss in the correlator.", usual=(0, 30), doubt="a loss is positive."
 )
@@ -255,9 +261,7 @@ TABLES: dict[str, Spec] = {
             _DIRECTION,
             _frequency("low_mhz", "Lower edge of the band."),
             _frequency("high_mhz", "Upper edge of the band."),
-            replace(
-                _need(_number("count", "How many transmit at once in the band.", "", (1, 1e9))), whole=True
-            ),
+            _count("count", "How many transmit at once in the band; empty to use orbits."),
             _need(
                 _number(
                     "reference_bandwidth_khz",
@@ -275,6 +279,9 @@ TABLES: dict[str, Spec] = {
             _power("Uplink power at the antenna."),
             _gain("station_gain_dbi", "Peak gain of the uplink station."),
             Field("station_pattern", "The antenna pattern of the uplink station."),
+            _ORBIT_FILE,
+            _ACTIVE_ABOVE,
+            _angle("min_elevation_deg", "The least elevation at which a link is used.", (0, 90)),
         ),
         order=("system", "direction", "low_mhz", "high_mhz"),
         replaced_by=("system",),
@@ -290,7 +297,10 @@ TABLES: dict[str, Spec] = {
             _need(_angle("mean_anomaly_deg", "Mean anomaly at the start.")),
             _number("eccentricity", "Eccentricity.", "", (0, 0.999999)),
             _angle("perigee_deg", "Argument of perigee."),
-            _lat("active_above_lat_deg", "The satellite transmits only beyond this latitude."),
+            _ACTIVE_ABOVE,
+            _lat("active_below_lat_deg", "A satellite transmits only below this latitude."),
+            _number("active_above_km", "A satellite transmits only above this height.", "km", (0, 2e6)),
+            _count("prn", "The number of the satellite's spreading code."),
         ),
         order=("system", "satellite"),
         key=("system", "satellite"),
@@ -307,6 +317,12 @@ TABLES: dict[str, Spec] = {
             _bandwidth("Transmit bandwidth."),
             _db("aggregate_gain_db", "All satellites over one; empty to use orbits."),
             _PROCESSING_LOSS,
+            _ORBIT_FILE,
+            Field("power_curve", "Received power against elevation: a name in rnss_curves."),
+            Field("code", "The family of short spreading codes."),
+            _number("symbol_rate_bd", "Rate of the data symbols.", "Bd", (TINY, 1e12)),
+            _count("channels", "How many carriers the signal has.", 100),
+            _number("channel_spacing_mhz", "Spacing of those carriers.", "MHz", (TINY, 1e5)),
         ),
         order=("system", "signal"),
         key=("system", "signal"),
@@ -325,6 +341,12 @@ TABLES: dict[str, Spec] = {
             _noise_density("external_dbw_hz", "Interference from other services."),
             _db("threshold_dbhz", "Least effective C/N0.", "dB-Hz"),
             _number("max_degradation_db", "Greatest loss of C/N0 to one system.", "dB", (0, 400)),
+            Field("antenna", "Gain against elevation: a name in rnss_curves."),
+            Field("filter", "The receiver's response: a name in rnss_spectra."),
+            _number("integration_ms", "Coherent integration time.", "ms", (TINY, 1e9)),
+            _noise_density("acceptable_dbw_hz", "The acceptable interference from all other systems."),
+            _count("satellites", "How many satellites the system has."),
+            _count("most_in_view", "The most of them that are in view at once."),
         ),
         order=("system", "signal"),
         key=("system", "signal"),
@@ -342,5 +364,51 @@ TABLES: dict[str, Spec] = {
         order=("wanted_system", "wanted_signal", "system", "signal"),
         key=("wanted_system", "wanted_signal", "system", "signal"),
         replaced_by=("wanted_system", "wanted_signal", "system", "signal"),
+    ),
+    "rnss_curves": Spec(
+        "Received power or antenna gain against elevation.",
+        (
+            _name("curve", "The curve's name."),
+            _need(_angle("elevation_deg", "Elevation.", (-90, 90))),
+            _need(_db("level_db", "The level at this elevation.")),
+        ),
+        order=("curve", "elevation_deg"),
+        key=("curve", "elevation_deg"),
+        replaced_by=("curve",),
+    ),
+    "rnss_spectra": Spec(
+        "Tabulated spectra and filter responses.",
+        (
+            _name("spectrum", "The spectrum's name."),
+            _need(_number("offset_mhz", "Offset from the carrier.", "MHz", (-1e5, 1e5))),
+            _need(_db("level_db", "The level at this offset.")),
+        ),
+        order=("spectrum", "offset_mhz"),
+        key=("spectrum", "offset_mhz"),
+        replaced_by=("spectrum",),
+    ),
+    "rnss_codes": Spec(
+        "The chips of short spreading codes.",
+        (
+            _name("code", "The name of the family of codes."),
+            _need(_count("prn", "The code's number in its family.")),
+            _name("chips", "One period, as 0s and 1s."),
+        ),
+        order=("code", "prn"),
+        key=("code", "prn"),
+        replaced_by=("code",),
+    ),
+    "rnss_pairs": Spec(
+        "Values agreed between two navigation systems.",
+        (
+            _name("wanted_system", "The system that is protected."),
+            _name("system", "The system that interferes."),
+            _number("alpha", "The factor on this system's interference.", "", (1, 1e9)),
+            _number("max_degradation_db", "Greatest loss of C/N0 to this system.", "dB", (0, 400)),
+            _number("share", "This system's share of the acceptable interference.", "", (TINY, 1)),
+        ),
+        order=("wanted_system", "system"),
+        key=("wanted_system", "system"),
+        replaced_by=("wanted_system", "system"),
     ),
 }

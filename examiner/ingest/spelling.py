@@ -56,14 +56,15 @@ def read_number(text: str, field: Field, mark: DecimalMark = "") -> float:
         if field.valid[0] <= large <= field.valid[1]:
             raise ValueError(
                 f"{quoted(text)} is ambiguous: its mark may separate decimals or thousands; "
-                f"write {number_text(small).replace('.', mark or '.')}{'0' if str(small)[-4:-3] == '.' else ''} or {large:.0f}."
+                f"write {small:.4f} or {large:.0f}."
             )
     elif not _ONE_MARK.fullmatch(body) and (grouped := _GROUPED.fullmatch(body)):
         body = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     body = body.replace(",", ".")
     if len(body) > _MAX_CHARACTERS or not _NUMBER.fullmatch(body) or not math.isfinite(float(body)):
-        remedy = f"give one{' in ' + field.unit if field.unit else ''}{'' if field.required else ', or leave the cell empty'}"
-        raise ValueError(f"{quoted(text)} is not a number; {remedy}.")
+        unit = f" in {field.unit}" if field.unit else ""
+        otherwise = "" if field.required else ", or leave the cell empty"
+        raise ValueError(f"{quoted(text)} is not a number; give one{unit}{otherwise}.")
     return sign * float(body)
 
 
@@ -95,7 +96,8 @@ def read_date(text: str) -> str:
         return readings[0].isoformat()
     if readings:
         raise ValueError(
-            f"{quoted(text)} is ambiguous: the day or the month may come first; write {readings[0]} or {readings[1]}."
+            f"{quoted(text)} is ambiguous: the day or the month may come first; "
+            f"write {readings[0]} or {readings[1]}."
         )
     if re.fullmatch(r"\d\d?\W+(\d\d?|[a-z]+)\W+\d\d", body):
         raise ValueError(f"{quoted(text)} is ambiguous: its year has two digits; write it as in 2020-04-03.")
