@@ -1,0 +1,225 @@
+"""Renders the reports of a run: those whose content has changed, in parallel."""
+
+import contextlib
+import difflib
+import queue
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from examiner.compute.base import FAVOURABLE, UNFAVOURABLE, Context
+from examiner.errors import ExaminerError
+from examiner.report import files
+from examiner.report.network import network_report
+from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
+from examiner.report.run import Run
+from examiner.report.style import Identity, Style, content_digest
+from examiner.report.summary import summary_report
+from examiner.report.views import shortened
+from examiner.report.worker import Worker
+from examiner.results import Results
+
+MOST_PAGES = 30
+_ROWS_TO_TRY = (None, 8, 3, 1)  # in each table, until the report fits
+_CHOICES = ("all", "attention", "unfavourable", "none")
+
+
+class Rendered(NamedTuple):
+    files: dict[str, str]  # the reports that now belong to the run, with the digests to give the next run
+    written: list[str]
+    warnings: list[str]
+    failed: list[str]  # asked for but not written; each has a warning
+
+
+class Document(NamedTuple):
+    name: str  # within the folder of results
+    template: str
+    view: Callable[[], Any]
+    inputs: str = ""  # a digest that changes whenever the content may have, where one is cheap
+
+
+def check_style(
+    context: Context,
+    *,
+    networks: Collection[str] = ("all",),
+    templates: Path | None = None,
+    logo: Path | None = None,
+) -> None:
+    """Refuses a bad choice of networks, templates or logo, before any time is spent on findings."""
+    db = context.db
+    known = {*db.networks["network"], *db.heo_links["system"], *db.rnss_signals["system"], *_CHOICES}
+    known |= {*db.rnss_receivers["system"]}
+    for name in set(networks) - known:
+        close = difflib.get_close_matches(name, sorted(known), n=1)
+        advice = f'did you mean "{close[0]}"?' if close else f"give a name, or one of {', '.join(_CHOICES)}."
+        raise ExaminerError(f'--reports "{name}": no network or system has this name; {advice}')
+    if templates or logo:
+        Style(templates, logo)
+
+
+def render(
+    context: Context,
+    results: Results,
+    out: Path,
+    *,
+    formats: Collection[str] = ("pdf", "html"),
+    networks: Collection[str] = ("all",),
+    jobs: int = 1,
+    templates: Path | None = None,
+    logo: Path | None = None,
+    before: Mapping[str, str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Rendered:
+    """Writes the reports into `out`. `before` is the `files` of the last run there."""
+    run, style = Run(context, results), Style(templates, logo)
+    identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
+    batch = _Batch(out, style, identity, before or {})
+    files.remove_parts(out)
+    if "pdf" in formats:
+        documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run))]
+        documents += _network_documents(run, _chosen(run, networks), style)
+        batch.print_all(documents, jobs, progress or (lambda done, total: None))
+    return batch.outcome()
+
+
+def _chosen(run: Run, choices: Collection[str]) -> list[str]:
+    """With `--only`, the findings of the other networks are partial, so only their names select them."""
+    only = run.context.only
+
+    def is_chosen(name: str) -> bool:
+        finding = run.finding_of(name)
+        words = {"all": True, "attention": finding != FAVOURABLE, "unfavourable": finding == UNFAVOURABLE}
+        return name in choices or ((not only or name in only) and any(map(words.get, choices)))
+
+    return list(filter(is_chosen, run.conclusions))
+
+
+def _network_documents(run: Run, names: list[str], style: Style) -> Iterator[Document]:
+    shared = content_digest(style.digest, run.scope, run.context.rules.digests())
+    filings = run.networks["digest"].to_dict()
+    for name in names:
+        problems = run.problems_of(name).to_numpy()
+        own = name, filings.get(name), run.results.digest(name), run.conclusions[name], problems
+        view = partial(network_report, run, name)
+        yield Document(run.files[name], "network.html", view, content_digest(shared, own))
+
+
+@dataclass
+class _Batch:
+    out: Path
+    style: Style
+    identity: Identity
+    before: Mapping[str, str]
+    digests: dict[str, str] = field(default_factory=dict)
+    written: list[str] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    def print_all(self, documents: list[Document], jobs: int, progress: Callable[[int, int], None]) -> None:
+        """View models are made here, a few ahead of the workers, which lay them out."""
+        stale = [document for document in documents if not self._keep_if_current(document)]
+        count = min(jobs, len(stale)) if len(stale) > 2 else 1
+        pending: deque[Future[None]] = deque()
+        with _printers(count) as printer, ThreadPoolExecutor(count) as threads:
+            for done, document in enumerate(stale):
+                progress(done - len(pending), len(stale))
+                with self._guarded(document.name):
+                    if change := self._change(document):
+                        if count == 1:
+                            self._print(document, *change, printer)
+                        else:
+                            pending.append(threads.submit(self._print, document, *change, printer))
+                while len(pending) > 2 * count:
+                    pending.popleft().result()
+        progress(len(stale), len(stale))
+
+    def outcome(self) -> Rendered:
+        """Reports that failed for one reason share a warning."""
+        failed = sorted(self.failures)
+        warnings = []
+        for reason, times in Counter(self.failures[name] for name in failed).items():
+            first = next(name for name in failed if self.failures[name] == reason)
+            subject = f"{first} was" if times == 1 else f"{first} and {times - 1:,} more were"
+            warnings.append(reason if reason == NO_PANGO else f"{subject} not written: {reason}.")
+        warnings += sorted(set(self.remarks))
+        return Rendered(dict(sorted(self.digests.items())), sorted(self.written), warnings, failed)
+
+    def _keep_if_current(self, document: Document) -> bool:
+        inputs, _, content = self.before.get(document.name, "").partition(":")
+        if inputs and inputs == document.inputs and files.marked_digest(self.out, document.name) == content:
+            self.digests[document.name] = self.before[document.name]
+        return document.name in self.digests
+
+    def _change(self, document: Document) -> tuple[Any, str] | None:
+        """The view model and the digest of its page, unless that page is already there."""
+        name = document.name
+        marked = files.marked_digest(self.out, name)
+        if not marked and name not in self.before and (self.out / name).exists():
+            raise ExaminerError("a file that examiner did not write is in the way; move it")
+        if not marked and name.endswith(".pdf") and NO_PANGO in list(self.failures.values()):
+            raise ExaminerError(NO_PANGO)
+        view = document.view()
+        content = content_digest(self.style.page(document.template, view, Identity()).html, self.style.digest)
+        if self.before.get(name) and marked == content:
+            self.digests[name] = f"{document.inputs}:{content}"
+            return None
+        return view, content
+
+    def _print(self, document: Document, view: Any, content: str, printer: Callable[[Job], Printed]) -> None:
+        with self._guarded(document.name):
+            mark = files.mark(document.name, content)
+            for rows in _ROWS_TO_TRY:
+                page = self.style.page(
+                    document.template, shortened(view, rows) if rows else view, self.identity
+                )
+                most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
+                printed = printer(Job(page.html, page.figures, self.style.assets, mark, most_pages))
+                if printed.error:
+                    raise ExaminerError(printed.error)
+                if printed.pdf:
+                    break
+            self.remarks += printed.warnings
+            self._write(document, printed.pdf, content)
+
+    def _write(self, document: Document, data: bytes, content: str) -> None:
+        files.write_atomically(self.out / document.name, data)
+        self.digests[document.name] = f"{document.inputs}:{content}"
+        self.written.append(document.name)
+
+    @contextlib.contextmanager
+    def _guarded(self, name: str) -> Iterator[None]:
+        """One report that fails does not stop the others."""
+        try:
+            yield
+        except ExaminerError as error:
+            self.failures[name] = str(error)
+        except OSError as error:
+            self.failures[name] = f"{error.strerror or error}; close it if it is open, and check the disk"
+        except Exception as error:
+            self.failures[name] = f"{type(error).__name__}: {error}"
+
+
+@contextlib.contextmanager
+def _printers(count: int) -> Iterator[Callable[[Job], Printed]]:
+    """A function that prints a job: in this process if `count` is 1, or else on an idle worker."""
+    workers = [Worker() for _ in range(count)]
+    idle: queue.LifoQueue[Worker] = queue.LifoQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def on_worker(job: Job) -> Printed:
+        worker = idle.get()
+        try:
+            return worker.print_pdf(job)
+        finally:
+            idle.put(worker)
+
+    try:
+        yield print_pdf if count == 1 else on_worker
+    finally:
+        for worker in workers:
+            worker.close()

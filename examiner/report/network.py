@@ -1,0 +1,87 @@
+"""The view model of one network's or system's report."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from examiner.report.run import COUNT_COLUMNS, WORST_MARGIN, Run, problems_table, totals
+from examiner.report.sections import section_of, title_of_table
+from examiner.report.subject import Subject
+from examiner.report.views import Column, Table, table
+from examiner.report.wording import without_row_numbers
+
+
+@dataclass(frozen=True)
+class Part:
+    """One examination's conclusion and section."""
+
+    title: str
+    finding: str
+    reason: str
+    highlights: list[str]
+    template: str
+    view: Any
+
+
+@dataclass(frozen=True)
+class NetworkReport:
+    name: str
+    facts: dict[str, str]
+    scope: list[str]
+    parts: list[Part]
+    counts: Table
+    assumptions: Table
+    problems: Table
+    unverified: Table
+
+
+def network_report(run: Run, name: str) -> NetworkReport:
+    tally = run.tally_of(name)
+    subjects, parts = [], []
+    for key, finding, reason in run.conclusions[name]:
+        examination, section = run.examinations[key], section_of(key)
+        own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
+        subjects.append(Subject(name, examination, run.context, run.results, own))
+        view = section.view(subjects[-1])
+        highlights = list(getattr(view, "highlights", ()))
+        parts.append(Part(section.title, finding, reason, highlights, section.template, view))
+    rules = [rule for subject in subjects for rule in subject.examination.rules_used(run.context, name)]
+    return NetworkReport(
+        name=name,
+        facts=run.facts_of(name),
+        scope=run.scope,
+        parts=parts,
+        counts=_counts(tally, name),
+        assumptions=_assumptions(subjects),
+        problems=problems_table(run.problems_of(name), with_network=False, limit=25),
+        unverified=run.unverified(rules),
+    )
+
+
+def _counts(tally: pd.DataFrame, name: str) -> Table:
+    sides = totals(tally.assign(received=tally["wanted"] == name), ["table", "received"])
+    titles = [
+        f"{title_of_table(key)}, {'received' if received else 'caused'}"
+        for key, received in zip(sides["table"], sides["received"], strict=True)
+    ]
+    return table(
+        sides.assign(title=titles), "", Column("title", "All findings"), *COUNT_COLUMNS, WORST_MARGIN
+    )
+
+
+def _assumptions(subjects: list[Subject]) -> Table:
+    found: Counter[str] = Counter()
+    for subject in subjects:
+        for spec in subject.examination.tables:
+            for rows in (subject.received(spec.name), subject.caused(spec.name)):
+                for text, times in rows["assumptions"].value_counts().items():
+                    found.update(dict.fromkeys(without_row_numbers(str(text)).split("; "), times))
+    listed = sorted((-times, text) for text, times in found.items() if text and times)
+    rows = pd.DataFrame({"text": [text for _, text in listed], "findings": [-times for times, _ in listed]})
+    columns = (
+        Column("text", "Assumed, or the reason for not examining"),
+        Column("findings", "Findings", "count"),
+    )
+    return table(rows, "", *columns, limit=20)

@@ -1,0 +1,22 @@
+"""The colours and shapes of charts and workbooks. The stylesheets repeat the colours."""
+
+INK = "#16283c"
+MUTED = "#5b6877"
+RULE = "#cfd6de"
+ACCENT = "#1d5a96"
+LAND = "#e9ecef"
+
+COLOURS = {
+    "unfavourable": "#b3261e",
+    "not examined": "#5b5670",
+    "inconclusive": "#9a6200",
+    "favourable": "#1c6b4a",
+}
+TINTS = {
+    "unfavourable": "#fbe4e1",
+    "not examined": "#e9e7f0",
+    "inconclusive": "#fdf0d2",
+    "favourable": "#e0f1e8",
+}
+# Colour never carries a finding alone.
+MARKERS = {"unfavourable": "v", "not examined": "s", "inconclusive": "D", "favourable": "o"}

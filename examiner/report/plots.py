@@ -1,0 +1,159 @@
+"""The house style of charts, and the base of maps. Import it only where a chart is drawn."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
+
+from examiner import atlas
+from examiner.radio.arrays import Floats
+from examiner.radio.geometry import wrap_deg
+from examiner.report import wording
+from examiner.report.palette import COLOURS, INK, LAND, MARKERS, MUTED, RULE
+from examiner.report.views import Figure
+
+_MM_PER_INCH = 25.4
+STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",  # text stays text, and is shaped with the fonts of the page
+    "svg.hashsalt": "examiner",
+    "text.parse_math": False,
+    "text.color": INK,
+    "font.size": 7.5,
+    "font.family": "DejaVu Sans",
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": MUTED,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": 8,
+    "axes.formatter.useoffset": False,
+    "grid.color": RULE,
+    "grid.linewidth": 0.4,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "lines.linewidth": 1.1,
+    "legend.frameon": False,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.4,
+    "path.simplify_threshold": 0.3,
+}
+
+
+def svg(figure: Figure) -> bytes:
+    """The chart in the house style, whatever the user's own matplotlib settings are."""
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    with mpl.rc_context(defaults | STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # of glyphs that only the measuring font lacks
+        canvas = Canvas(
+            (figure.width_mm / _MM_PER_INCH, figure.height_mm / _MM_PER_INCH), layout="constrained"
+        )
+        figure.draw(canvas.add_subplot(), *figure.arguments)
+        target = io.BytesIO()
+        canvas.savefig(target, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return target.getvalue().replace(b"'DejaVu Sans'", b"'Noto Sans', 'Segoe UI', 'DejaVu Sans', sans-serif")
+
+
+def label(text: str, longest: int = 22) -> str:
+    """A user's name, short enough for a chart."""
+    half = longest // 2
+    return wording.shown(text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}")
+
+
+def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:
+    """One row above the chart."""
+    handles = axes.get_legend_handles_labels()[0] if handles is None else handles
+    if handles:
+        axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.1)
+
+
+def mark(axes: Axes, x: ArrayLike, y: ArrayLike, findings: Sequence[str], size: float = 5) -> None:
+    """Points with the shape and the colour of their findings, and a legend."""
+    for finding in reversed(COLOURS):
+        chosen = np.asarray(findings) == finding
+        if chosen.any():
+            axes.plot(
+                np.asarray(x)[chosen],
+                np.asarray(y)[chosen],
+                MARKERS[finding],
+                color=COLOURS[finding],
+                markersize=size,
+                markeredgewidth=0,
+                label=finding,
+            )
+    legend(axes)
+
+
+def longitude_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: wording.longitude(float(wrap_deg(value)))))
+
+
+def world(axes: Axes, lon_deg: ArrayLike, lat_deg: ArrayLike, least_span_deg: float = 16) -> Floats:
+    """Draws the land round these points, and returns their longitudes as the map has them.
+
+    Where the points straddle the antimeridian, the map's longitudes run past 180.
+    """
+    lon, lat = _unbroken(np.asarray(lon_deg, dtype=float)), np.asarray(lat_deg, dtype=float)
+    known = np.isfinite(lon) & np.isfinite(lat)
+    x, y = (lon[known], lat[known]) if known.any() else (np.array([-150, 150]), np.array([-60, 60]))
+    middle_x, middle_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+    squeeze = max(math.cos(math.radians(middle_y)), 0.5)
+    shape = axes.bbox.width / axes.bbox.height * 1.15 / squeeze  # degrees across for each degree up
+    height = max(1.15 * np.ptp(y), 1.1 * np.ptp(x) / shape, least_span_deg)
+    half_x, half_y = min(height * shape, 360) / 2, min(height, 180) / 2
+    middle_y = np.clip(middle_y, half_y - 90, 90 - half_y)
+    low, high = (middle_x - half_x, middle_y - half_y), (middle_x + half_x, middle_y + half_y)
+    _draw_land(axes, np.array(low), np.array(high))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze)
+    axes.spines[:].set(visible=True, color=RULE)
+    longitude_ticks(axes)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: wording.latitude(value)))
+    return lon
+
+
+def _unbroken(lon_deg: Floats) -> Floats:
+    """The longitudes, cut at the widest gap between them and not at the antimeridian."""
+    ordered = np.sort(wrap_deg(lon_deg[np.isfinite(lon_deg)]))
+    if not len(ordered):
+        return lon_deg
+    west = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()] - 1e-6
+    return np.asarray((lon_deg - west) % 360 + west)
+
+
+def _draw_land(axes: Axes, low: Floats, high: Floats) -> None:
+    """Only what shows is drawn, since every point costs time and bytes in the PDF."""
+    fine = bool(high[0] - low[0] < 80)
+    speck_deg = (high[0] - low[0]) / 400
+    for lines, style in (
+        (atlas.land(fine=fine), {"facecolor": LAND, "linewidth": 0}),
+        (atlas.coastlines(fine=fine), {"fill": False, "edgecolor": "#9aa5b1", "linewidth": 0.4}),
+    ):
+        paths = []
+        for line in lines:
+            least, most = line.min(axis=0), line.max(axis=0)
+            for turn in np.array([[-360, 0], [0, 0], [360, 0]]) if (most - least).max() > speck_deg else ():
+                if (least + turn < high).all() and (most + turn > low).all():
+                    paths.append(Path(_within(line + turn, low - 1, high + 1)))
+        if paths:
+            axes.add_artist(PathPatch(Path.make_compound_path(*paths), zorder=0, **style))
+
+
+def _within(line: Floats, low: Floats, high: Floats) -> Floats:
+    """The line without the points in the middle of each stretch that stays off one side of the map."""
+    side = (line < low) @ [1, 2] + (line > high) @ [4, 8]
+    hidden = (side[1:-1] > 0) & (side[1:-1] == side[:-2]) & (side[1:-1] == side[2:])
+    return np.delete(line, 1 + np.flatnonzero(hidden), axis=0)

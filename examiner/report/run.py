@@ -1,0 +1,159 @@
+"""A finished run, arranged for the reports."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from examiner.compute.base import FINDINGS, Context, Examination, ResultTable
+from examiner.compute.registry import examinations
+from examiner.report.files import NETWORKS
+from examiner.report.text import file_stems
+from examiner.report.views import Column, Table, table
+from examiner.report.wording import longitude, number, without_row_numbers
+from examiner.results import Results
+from examiner.rules.base import Rule
+
+COUNTS = ("unfavourable", "not_examined", "inconclusive", "favourable")
+COUNT_COLUMNS = tuple(Column(key, key.replace("_", " ").capitalize(), "count") for key in COUNTS)
+WORST_MARGIN = Column("worst_margin_db", "Worst margin (dB)", "margin")
+FINDING = Column("finding", "Finding", "finding")
+_SEVERITIES = {"error": 0, "warning": 1, "note": 2}
+
+
+@dataclass(frozen=True)
+class Run:
+    context: Context
+    results: Results
+
+    @cached_property
+    def examinations(self) -> dict[str, Examination]:
+        """Those that concluded something."""
+        concluded = {*self.results.conclusions["examination"]}
+        return {each.name: each for each in examinations() if each.name in concluded}
+
+    @cached_property
+    def specs(self) -> dict[str, ResultTable]:
+        return {spec.name: spec for each in examinations() for spec in each.tables}
+
+    @cached_property
+    def conclusions(self) -> dict[str, list[tuple[str, str, str]]]:
+        """The examination, finding and reason of each conclusion, by network or system."""
+        found: dict[str, list[tuple[str, str, str]]] = {}
+        rows = self.results.conclusions[["network", "examination", "finding", "reason"]]
+        for name, examination, finding, reason in sorted(rows.itertuples(index=False)):
+            found.setdefault(name, []).append((examination, finding, without_row_numbers(reason)))
+        return found
+
+    def finding_of(self, name: str) -> str:
+        return max((finding for _, finding, _ in self.conclusions[name]), key=FINDINGS.index)
+
+    @cached_property
+    def files(self) -> dict[str, str]:
+        """Where the report of each network or system belongs."""
+        stems = file_stems([*self.conclusions, *self.networks.index])
+        return {name: f"{NETWORKS}/{stems[name]}.pdf" for name in self.conclusions}
+
+    @cached_property
+    def networks(self) -> pd.DataFrame:
+        return self.context.db.networks.drop_duplicates("network").set_index("network")
+
+    def facts_of(self, name: str) -> dict[str, str]:
+        if name not in self.networks.index:
+            return {}
+        row: Any = self.networks.loc[name]
+        tolerance = "" if np.isnan(row["tolerance_deg"]) else f" ± {row['tolerance_deg']:g}°"
+        facts = {
+            "Orbital position": longitude(row["longitude_deg"]) + tolerance,
+            "Administration": row["administration"] or "not given",
+            "Received": "not given" if pd.isna(row["received"]) else f"{row['received']:%Y-%m-%d}",
+            "Satellite": row["satellite"],
+            "Plan": {"R13": "Regions 1 and 3", "R2": "Region 2"}.get(row["plan"], ""),
+        }
+        return {label: value for label, value in facts.items() if value}
+
+    def tally_of(self, name: str) -> pd.DataFrame:
+        """The counts with this name on either side."""
+        none = np.array([], dtype=int)
+        return self.results.tally.take(np.union1d(*(side.get(name, none) for side in self._tally_rows)))
+
+    @cached_property
+    def _tally_rows(self) -> list[Any]:
+        return [self.results.tally.groupby(side, observed=True).indices for side in ("wanted", "interfering")]
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """The counts between two networks or systems, without the sums over all interferers."""
+        tally = self.results.tally
+        is_sum = tally["interfering"].isin([name for name in ("", "ALL") if name not in self.networks.index])
+        return tally[~is_sum]
+
+    @cached_property
+    def problems(self) -> pd.DataFrame:
+        """The problems by content, errors first, each with the number of `rows` that have it."""
+        found = self.results.problems[["severity", "network", "message"]].astype(str)
+        found = found.assign(message=[without_row_numbers(message) for message in found["message"]])
+        counted = found.groupby(["severity", "network", "message"]).size().reset_index(name="rows")
+        return counted.sort_values("severity", key=lambda column: column.map(_SEVERITIES), kind="stable")
+
+    @cached_property
+    def _problems_by_network(self) -> dict[Any, pd.DataFrame]:
+        return dict(list(self.problems.groupby("network")))
+
+    def problems_of(self, name: str) -> pd.DataFrame:
+        return self._problems_by_network.get(name, self.problems[:0])
+
+    @cached_property
+    def scope(self) -> list[str]:
+        """The options that limit or shape the findings, in words."""
+        options = self.context.options
+        keep_below_db = self.results.run.get("options", {}).get("keep_below_db")
+        notes = []
+        if options.only:
+            notes.append(f"Only pairs with {', '.join(sorted(options.only))} on either side were examined.")
+        if options.within_deg is not None:
+            notes.append(f"Only pairs at most {options.within_deg:g}° apart were examined.")
+        if keep_below_db is not None:
+            notes.append(
+                f"Rows with a margin of {number(keep_below_db, 1)} dB or more are counted, not listed."
+            )
+        if options.propagation == "p619":
+            notes.append("Propagation follows Recommendation ITU-R P.619.")
+        if options.mask == "annex3":
+            notes.append("Frequency offsets in the Plans follow Annex 3 of Recommendation ITU-R BO.1293.")
+        return notes
+
+    def unverified(self, rules: Iterable[Rule]) -> Table:
+        entries = [entry for entry in self.context.rules.entries(rules) if not entry.verified]
+        rows = pd.DataFrame(
+            {
+                "rule": [entry.name for entry in entries],
+                "values": [_in_brief(entry.values) for entry in entries],
+                "source": [entry.source for entry in entries],
+            }
+        )
+        columns = Column("rule", "Rule"), Column("values", "Values"), Column("source", "Source")
+        return table(rows, "", *columns, limit=80)
+
+
+def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The counts summed by these keys, with the worst margin and the worst `finding`."""
+    grouped = tally.groupby(keys, observed=True)
+    summed = grouped[[*COUNTS, "cleared"]].sum().assign(worst_margin_db=grouped["worst_margin_db"].min())
+    worst = (summed[list(COUNTS)].to_numpy() > 0).argmax(axis=1)
+    findings = np.array([key.replace("_", " ") for key in COUNTS], dtype=object)[worst]
+    return summed.assign(finding=findings).reset_index()
+
+
+def problems_table(problems: pd.DataFrame, *, with_network: bool, limit: int) -> Table:
+    columns = [Column("network", "Network")] if with_network else []
+    columns += [Column("message", "Problem"), Column("rows", "Rows", "count")]
+    return table(problems, "problems", Column("severity", "Severity"), *columns, limit=limit)
+
+
+def _in_brief(values: dict[str, str]) -> str:
+    text = "; ".join(f"{key} = {value}" for key, value in values.items()).replace('"', "")
+    return text if len(text) <= 220 else f"{text[:220]}…"

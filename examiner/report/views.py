@@ -1,0 +1,155 @@
+"""The view models that templates lay out: tables and figures."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from examiner.report import wording
+from examiner.report.palette import COLOURS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WIDEST_TEXT = 46  # characters; a wider column wraps
+_PAGE_WIDTH = 125
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    kind: Literal["text", "number", "margin", "count", "longitude", "latitude", "finding"] = "text"
+    digits: int = 2
+
+
+class Cell(NamedTuple):
+    text: str
+    style: str  # CSS classes
+
+
+class Heading(NamedTuple):
+    text: str
+    style: str
+    width_percent: float
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first rows of `total`. The rest are in the table of results that `source` names."""
+
+    headings: tuple[Heading, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    total: int
+    source: str
+
+    def __bool__(self) -> bool:
+        return self.total > 0
+
+    @property
+    def left_out(self) -> int:
+        return self.total - len(self.rows)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart that a worker process draws with `draw(axes, *arguments)`, if the report has changed.
+
+    `draw` is a function at the top of a module. The arguments are numbers, text, arrays and tuples of them.
+    """
+
+    draw: Callable[..., None]
+    arguments: tuple[Any, ...]
+    caption: str = ""
+    height_mm: float = 70
+    width_mm: float = 174
+
+
+def table(
+    frame: "pd.DataFrame", source: str, *columns: Column, limit: int = 20, total: int | None = None
+) -> Table:
+    """The first rows of a frame. Give `total` where the frame is itself only a part."""
+    first = frame.head(limit)
+    cells = [
+        [_cell(value, column) for value in first[column.key].tolist()] if len(first) else []
+        for column in columns
+    ]
+    headings = (
+        Heading(column.label, "" if column.kind in ("text", "finding") else "n", width)
+        for column, width in zip(columns, _widths_percent(columns, cells), strict=True)
+    )
+    return Table(tuple(headings), tuple(zip(*cells, strict=True)), total or len(frame), source)
+
+
+def worst_first(rows: "pd.DataFrame", margin: str | None = "margin_db") -> "pd.DataFrame":
+    """Unfavourable, not examined, inconclusive, favourable; and within each, the least margin first."""
+    if rows.empty:
+        return rows
+    rank = rows["finding"].map({finding: place for place, finding in enumerate(COLOURS)}).astype(float)
+    keys = ["_rank", margin] if margin else ["_rank"]
+    return rows.assign(_rank=rank).sort_values(keys, kind="stable").drop(columns="_rank")
+
+
+def finding_style(finding: str) -> str:
+    return finding.replace(" ", "-") if finding in COLOURS else ""
+
+
+def parts_of(view: Any) -> Iterator[Any]:
+    """A view model and all that it holds, down to its tables and figures."""
+    yield view
+    if is_dataclass(view) and not isinstance(view, Table | Figure):
+        view = vars(view)
+    if isinstance(view, dict | list | tuple):
+        for item in view.values() if isinstance(view, dict) else view:
+            yield from parts_of(item)
+
+
+def shortened(view: Any, rows: int) -> Any:
+    """A view model with no table longer than this."""
+    if isinstance(view, Table):
+        return replace(view, rows=view.rows[:rows])
+    if is_dataclass(view) and not isinstance(view, type | Figure):
+        return replace(
+            view, **{each.name: shortened(getattr(view, each.name), rows) for each in fields(view)}
+        )
+    if isinstance(view, dict):
+        return {key: shortened(value, rows) for key, value in view.items()}
+    if isinstance(view, list | tuple):
+        items = [shortened(item, rows) for item in view]
+        return getattr(view, "_make", type(view))(items)
+    return view
+
+
+def _cell(value: Any, column: Column) -> Cell:
+    if isinstance(value, bool):
+        return Cell("yes" if value else "no", "")
+    if column.kind in ("text", "finding"):
+        text = value if isinstance(value, str) else f"{value:g}" if _is_number(value) else ""
+        return Cell(text or wording.EMPTY, finding_style(text) if column.kind == "finding" else "")
+    if not _is_number(value):
+        return Cell(wording.EMPTY, "n")
+    if column.kind == "margin":
+        return Cell(wording.signed(value, column.digits), "n below" if value < 0 else "n")
+    if column.kind == "number":
+        return Cell(wording.number(value, column.digits), "n")
+    return Cell(getattr(wording, column.kind)(value), "n")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and value == value
+
+
+def _widths_percent(columns: Sequence[Column], cells: Sequence[Sequence[Cell]]) -> list[float]:
+    """Widths by length of text, which spares the layout from measuring every cell. Only text gives way."""
+    widths = []
+    for column, texts in zip(columns, cells, strict=True):
+        lengths = [len(word) for word in column.label.split()] + [len(column.label) // 2]
+        lengths += [len(cell.text) + sum(map(str.isupper, cell.text[:30])) // 4 for cell in texts]
+        widths.append(max(lengths) + 3.0)
+    widest = _WIDEST_TEXT * 2
+    while True:
+        fitted = [
+            min(width, widest) if column.kind == "text" else width
+            for column, width in zip(columns, widths, strict=True)
+        ]
+        if sum(fitted) <= _PAGE_WIDTH or widest <= 10:
+            return [round(100 * width / sum(fitted), 1) for width in fitted]
+        widest -= 1

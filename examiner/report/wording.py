@@ -1,0 +1,68 @@
+"""How numbers and names are spelled on the page. Each public function is also a template filter."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from examiner.report.text import printable
+
+EMPTY = "–"
+LONGEST_TEXT = 700
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff\u200f"
+_RIGHT_TO_LEFT_RUN = re.compile(f"[{_RIGHT_TO_LEFT}]+(?:[ \u200c\u200d]+[{_RIGHT_TO_LEFT}]+)*")
+_ROW_NUMBER = re.compile(r", rows? \d+")
+
+
+def number(value: float | None, digits: int = 2) -> str:
+    if value is None or math.isnan(value):
+        return EMPTY
+    return f"{value:z.{digits}f}".replace("inf", "∞").replace("-", "−")
+
+
+def signed(value: float | None, digits: int = 2) -> str:
+    """A margin. One that is just under zero keeps its minus sign, since that decides the finding."""
+    if value is None or math.isnan(value):
+        return EMPTY
+    return ("−" if value < 0 else "+") + number(abs(value), digits)
+
+
+def count(value: float, noun: str = "", plural: str = "") -> str:
+    """ "1,204", or with a noun "1 network" and "2 networks"."""
+    word = noun if value == 1 or not noun else plural or f"{noun}s"
+    return f"{int(value):,} {word}".rstrip()
+
+
+def longitude(value_deg: float | None) -> str:
+    return _bearing(value_deg, "E", "W")
+
+
+def latitude(value_deg: float | None) -> str:
+    return _bearing(value_deg, "N", "S")
+
+
+def _bearing(value_deg: float | None, positive: str, negative: str) -> str:
+    if value_deg is None or math.isnan(value_deg):
+        return EMPTY
+    return f"{round(abs(value_deg), 2):g}°\u00a0{negative if value_deg < 0 else positive}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """ "A, B and C", or "A, B and 7 more"."""
+    words = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def without_row_numbers(text: str) -> str:
+    """A report must not change when its input is merely sorted."""
+    return _ROW_NUMBER.sub("", text)
+
+
+def shown(text: str) -> str:
+    """Any text as it goes on the page.
+
+    A left-to-right mark closes each run of Arabic or Hebrew. Without it, a number that follows is drawn into
+    the run, and its sign lands behind it.
+    """
+    if len(text) > LONGEST_TEXT:
+        text = f"{text[:LONGEST_TEXT]}… ({len(text) - LONGEST_TEXT:,} more characters)"
+    return _RIGHT_TO_LEFT_RUN.sub("\\g<0>\u200e", printable(text))

@@ -1,0 +1,110 @@
+"""Writes workbooks in which text stays text."""
+
+import contextlib
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from examiner.report.palette import INK, TINTS
+
+ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
+CHARACTERS_PER_CELL = 32_767
+
+
+@contextlib.contextmanager
+def open_workbook(path: Path) -> Iterator[Any]:
+    """An XlsxWriter workbook that keeps one row in memory, so each sheet is written from the top down."""
+    book = xlsxwriter.Workbook(
+        path,
+        {
+            "constant_memory": True,
+            "strings_to_formulas": False,
+            "strings_to_urls": False,
+            "use_zip64": True,
+            "default_date_format": "yyyy-mm-dd",
+            "remove_timezone": True,
+        },
+    )
+    try:
+        yield book
+    finally:
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise OSError(f"{path}: {error}; close the file if it is open, or free some space.") from error
+
+
+def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Text as text, whatever it looks like. An empty value or NaN leaves the cell blank."""
+    if isinstance(value, float) and not math.isfinite(value):
+        value = None if math.isnan(value) else str(value)
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, style)
+    elif not isinstance(value, str):
+        sheet.write(row, column, value, style)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would copy such text into the file as markup.
+        pieces = (value[0], value[1], value[2:CHARACTERS_PER_CELL])
+        sheet.write_rich_string(row, column, *pieces, *([style] if style else []))
+    else:
+        sheet.write_string(row, column, value, style)
+
+
+def write_tables(path: Path, tables: Mapping[str, Iterable[pa.Table]]) -> list[str]:
+    """A sheet for each table, given in pieces. Returns warnings."""
+    with open_workbook(path) as book:
+        return [warning for name, pieces in tables.items() for warning in add_table(book, name, pieces)]
+
+
+def add_table(book: Any, name: str, pieces: Iterable[pa.Table]) -> list[str]:
+    """A sheet with a frozen header and filters, continued on "NAME (2)" when it is full. Returns warnings."""
+    sheets: list[Any] = []
+    count = cut = 0
+    for piece in pieces:
+        if not sheets:
+            sheets.append(_add_sheet(book, name, piece.column_names))
+        for batch in piece.to_batches(max_chunksize=10_000):
+            for values in zip(*(column.to_pylist() for column in batch.columns), strict=True):
+                number, row = divmod(count, ROWS_PER_SHEET)
+                if number == len(sheets):
+                    sheets.append(_add_sheet(book, f"{name} ({number + 1})", piece.column_names))
+                for column, value in enumerate(values):
+                    write_cell(sheets[-1], row + 1, column, value)
+                    cut += isinstance(value, str) and len(value) > CHARACTERS_PER_CELL
+                count += 1
+    if not sheets:
+        book.add_worksheet(name)
+    warnings = []
+    if len(sheets) > 1:
+        warnings.append(
+            f"{name}: {count:,} rows are more than a sheet holds; they fill {len(sheets)} sheets."
+        )
+    if cut:
+        warnings.append(
+            f"{name}: {cut:,} cells were cut to Excel's {CHARACTERS_PER_CELL:,} characters; "
+            "the CSV and Parquet tables have them whole."
+        )
+    return warnings
+
+
+def _add_sheet(book: Any, name: str, columns: Sequence[str]) -> Any:
+    sheet = book.add_worksheet(name)
+    header = book.add_format({"bold": True, "font_color": "#ffffff", "bg_color": INK})
+    decibels = book.add_format({"num_format": "0.00"})
+    for position, column in enumerate(columns):
+        width = 60 if column in ("assumptions", "message", "reason") else max(len(column) + 4, 14)
+        sheet.set_column(position, position, width, decibels if "_db" in column else None)
+        write_cell(sheet, 0, position, column, header)
+        if column.endswith("finding"):
+            for finding, tint in TINTS.items():
+                rule = {"type": "cell", "criteria": "==", "value": f'"{finding}"'}
+                rule["format"] = book.add_format({"bg_color": tint})
+                sheet.conditional_format(1, position, ROWS_PER_SHEET, position, rule)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, ROWS_PER_SHEET, max(len(columns) - 1, 0))
+    return sheet
