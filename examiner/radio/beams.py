@@ -1,0 +1,197 @@
+"""The gain of satellite beams toward places on the Earth: flat, elliptical or given by contours."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from examiner.radio.antennas.compiled import relative_gain_db
+from examiner.radio.antennas.satellite import FLAT, cross_polar_db
+from examiner.radio.arrays import Bools, Floats, Ints, Records
+from examiner.radio.contours.faces import build_contours
+from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db
+from examiner.radio.contours.rings import Ring
+from examiner.radio.geometry import ORBIT_RADIUS_KM, satellite_km, site_km
+from examiner.radio.jit import inner, kernel
+
+_VECTORS = ("axis", "major", "minor")  # unit vectors: along the beam, and along its ellipse's two axes
+BEAM = np.dtype(
+    [
+        *((name, np.float64) for name in ("peak_dbi", "floor_dbi", "sat_x_km", "sat_y_km")),
+        ("kind", np.int64),
+        *((name, np.int32) for name in ("first_ring", "end_ring", "first_cross_ring", "end_cross_ring")),
+        *((f"{vector}_{axis}", np.float64) for vector in _VECTORS for axis in "xyz"),
+        *((name, np.float64) for name in ("major_deg", "minor_deg", "beamlet_deg", "sat_lon_deg")),
+    ],
+    align=True,
+)
+_DEGREES = 180 / math.pi
+
+
+class BeamSet(NamedTuple):
+    """A beam with rings takes its gain from `contours`; any other, from its `kind` of pattern."""
+
+    records: Records
+    contours: Contours
+
+
+class Ellipses(NamedTuple):
+    """An entry for each beam. Widths are full half-power widths; none is read where `kind` is FLAT."""
+
+    kind: Ints
+    aim_lon_deg: Floats
+    aim_lat_deg: Floats
+    major_deg: Floats
+    minor_deg: Floats
+    orientation_deg: Floats  # anticlockwise from east, as the satellite sees it with north up
+    beamlet_deg: Floats
+
+
+def build_beams(
+    sat_lon_deg: Floats,
+    peak_dbi: Floats,
+    ellipses: Ellipses,
+    diagrams: Sequence[Sequence[Ring]] = (),
+    diagram: ArrayLike = -1,
+    cross_diagram: ArrayLike = -1,
+) -> BeamSet:
+    """`diagram` and `cross_diagram` give each beam's position in `diagrams`, or -1."""
+    records = np.zeros(len(peak_dbi), BEAM)
+    satellite = satellite_km(sat_lon_deg)
+    records["sat_lon_deg"], records["sat_x_km"], records["sat_y_km"] = sat_lon_deg, *satellite.T[:2]
+    records["peak_dbi"], records["floor_dbi"] = peak_dbi, np.minimum(peak_dbi, 0.0)
+    for name in ("kind", "major_deg", "minor_deg", "beamlet_deg"):
+        records[name] = getattr(ellipses, name)
+    axis = _unit(site_km(ellipses.aim_lon_deg, ellipses.aim_lat_deg) - satellite)
+    east = _unit(np.cross(axis, (0.0, 0.0, 1.0)))
+    north = np.cross(east, axis)
+    turn = np.radians(ellipses.orientation_deg)[:, None]
+    major, minor = east * np.cos(turn) + north * np.sin(turn), north * np.cos(turn) - east * np.sin(turn)
+    for name, vector in zip(_VECTORS, (axis, major, minor), strict=True):
+        records[f"{name}_x"], records[f"{name}_y"], records[f"{name}_z"] = vector.T
+    contours, first_ring = build_contours(diagrams)
+    for name, chosen in (("ring", np.asarray(diagram)), ("cross_ring", np.asarray(cross_diagram))):
+        records[f"first_{name}"] = np.where(chosen < 0, 0, first_ring[chosen])
+        records[f"end_{name}"] = first_ring[chosen + 1]
+    return BeamSet(records, contours)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+@inner
+def _off_axis(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
+    """r = φ/φ0, and φ0, the half-power width in the direction of the site."""
+    x_km, y_km = x_km - record.sat_x_km, y_km - record.sat_y_km
+    along = x_km * record.axis_x + y_km * record.axis_y + z_km * record.axis_z
+    major = x_km * record.major_x + y_km * record.major_y + z_km * record.major_z
+    minor = x_km * record.minor_x + y_km * record.minor_y + z_km * record.minor_z
+    across = math.sqrt(major * major + minor * minor)
+    if across == 0:
+        return 0.0, record.major_deg
+    phi0_deg = across / math.sqrt((major / record.major_deg) ** 2 + (minor / record.minor_deg) ** 2)
+    return _DEGREES * math.atan(across / along) / phi0_deg, phi0_deg
+
+
+@inner
+def _in_view(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
+    """As `view.to_view`, for a visible site."""
+    toward_km = (x_km * record.sat_x_km + y_km * record.sat_y_km) * (1 / ORBIT_RADIUS_KM)
+    east_km = (y_km * record.sat_x_km - x_km * record.sat_y_km) * (1 / ORBIT_RADIUS_KM)
+    per_km = _DEGREES / (ORBIT_RADIUS_KM - toward_km)
+    return east_km * per_km, z_km * per_km
+
+
+@inner
+def gain_and_scale(beams: BeamSet, beam: int, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
+    """`beam_gain_dbi`, and the angle from the satellite within which no lobe or null can hide."""
+    record = beams.records[beam]
+    if record.end_ring:
+        u, v = _in_view(record, x_km, y_km, z_km)
+        face = beams.contours.rings[face_at(beams.contours, record.first_ring, record.end_ring, u, v)]
+        gain_db, scale_deg = gain_in_face_db(beams.contours, face, u, v)
+    elif record.kind == FLAT:
+        gain_db, scale_deg = 0.0, math.inf
+    else:
+        r, phi0_deg = _off_axis(record, x_km, y_km, z_km)
+        gain_db = relative_gain_db(record.kind, r, phi0_deg, record.beamlet_deg)
+        scale_deg = min(record.minor_deg, record.major_deg) * max(r, 0.5)
+    return max(record.peak_dbi + gain_db, record.floor_dbi), scale_deg
+
+
+@inner
+def beam_gain_dbi(beams: BeamSet, beam: int, x_km: float, y_km: float, z_km: float) -> float:
+    """The co-polar gain toward a site that sees the satellite; never below 0 dBi, unless the peak is."""
+    return gain_and_scale(beams, beam, x_km, y_km, z_km)[0]
+
+
+@inner
+def is_flat(beams: BeamSet, beam: int) -> bool:
+    flat: bool = beams.records[beam].kind == FLAT and beams.records[beam].end_ring == 0
+    return flat
+
+
+@kernel
+def _gains_dbi(beams: BeamSet, beam: Ints, sites: Floats, gain_dbi: Floats) -> None:
+    for k in range(len(beam)):
+        gain_dbi[k] = beam_gain_dbi(beams, beam[k], sites[k, 0], sites[k, 1], sites[k, 2])
+
+
+@kernel
+def _off_axis_all(records: Records, beam: Ints, sites: Floats, r: Floats, phi0_deg: Floats) -> None:
+    for k in range(len(beam)):
+        r[k], phi0_deg[k] = _off_axis(records[beam[k]], sites[k, 0], sites[k, 1], sites[k, 2])
+
+
+@kernel
+def _unbounded(beams: BeamSet, beam: Ints, sites: Floats, unbounded: Bools) -> None:
+    for k in range(len(beam)):
+        record = beams.records[beam[k]]
+        if record.end_ring:
+            u, v = _in_view(record, sites[k, 0], sites[k, 1], sites[k, 2])
+            face = face_at(beams.contours, record.first_ring, record.end_ring, u, v)
+            unbounded[k] = beams.contours.rings[face].unbounded
+
+
+def _flattened(beam: ArrayLike, site: Floats) -> tuple[Ints, Floats, tuple[int, ...]]:
+    shape = np.broadcast_shapes(np.shape(beam), site.shape[:-1])
+    beams = np.array(np.broadcast_to(beam, shape), dtype=np.int64, order="C").reshape(-1)
+    return beams, np.array(np.broadcast_to(site, (*shape, 3)), dtype=float, order="C").reshape(-1, 3), shape
+
+
+def co_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
+    """`beam_gain_dbi` for arrays. `site` is in km along its last axis; the rest broadcasts with `beam`."""
+    each, sites, shape = _flattened(beam, site)
+    gain_dbi = np.empty(len(each))
+    _gains_dbi(beams, each, sites, gain_dbi)
+    return gain_dbi.reshape(shape)
+
+
+def cross_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
+    """Never above the co-polar gain, and equal to it for a beam with no cross-polar curve or contours."""
+    each, sites, shape = _flattened(beam, site)
+    records, gain_dbi = beams.records, co_polar_dbi(beams, each, sites)
+    oval = np.flatnonzero(((records["kind"] != FLAT) & (records["end_ring"] == 0))[each])
+    r, phi0_deg, of_oval = np.empty(len(oval)), np.empty(len(oval)), each[oval]
+    _off_axis_all(records, of_oval, sites[oval], r, phi0_deg)
+    relative_db = cross_polar_db(records["kind"][of_oval], r, phi0_deg, records["beamlet_deg"][of_oval])
+    gain_dbi[oval] = np.maximum(records["peak_dbi"][of_oval] + relative_db, records["floor_dbi"][of_oval])
+    drawn = np.flatnonzero(records["end_cross_ring"][each])
+    if len(drawn):
+        crossed = records.copy()
+        crossed["first_ring"], crossed["end_ring"] = records["first_cross_ring"], records["end_cross_ring"]
+        drawn_dbi = co_polar_dbi(BeamSet(crossed, beams.contours), each[drawn], sites[drawn])
+        gain_dbi[drawn] = np.minimum(gain_dbi[drawn], drawn_dbi)
+    return gain_dbi.reshape(shape)
+
+
+def is_beyond_contours(beams: BeamSet, beam: ArrayLike, site: Floats) -> Bools:
+    """Whether the gain there is only a ceiling: outside the outermost contour, or in a hole with no floor."""
+    each, sites, shape = _flattened(beam, site)
+    unbounded = np.zeros(len(each), dtype=bool)
+    if len(beams.contours.rings):
+        _unbounded(beams, each, sites, unbounded)
+    return unbounded.reshape(shape)

@@ -1,0 +1,4 @@
+"""A beam's gain from its filed contours, interpolated in the satellite's view (docs/methods/areas.md).
+
+`rings` closes the contours, `faces` finds how they nest, and `gain` interpolates.
+"""

@@ -1,0 +1,126 @@
+"""How the rings of each diagram nest, worked out for all diagrams at once."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.radio.contours.gain import CHUNK, RING, Contours, encloses, to_box, to_ring
+from examiner.radio.contours.rings import Ring
+from examiner.radio.jit import inner, kernel
+from examiner.radio.view import LIMB_DEG
+
+_VOTES = 9  # how many of a ring's points say which ring encloses it; digitised contours may touch or cross
+_LEAST_GAP_DEG = 0.02
+
+
+def build_contours(diagrams: Sequence[Sequence[Ring]]) -> tuple[Contours, Ints]:
+    """Also where each diagram's rings start, with one more entry than diagrams."""
+    if not diagrams:
+        nothing = Contours(np.zeros(0, RING), np.zeros(0, CHUNK), np.zeros((0, 2)), np.zeros(0, np.int64))
+        return nothing, np.zeros(1, np.int64)
+    drawn = [ring for diagram in diagrams for ring in diagram]
+    diagram = np.repeat(np.arange(len(diagrams)), [len(rings) for rings in diagrams])
+    points = np.concatenate([ring.points for ring in drawn])
+    sizes = np.array([len(ring.points) for ring in drawn])
+    starts = np.cumsum(sizes) - sizes
+    chunks, first_chunk = _chunks(starts, sizes)
+    real = np.zeros(len(drawn), RING)
+    real["depth"] = np.sqrt([-ring.level_db for ring in drawn])
+    real["first_chunk"], real["end_chunk"] = first_chunk[:-1], first_chunk[1:]
+    for axis, name in enumerate("uv"):
+        real[f"{name}_low"] = np.minimum.reduceat(points[:, axis], starts)
+        real[f"{name}_high"] = np.maximum.reduceat(points[:, axis], starts)
+    order = np.lexsort((-real["depth"], _areas(points, starts), diagram))
+    rings = np.zeros(len(drawn) + len(diagrams), RING)
+    rings[np.arange(len(drawn)) + diagram] = real[order]
+    first_ring = offsets(diagram, len(diagrams)) + np.arange(len(diagrams) + 1)
+    parent = np.full(len(rings), -1)
+    _survey(Contours(rings, chunks, points, parent), first_ring, parent)
+    return Contours(rings, chunks, points, _members(rings, parent)), first_ring
+
+
+def _chunks(starts: Ints, sizes: Ints) -> tuple[Records, Ints]:
+    """About √n runs of √n segments for each ring."""
+    length = np.ceil(np.sqrt(0.7 * (sizes - 1))).astype(np.int64)
+    counts = -(-(sizes - 1) // length)
+    ring = np.repeat(np.arange(len(sizes)), counts)
+    first_chunk = offsets(ring, len(sizes))
+    chunks = np.zeros(len(ring), CHUNK)
+    chunks["first"] = starts[ring] + (np.arange(len(ring)) - first_chunk[ring]) * length[ring]
+    chunks["last"] = np.minimum(chunks["first"] + length[ring], (starts + sizes - 1)[ring])
+    return chunks, first_chunk
+
+
+def _areas(points: Floats, starts: Ints) -> Floats:
+    swept = np.append(points[:-1, 0] * points[1:, 1] - points[:-1, 1] * points[1:, 0], 0.0)
+    swept[starts - 1] = 0.0
+    return np.abs(np.add.reduceat(swept, starts)) / 2
+
+
+def _members(rings: Records, parent: Ints) -> Ints:
+    """Lists the rings that bound each face, and marks the faces that are flat or unbounded."""
+    real = np.flatnonzero(parent >= 0)
+    face, ring = np.concatenate([real, parent[real]]), np.concatenate([real, real])
+    order = np.lexsort((ring, rings["depth"][ring], face))
+    members, first = ring[order], offsets(face[order], len(rings))
+    rings["first_member"], rings["end_member"] = first[:-1], first[1:]
+    shallowest = rings["depth"][members[first[:-1]]]
+    rings["flat"] = shallowest == rings["depth"][members[first[1:] - 1]]
+    across = np.concatenate([parent[real], real])
+    rings["unbounded"][face[rings["flat"][face] & (shallowest[across] < shallowest[face])]] = True
+    return members
+
+
+@kernel
+def _survey(contours: Contours, first_ring: Ints, parent: Ints) -> None:
+    """Fills in the chunks, the gaps, and the ring that most closely encloses each ring."""
+    for k in range(len(contours.chunks)):
+        _measure(contours.points, contours.chunks[k])
+    for diagram in range(len(first_ring) - 1):
+        first, outermost = first_ring[diagram], first_ring[diagram + 1] - 1
+        for k in range(first, outermost):
+            _find_gaps(contours, contours.rings[k], first, outermost)
+            parent[k] = k + 1
+            while parent[k] < outermost and not _surrounds(contours, parent[k], k):
+                parent[k] += 1
+
+
+@inner
+def _measure(points: Floats, chunk: Records) -> None:
+    u, v = points[chunk.first, 0], points[chunk.first, 1]
+    along_u, along_v = points[chunk.last, 0] - u, points[chunk.last, 1] - v
+    chunk.v_low, chunk.v_high = v, v
+    for a in range(chunk.first + 1, chunk.last + 1):
+        off_u, off_v = points[a, 0] - u, points[a, 1] - v
+        share = (off_u * along_u + off_v * along_v) / (along_u * along_u + along_v * along_v + 1e-300)
+        share = min(max(share, 0.0), 1.0)
+        chunk.sag = max(chunk.sag, math.hypot(off_u - share * along_u, off_v - share * along_v))
+        chunk.v_low, chunk.v_high = min(chunk.v_low, points[a, 1]), max(chunk.v_high, points[a, 1])
+
+
+@inner
+def _find_gaps(contours: Contours, ring: Records, first_ring: int, end_ring: int) -> None:
+    ring.gap = LIMB_DEG
+    for k in range(ring.first_chunk, ring.end_chunk):
+        chunk, gap = contours.chunks[k], LIMB_DEG
+        for a in range(chunk.first, chunk.last + 1, max((chunk.last - chunk.first) // 2, 1)):
+            u, v = contours.points[a, 0], contours.points[a, 1]
+            for other in range(first_ring, end_ring if math.hypot(u, v) < 2 * LIMB_DEG else first_ring):
+                if contours.rings[other].depth != ring.depth and to_box(contours.rings[other], u, v) < gap:
+                    gap = min(gap, to_ring(contours, contours.rings[other], u, v)[0])
+        chunk.gap = max(gap, _LEAST_GAP_DEG)
+        ring.gap = min(ring.gap, chunk.gap)
+
+
+@inner
+def _surrounds(contours: Contours, outer: int, enclosed: int) -> bool:
+    ring = contours.rings[enclosed]
+    first, last = contours.chunks[ring.first_chunk].first, contours.chunks[ring.end_chunk - 1].last
+    votes = 0
+    for a in range(first, last, max((last - first) // _VOTES, 1)):
+        u, v = contours.points[a, 0], contours.points[a, 1]
+        if math.hypot(u, v) < 2 * LIMB_DEG:
+            votes += 1 if encloses(contours, contours.rings[outer], u, v) else -1
+    return votes > 0

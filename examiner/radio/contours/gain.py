@@ -1,0 +1,138 @@
+"""The gain at one place in the view.
+
+The rings cut the view into faces. Within a face the gain goes from the level of one bounding ring to that of
+the next, in proportion to the distances from them. What is interpolated is the depth, √(−gain in dB), which
+is exact for a Gaussian beam. A face with one level all round is flat.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.jit import inner
+
+_BOX = [(name, np.float64) for name in ("u_low", "u_high", "v_low", "v_high")]
+# A ring, and the face just inside it. A `gap` is the distance to the nearest ring of another level.
+RING = np.dtype(
+    [
+        *_BOX,
+        ("depth", np.float64),
+        ("gap", np.float64),
+        ("first_chunk", np.int32),
+        ("end_chunk", np.int32),
+        ("first_member", np.int32),
+        ("end_member", np.int32),
+        ("flat", np.bool_),
+        ("unbounded", np.bool_),  # the face is flat, and its true gain may be any lower
+    ],
+    align=True,
+)
+# A run of a ring's points, none farther than `sag` from the chord between the first and the last.
+CHUNK = np.dtype(
+    [
+        *((name, np.float64) for name in ("sag", "gap", "v_low", "v_high")),
+        ("first", np.int32),
+        ("last", np.int32),
+    ],
+    align=True,
+)
+
+
+class Contours(NamedTuple):
+    """Each diagram's rings, the smallest first. Its last has no points, and stands for the outermost face."""
+
+    rings: Records
+    chunks: Records
+    points: Floats
+    members: Ints  # the rings that bound each face, by level
+
+
+@inner
+def _to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> float:
+    along_u, along_v = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
+    off_u, off_v = u - points[a, 0], v - points[a, 1]
+    share = (off_u * along_u + off_v * along_v) / (along_u * along_u + along_v * along_v + 1e-300)
+    share = min(max(share, 0.0), 1.0)
+    squared: float = (off_u - share * along_u) ** 2 + (off_v - share * along_v) ** 2
+    return squared
+
+
+@inner
+def _to_chunk(points: Floats, chunk: Records, u: float, v: float) -> float:
+    least = math.inf
+    for a in range(chunk.first, chunk.last):
+        least = min(least, _to_segment_squared(points, a, a + 1, u, v))
+    return math.sqrt(least)
+
+
+@inner
+def to_box(ring: Records, u: float, v: float) -> float:
+    off_u = max(max(ring.u_low - u, u - ring.u_high), 0.0)
+    off_v = max(max(ring.v_low - v, v - ring.v_high), 0.0)
+    return math.sqrt(off_u * off_u + off_v * off_v)
+
+
+@inner
+def to_ring(contours: Contours, ring: Records, u: float, v: float) -> tuple[float, float]:
+    """The distance, and the gap where the ring is nearest."""
+    chunks, points = contours.chunks, contours.points
+    likely, least = ring.first_chunk, math.inf
+    for k in range(ring.first_chunk, ring.end_chunk):
+        middle = (chunks[k].first + chunks[k].last) >> 1
+        squared = (points[middle, 0] - u) ** 2 + (points[middle, 1] - v) ** 2
+        if squared < least:
+            likely, least = k, squared
+    distance, gap = _to_chunk(points, chunks[likely], u, v), chunks[likely].gap
+    for k in range(ring.first_chunk, ring.end_chunk):
+        chunk = chunks[k]
+        if k != likely and _to_segment_squared(points, chunk.first, chunk.last, u, v) < (
+            (distance + chunk.sag) ** 2
+        ):
+            other = _to_chunk(points, chunk, u, v)
+            if other < distance:
+                distance, gap = other, chunk.gap
+    return distance, gap
+
+
+@inner
+def encloses(contours: Contours, ring: Records, u: float, v: float) -> bool:
+    if not (ring.u_low < u < ring.u_high and ring.v_low < v < ring.v_high):
+        return False
+    points, inside = contours.points, False
+    for k in range(ring.first_chunk, ring.end_chunk):
+        chunk = contours.chunks[k]
+        if chunk.v_low <= v < chunk.v_high:
+            for a in range(chunk.first, chunk.last):
+                if (points[a, 1] > v) != (points[a + 1, 1] > v):
+                    share = (v - points[a, 1]) / (points[a + 1, 1] - points[a, 1])
+                    inside ^= u < points[a, 0] + share * (points[a + 1, 0] - points[a, 0])
+    return inside
+
+
+@inner
+def face_at(contours: Contours, first_ring: int, end_ring: int, u: float, v: float) -> int:
+    for k in range(first_ring, end_ring - 1):
+        if encloses(contours, contours.rings[k], u, v):
+            return k
+    return end_ring - 1
+
+
+@inner
+def gain_in_face_db(contours: Contours, face: Records, u: float, v: float) -> tuple[float, float]:
+    """Relative to the peak; and the distance in the view within which the gain has no feature of its own."""
+    weighted, weights, scale = 0.0, 0.0, math.inf
+    nearest, depth = math.inf, 0.0
+    for member in range(face.first_member, face.end_member):
+        ring = contours.rings[contours.members[member]]
+        depth, distance, gap = ring.depth, to_box(ring, u, v), ring.gap
+        if distance < nearest and not (face.flat and distance > 0):
+            distance, gap = to_ring(contours, ring, u, v)
+        nearest, scale = min(nearest, distance), min(scale, distance + gap)
+        if member + 1 == face.end_member or contours.rings[contours.members[member + 1]].depth != depth:
+            weight = 1 / max(nearest, 1e-15)
+            weighted, weights, nearest = weighted + weight * depth, weights + weight, math.inf
+    if not face.flat:
+        depth = weighted / weights
+    return -depth * depth, scale

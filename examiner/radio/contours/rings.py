@@ -1,0 +1,151 @@
+"""Filed contours as closed rings in the satellite's view."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from examiner.radio.arrays import Bools, Floats
+from examiner.radio.view import LIMB_DEG, to_view
+
+# Open contours are closed along a square so far out that no place on the Earth is nearest to it.
+_FRAME_DEG = 4 * LIMB_DEG
+_FRAME_CORNERS = _FRAME_DEG * np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
+_ON_LIMB_DEG = LIMB_DEG * (1 - 2e-5)  # below 0.4° of elevation
+
+
+class Line(NamedTuple):
+    """A contour, or a boresight as a line of one point."""
+
+    level_db: float
+    east_deg: Floats
+    lat_deg: Floats
+    closed: bool
+
+
+class Ring(NamedTuple):
+    level_db: float
+    points: Floats  # (u, v) rows; the last repeats the first
+
+
+class Drawing(NamedTuple):
+    rings: list[Ring]
+    peak_assumed: bool  # a boresight was supplied
+
+
+def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
+    """At least one of the lines is a contour. A cross-polar diagram does not reach the peak."""
+    view = to_view(
+        np.concatenate([line.east_deg for line in lines]), np.concatenate([line.lat_deg for line in lines])
+    )
+    on_limb = np.hypot(*view.T) >= _ON_LIMB_DEG
+    by_level: dict[float, list[Floats]] = defaultdict(list)
+    boresights, start = [], 0
+    for line in lines:
+        rows = slice(start, start + len(line.lat_deg))
+        start, level_db = rows.stop, min(line.level_db, 0.0)
+        if len(line.lat_deg) == 1:
+            boresights.append(Ring(level_db, view[rows].repeat(2, axis=0)))
+        else:
+            by_level[level_db] += _closed(view[rows], on_limb[rows], line.closed)
+    rings = [Ring(level_db, ring) for level_db, same in by_level.items() for ring in _merged(same)]
+    supplied = _missing_peaks(rings, boresights) if has_peak and rings else []
+    return Drawing(rings + boresights + supplied, bool(supplied))
+
+
+def _closed(points: Floats, on_limb: Bools, closed: bool) -> Iterator[Floats]:
+    """Where a contour runs along the limb it only marks the end of the map, so it counts as open there."""
+    if not closed and _ends_meet(points):
+        closed = True
+    if closed and (points[0] != points[-1]).any():
+        points, on_limb = np.vstack([points, points[0]]), np.append(on_limb, on_limb[0])
+    along_limb = np.flatnonzero(on_limb[:-1] & on_limb[1:] & (points[:-1] != points[1:]).any(axis=1))
+    if closed and not len(along_limb):
+        yield points
+    elif closed and on_limb.all():
+        yield _around_limb()
+    else:
+        pieces = [points] if on_limb.all() else np.split(points, along_limb + 1)
+        if closed:
+            pieces = [np.vstack([pieces[-1][:-1], pieces[0]]), *pieces[1:-1]]
+        for piece in pieces:
+            if on_limb.all() or np.hypot(*piece.T).min() < _ON_LIMB_DEG:
+                yield _framed(piece)
+
+
+def _ends_meet(points: Floats) -> bool:
+    """Whether an open contour's ends are nearer to each other than to the limb."""
+    ends = points[[0, -1]]
+    return len(points) > 2 and bool(np.hypot(*(ends[0] - ends[1])) < (LIMB_DEG - np.hypot(*ends.T)).sum())
+
+
+def _around_limb() -> Floats:
+    """A contour that is the horizon itself, with enough points to leave none of the Earth outside it."""
+    azimuth = np.linspace(0, 2 * np.pi, 181)
+    azimuth[-1] = 0
+    radius = LIMB_DEG / math.cos(math.pi / 180)
+    return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
+
+
+def _framed(points: Floats) -> Floats:
+    """Closed away from the nadir and along the frame. No closure passes due west, so none cross."""
+    first, last = (end * _FRAME_DEG / max(np.abs(end).max(), 1e-12) for end in points[[0, -1]])
+    from_angle, to_angle = np.arctan2(last[1], last[0]), np.arctan2(first[1], first[0])
+    angles = np.arctan2(_FRAME_CORNERS[:, 1], _FRAME_CORNERS[:, 0])
+    corners = _FRAME_CORNERS[(angles > min(from_angle, to_angle)) & (angles < max(from_angle, to_angle))]
+    return np.vstack([points, last, corners if from_angle < to_angle else corners[::-1], first, points[0]])
+
+
+def _merged(rings: list[Floats]) -> list[Floats]:
+    """The rings of one level, without repeats. Closed ones that overlap become the outline of their union."""
+    if len(rings) < 2:
+        return rings
+    import shapely
+
+    rings = list({ring.tobytes(): ring for ring in rings}.values())
+    closed = [k for k, ring in enumerate(rings) if len(ring) > 3 and not is_open(ring)]
+    shapes = np.array([shapely.Polygon(rings[k]) for k in closed], dtype=object)
+    shapes = shapely.make_valid(shapes, method="structure")
+    crossing = np.unique(shapely.STRtree(shapes).query(shapes, predicate="overlaps"))
+    union = shapely.get_rings(shapely.get_parts(shapely.union_all(shapes[crossing])))
+    replaced = {closed[k] for k in crossing}
+    kept = [ring for k, ring in enumerate(rings) if k not in replaced]
+    return kept + [shapely.get_coordinates(ring) for ring in union]
+
+
+def is_open(ring: Floats) -> bool:
+    return bool(np.abs(ring).max() > 2 * LIMB_DEG)
+
+
+def _missing_peaks(rings: list[Ring], boresights: list[Ring]) -> list[Ring]:
+    """A boresight at the middle of each highest contour that has none: the peak lies within one of them."""
+    top_db = max(ring.level_db for ring in rings)
+    highest = [ring.points for ring in rings if ring.level_db == top_db and len(ring.points) > 3]
+    peaks = np.array([ring.points[0] for ring in boresights if ring.level_db >= top_db]).reshape(-1, 2)
+    if top_db == 0 or not highest or (len(highest) == 1 and len(peaks)):
+        return []
+    import shapely
+
+    earth = shapely.Point(0, 0).buffer(LIMB_DEG, quad_segs=45)
+    shapes = (shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in highest)
+    *_, inside = itertools.accumulate(shapes, lambda a, b: a ^ b)
+    inside &= earth
+    lower = np.vstack([np.empty((0, 2)), *(ring.points for ring in rings if ring.level_db < top_db)])
+    lower = lower[np.hypot(*lower.T) < _ON_LIMB_DEG]
+    if not any(map(is_open, highest)):
+        wrong_side = False
+    elif len(peaks):
+        wrong_side = shapely.contains_xy(inside, *peaks.T).mean() < 0.5
+    elif len(lower):
+        wrong_side = shapely.contains_xy(inside, *lower.T).mean() > 0.5
+    else:
+        wrong_side = inside.area > earth.area / 2
+    parts = shapely.get_parts(earth - inside if wrong_side else inside)
+    return [
+        Ring(0.0, shapely.get_coordinates(shapely.maximum_inscribed_circle(part))[[0, 0]])
+        for part in parts
+        if part.area > 0 and not shapely.intersects_xy(part, *peaks.T).any()
+    ]
