@@ -15,7 +15,7 @@ def enclosed(lon_deg: Floats, lat_deg: Floats) -> BaseGeometry:
     """What a ring encloses, each edge going the short way round. A ring round a pole takes in that pole."""
     lon, lat = np.append(lon_deg, lon_deg[0]), np.append(lat_deg, lat_deg[0])
     steps = np.diff(lon)
-    if np.abs(steps).max() > 180:
+    if np.abs(steps).max() > 180 and not (np.abs(lon) == 180).all():  # a belt has only its corners
         lon = lon - 360 * np.append(0, np.cumsum(np.round(steps / 360)))
     if abs(lon[-1] - lon[0]) > 180:
         pole = np.copysign(90.0, lat.mean())
