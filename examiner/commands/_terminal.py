@@ -1,0 +1,139 @@
+"""What `run` and `diff` print. It is plain text, so that a name is never read as markup."""
+
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import typer
+
+from examiner.compute.base import FINDINGS
+from examiner.compute.tally import COUNTS
+from examiner.store.outcome import Outcome
+from examiner.store.update import Progress
+
+_QUIET_S = 1.0
+_LOG_EVERY_S = 30.0
+_MOST_LISTED = 5
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """On a long run: a bar in a terminal, and an occasional line in a log."""
+    with ExitStack() as stack:
+        yield _Bar(stack) if sys.stderr.isatty() else _Lines()
+
+
+class _Bar:
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._shown_from = stack, time.monotonic() + _QUIET_S
+        self._bar: Any = None
+        self._tasks: dict[str, Any] = {}
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if time.monotonic() < self._shown_from:
+            return
+        if self._bar is None:
+            from rich import console, progress
+
+            bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+            self._bar = self._stack.enter_context(bar)
+        if stage not in self._tasks:
+            self._tasks[stage] = self._bar.add_task(stage)
+        self._bar.update(self._tasks[stage], completed=done, total=total)
+
+
+class _Lines:
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if time.monotonic() - self._last >= _LOG_EVERY_S:
+            self._last = time.monotonic()
+            say(f"{stage}: {done:,} of {total:,}", err=True)
+
+
+def say(line: str, *, err: bool = False) -> None:
+    """Print a line, with any control character in it spelled out."""
+    typer.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line), err=err)
+
+
+def show_columns(rows: Sequence[Sequence[str]], alignments: str) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, alignments, widths, strict=True))
+        say("  ".join(cells).rstrip())
+
+
+def decibels(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:+.2f} dB"
+
+
+def counted(counts: Mapping[Any, int]) -> str:
+    return ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+
+
+def show_summary(outcome: Outcome, out: Path) -> None:
+    results, run = outcome.results, outcome.results.run
+    pairs = f"{run['pairs_computed']:,} pairs computed, {run['pairs_reused']:,} reused"
+    say(f"Run {run['run_id']}, {run['started']}: {pairs}.\n")
+    _show_counts(results.tally, results.table_names())
+    _show_worst_pairs(results.tally, [spec.name for spec in outcome.agenda.tables() if spec.decisive])
+    say("")
+    if len(results.conclusions):
+        findings = results.conclusions["finding"].value_counts()
+        say(f"Conclusions: {counted(findings.sort_index().to_dict())}.")
+    if run["previous_run_id"] is not None:
+        say(f"Since run {run['previous_run_id']}: {counted(run['changes']) or 'no change'}.")
+    if run["out_of_scope"]:
+        say(f"Out of scope: {'; '.join(f'{why} ({count:,})' for why, count in run['out_of_scope'].items())}.")
+    _show_problems(results.problems)
+    _show_files(outcome, out)
+    for warning in outcome.warnings:
+        say(f"warning: {warning}", err=True)
+
+
+def _show_counts(tally: pd.DataFrame, tables: Sequence[str]) -> None:
+    rows = [["table", *FINDINGS, "worst margin"]]
+    for table in tables:
+        own = tally[tally["table"] == table]
+        rows.append(
+            [table, *(f"{own[name].sum():,}" for name in COUNTS), decibels(own["worst_margin_db"].min())]
+        )
+    show_columns(rows, "<>>>>>")
+
+
+def _show_worst_pairs(tally: pd.DataFrame, tables: Sequence[str]) -> None:
+    unfavourable = tally[(tally["unfavourable"] > 0) & tally["table"].isin(tables)]
+    worst = unfavourable.nsmallest(_MOST_LISTED, "worst_margin_db")
+    rows = [
+        [row["table"], row["wanted"], row["interfering"], row["direction"], decibels(row["worst_margin_db"])]
+        for row in worst.to_dict("records")
+    ]
+    if rows:
+        say("")
+        show_columns([["worst", "wanted", "interfering", "direction", "margin"], *rows], "<<<<>")
+
+
+def _show_problems(problems: pd.DataFrame) -> None:
+    if len(problems):
+        counts = problems["severity"].value_counts().to_dict()
+        plural = {
+            f"{severity}{'s' * (count != 1)}": count for severity, count in sorted(counts.items(), key=str)
+        }
+        say(f"Problems: {counted(plural)}; all are in the problems table.")
+    for message in problems["message"][problems["severity"] == "error"].head(_MOST_LISTED):
+        say(f"  error: {message}")
+
+
+def _show_files(outcome: Outcome, out: Path) -> None:
+    names = {*outcome.written, *outcome.unchanged}
+    reports = [name for name in names if name.startswith("networks/")]
+    if reports:
+        rendered = len(set(reports) - set(outcome.unchanged))
+        say(f"Network reports: {rendered:,} written, {len(reports) - rendered:,} unchanged.")
+    first = next((name for name in ("summary.pdf", "index.html") if name in names), None)
+    say(f"Results are in {out}" + (f"; start with {out / first}" if first else ""))

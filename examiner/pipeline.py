@@ -1,0 +1,45 @@
+"""A run, from the sources to the published results."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from examiner.compute.agenda import draw_up
+from examiner.compute.base import Context, Options
+from examiner.ingest.load import load_database
+from examiner.rules.book import load_rulebook
+from examiner.store.collect import collect
+from examiner.store.directory import open_store
+from examiner.store.outcome import Outcome
+from examiner.store.output import Output
+from examiner.store.runners import open_runner
+from examiner.store.settings import Settings
+from examiner.store.update import Progress, Updater
+
+
+def run(
+    sources: Sequence[Path],
+    out: Path,
+    settings: Settings | None = None,
+    options: Options | None = None,
+    rules_dir: Path | None = None,
+    progress: Progress = lambda stage, done, total: None,
+) -> Outcome:
+    started, settings = datetime.now(UTC), settings or Settings()
+    rules = load_rulebook(rules_dir)
+    with open_store(out, sources) as store:
+        context = Context(load_database(sources), rules, options or Options())
+        agenda = draw_up(context)
+        output = Output(store, settings)
+        output.check(agenda)
+
+        with open_runner(settings.jobs, settings.scheduler) as runner:
+            update = Updater(store.cache, runner, settings, progress).update(agenda)
+        collected = collect(store, agenda, update, settings, started)
+
+        output.stage_reports(context, collected, progress)
+        output.stage_tables(collected)
+        output.publish(collected)
+        store.tidy(update.records, settings.history)
+    warnings = collected.warnings + output.warnings
+    return Outcome(agenda, collected.results, output.written, output.unchanged, warnings)

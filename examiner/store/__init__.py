@@ -1,0 +1,1 @@
+"""What earlier runs found: stored blocks, the history of runs, and how results reach their directory."""

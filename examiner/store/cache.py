@@ -1,0 +1,107 @@
+"""The finished blocks. A block counts as finished once its record is written, which is after its parts."""
+
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import pyarrow as pa
+
+from examiner.compute.base import digest_of
+from examiner.errors import ExaminerError
+from examiner.store import files, parts
+from examiner.store.parts import Part
+
+
+class DamagedPartError(ExaminerError):
+    """A part is absent, or is not what was written."""
+
+
+class Stored(NamedTuple):
+    """One block's rows of one table. Of the rows that `--keep-below` drops, only what `changes` needs."""
+
+    kept: Part | None
+    dropped: Part | None
+
+    @classmethod
+    def from_json(cls, values: Sequence[Any]) -> Self:
+        return cls(*(None if value is None else Part(*value) for value in values))
+
+    def parts(self) -> list[Part]:
+        return [part for part in self if part is not None]
+
+
+@dataclass(frozen=True)
+class Record:
+    """A block's findings, and what they were computed from."""
+
+    wanted: str
+    digest: str  # the block's own, with the engine and the level that rows are kept below
+    pairs: Mapping[str, str]
+    tables: Mapping[str, Stored]
+    tally: pa.Table
+
+    def parts(self) -> Iterator[Part]:
+        for stored in self.tables.values():
+            yield from stored.parts()
+
+
+@dataclass(frozen=True)
+class Cache:
+    folder: Path
+
+    def make_folders(self) -> None:
+        for name in ("blocks", "parts"):
+            (self.folder / name).mkdir(exist_ok=True)
+
+    def path(self, part: Part) -> Path:
+        return self.folder / "parts" / part.name
+
+    def is_intact(self, part: Part) -> bool:
+        return files.file_digest(self.path(part)) == part.digest
+
+    def content(self, part: Part) -> bytes:
+        try:
+            content = self.path(part).read_bytes()
+        except OSError:
+            content = b""
+        if files.content_digest(content) != part.digest:
+            raise DamagedPartError(
+                f"{self.path(part)} is missing or damaged; `examiner run` rebuilds the cache."
+            )
+        return content
+
+    def read(self, part: Part, columns: Sequence[str] | None = None) -> pa.Table:
+        return parts.decode(self.content(part), columns)
+
+    def put(self, part: Part, content: bytes) -> None:
+        if not self.is_intact(part):
+            files.write_whole(self.path(part), content)
+
+    def load(self, examination: str, wanted: str) -> Record | None:
+        """None where the record or one of its parts is absent or damaged."""
+        content = files.read_sealed(self._record_path(examination, wanted))
+        if content is None:
+            return None
+        head, _, tally = content.partition(b"\n")
+        digest, pairs, tables = json.loads(head)
+        stored = {name: Stored.from_json(values) for name, values in tables.items()}
+        record = Record(wanted, digest, pairs, stored, parts.from_stream(tally))
+        return record if all(map(self.is_intact, record.parts())) else None
+
+    def save(self, examination: str, record: Record) -> None:
+        head = json.dumps([record.digest, dict(record.pairs), record.tables]).encode()
+        content = head + b"\n" + parts.to_stream(record.tally)
+        files.write_whole(self._record_path(examination, record.wanted), files.seal(content))
+
+    def keep_only(self, blocks: Collection[tuple[str, str]], part_names: set[str]) -> None:
+        """Remove all but these blocks, each an examination and a name, and these parts."""
+        record_names = {self._record_path(*block).name for block in blocks}
+        for folder, names in (("blocks", record_names), ("parts", part_names)):
+            for path in (self.folder / folder).iterdir():
+                if path.name not in names:
+                    files.remove(path)
+
+    def _record_path(self, examination: str, wanted: str) -> Path:
+        return self.folder / "blocks" / digest_of(examination, str(wanted))

@@ -1,0 +1,102 @@
+"""Traces a change of findings to the filing, agreement, rule file or option that made it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from examiner.compute.base import Context, digest_of
+from examiner.radio.geometry import separation_deg
+from examiner.store.engine import engine_identity
+from examiner.store.history import Entry, Inputs
+
+_MOST_FILINGS_NAMED = 5
+
+
+def inputs_of(context: Context) -> Inputs:
+    db, networks = context.db, context.db.networks
+    owned: dict[str, list[object]] = defaultdict(list)
+    for name, digest in zip(networks["network"].tolist(), networks["digest"].tolist(), strict=True):
+        owned[name].append(digest)
+    for table in (db.heo_links, db.orbits, db.rnss_signals, db.rnss_receivers):
+        for (system,), hashes in _hashes_by(table, ["system"]).items():
+            owned[system].append(hashes)
+    agreed: dict[str, dict[str, str]] = defaultdict(dict)
+    for table, keys in (
+        (db.agreements, ["wanted_network", "interfering_network"]),
+        (db.rnss_ssc, ["wanted_system", "system"]),
+    ):
+        for (wanted, interfering), hashes in _hashes_by(table, keys).items():
+            agreed[wanted][interfering] = digest_of(agreed[wanted].get(interfering), hashes)
+    placed = networks[networks["longitude_deg"].notna()]
+    return Inputs(
+        filings={name: digest_of(*digests) for name, digests in owned.items()},
+        agreements=dict(agreed),
+        rules=context.rules.digests(),
+        options=asdict(context.options) | {"only": sorted(set(context.options.only))},
+        engine=engine_identity(),
+        selected=sorted(context.only),
+        longitudes_deg=dict(zip(placed["network"].tolist(), placed["longitude_deg"].tolist(), strict=True)),
+    )
+
+
+def _hashes_by(table: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
+    hashes = defaultdict(list)
+    for *key, content_hash in zip(*(table[name].tolist() for name in (*keys, "content_hash")), strict=True):
+        hashes[tuple(key)].append(content_hash)
+    return {key: sorted(values) for key, values in hashes.items()}
+
+
+class Causes:
+    """What differs between the inputs of two runs. Where several things bear on a row, all are named."""
+
+    def __init__(self, old: Inputs, new: Inputs) -> None:
+        self.old, self.new = old, new
+        self._filings = _differences(old.filings, new.filings)
+        self._general = [f"rule file {name}.toml changed" for name in _differences(old.rules, new.rules)]
+        options = _differences(old.options, new.options)
+        self._general += [f"option --{name} changed" for name in ("mask", "propagation") if name in options]
+        if old.engine != new.engine:
+            self._general.append("Examiner itself changed")
+
+    def of(self, wanted: str, interfering: str, entries: Sequence[Entry]) -> str:
+        """`entries`: the wanted block in each of the runs that has it."""
+        summed = sorted({name for entry in entries for name in entry.summed})
+        names = list(dict.fromkeys([wanted, interfering, *summed]))
+        causes = [f"filing {name} {self._filings[name]}" for name in names if name in self._filings]
+        if len(causes) > _MOST_FILINGS_NAMED:
+            causes[_MOST_FILINGS_NAMED:] = [f"{len(causes) - _MOST_FILINGS_NAMED} more filings"]
+        agreed = _differences(self.old.agreements.get(wanted, {}), self.new.agreements.get(wanted, {}))
+        causes += [f"agreement of {wanted} with {name} {agreed[name]}" for name in names if name in agreed]
+        digests = {entry.digest for entry in entries}
+        if "" in digests:
+            causes.append("the examination failed in one of the runs")
+        if len(digests) > 1 or not causes:
+            causes += self._general
+        return "; ".join(causes) or "unknown"
+
+    def excluded_by(self, inputs: Inputs, wanted: str, interfering: str) -> str | None:
+        """Why the run with these inputs did not report on two filings that it held, if it did not."""
+        other = self.new if inputs is self.old else self.old
+        names = [name for name in (wanted, interfering) if name in other.filings]
+        if any(name not in inputs.filings for name in names):
+            return None
+        if inputs.selected and not set(names) & set(inputs.selected):
+            return "option --only"
+        limit_deg, longitudes_deg = inputs.options["within_deg"], inputs.longitudes_deg
+        if limit_deg is None or not {wanted, interfering} <= longitudes_deg.keys():
+            return None
+        if round(float(separation_deg(longitudes_deg[wanted], longitudes_deg[interfering])), 9) <= limit_deg:
+            return None
+        moved = [name for name in names if other.longitudes_deg.get(name) != longitudes_deg[name]]
+        return "; ".join([*(f"filing {name} changed" for name in moved), "option --within"])
+
+
+def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        name: "added" if name not in old else "removed" if name not in new else "changed"
+        for name in sorted(old.keys() | new.keys())
+        if old.get(name) != new.get(name)
+    }

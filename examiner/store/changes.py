@@ -1,0 +1,201 @@
+"""The findings that differ between two runs, a block at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from examiner.compute import registry
+from examiner.compute.base import FINDINGS, NOT_EXAMINED, UNFAVOURABLE, ResultTable
+from examiner.compute.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
+from examiner.compute.tally import finding_ranks
+from examiner.radio.arrays import Bools, Ints
+from examiner.store.cache import Cache, DamagedPartError, Stored
+from examiner.store.causes import Causes
+from examiner.store.history import Entry, Manifest
+from examiner.store.work import compared_columns
+
+LEAST_MOVE_DB = 0.001
+EFFECTS = (  # the gravest first
+    "turned unfavourable",
+    "no longer examined",
+    "cleared",
+    "moved",
+    "added",
+    "removed",
+    "entered the selection",
+    "left the selection",
+)
+_TURNED, _UNEXAMINED, _CLEARED, _MOVED, _ADDED, _REMOVED, _ENTERED, _LEFT = range(len(EFFECTS))
+_ABSENT = len(FINDINGS)
+_NO_ROWS = Stored(None, None)
+
+
+class Side(NamedTuple):
+    """One of the two runs that are compared."""
+
+    cache: Cache
+    manifest: Manifest
+
+
+def changes_schema() -> pa.Schema:
+    """After its own columns it has the keys of every table, so it is the same whatever was examined."""
+    text = ("examination", "change", "effect", "cause", "wanted", "interfering", "old_finding", "new_finding")
+    kinds = dict.fromkeys(text, pa.string()) | dict.fromkeys(("old_margin_db", "new_margin_db"), pa.float32())
+    for spec in (spec for examination in registry.examinations() for spec in examination.tables):
+        for key in spec.keys:
+            kinds.setdefault(key, pa.string() if is_text(spec.schema.field(key).type) else pa.float64())
+    return pa.schema(kinds.items())
+
+
+@dataclass
+class Comparison:
+    old: Side
+    new: Side
+    # The wanted networks whose stored findings could not be read, and so were not compared.
+    unreadable: set[str] = field(default_factory=set)
+
+    def pieces(self) -> Iterator[pa.Table]:
+        causes = Causes(self.old.manifest.inputs, self.new.manifest.inputs)
+        schema = with_text_as(changes_schema(), ENCODED_TEXT)
+        for examination in registry.examinations():
+            old, new = (side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new))
+            for spec in examination.tables:
+                for wanted in sorted(old.keys() | new.keys()):
+                    try:
+                        piece = self._compare(spec, wanted, (old.get(wanted), new.get(wanted)), causes)
+                    except DamagedPartError:
+                        self.unreadable.add(wanted)
+                        continue
+                    if piece is not None:
+                        yield filled(schema, piece, len(piece["change"]))
+
+    def _compare(
+        self, spec: ResultTable, wanted: str, entries: Sequence[Entry | None], causes: Causes
+    ) -> dict[str, pa.Array] | None:
+        stored = [_NO_ROWS if entry is None else entry.tables.get(spec.name, _NO_ROWS) for entry in entries]
+        if stored[0] == stored[1]:
+            return None
+        old, new = _gist(self.old.cache, stored[0], spec), _gist(self.new.cache, stored[1], spec)
+        rows = _Rows(spec, pa.concat_tables([old, new]).combine_chunks())
+        before, after = rows.matches(old.num_rows)
+        # A row that --keep-below dropped from both runs is listed only if its finding changed.
+        is_kept = np.concatenate([_is_kept(stored[0]), _is_kept(stored[1]), [False]])
+        differs = (rows.rank[before] != rows.rank[after]) | (
+            rows.moved(before, after) & (is_kept[before] | is_kept[after])
+        )
+        if not differs.any():
+            return None
+        before, after = before[differs], after[differs]
+        effect = rows.effects(before, after, old.num_rows)
+        known = [entry for entry in entries if entry is not None]
+        return _described(rows, wanted, before, after, effect, causes, known)
+
+
+class _Rows:
+    """A block's old rows and then its new ones. In `rank` and `margin_db`, row -1 is an absent one."""
+
+    def __init__(self, spec: ResultTable, table: pa.Table) -> None:
+        self.spec, self.table = spec, table
+        self.interferer: Ints
+        self.interferers: list[str]
+        self.rank = np.append(finding_ranks(table), _ABSENT)
+        margin_db = table[spec.margin].to_numpy() if spec.margin else np.full(table.num_rows, np.nan)
+        self.margin_db = np.append(margin_db, np.nan)
+        self.interferer, self.interferers = (
+            coded(table[spec.interfering]) if spec.interfering else (np.zeros(table.num_rows, np.int64), [""])
+        )
+
+    def matches(self, old_count: int) -> tuple[Ints, Ints]:
+        """For each key, its row in the old run and in the new."""
+        key = np.zeros(self.table.num_rows, dtype=np.int64)
+        for name in self.spec.keys:
+            codes, values = coded(self.table[name])
+            key = pd.factorize(key * len(values) + codes)[0]
+        sides = np.split(key, [old_count])
+        if any(np.bincount(side, minlength=1).max() > 1 for side in sides):
+            # Rows with the same key are paired in order.
+            repeat = np.concatenate([pd.Series(side).groupby(side).cumcount() for side in sides])
+            key = pd.factorize(key * len(key) + repeat)[0]
+        before, after = np.full((2, key.max() + 1), -1)
+        before[key[:old_count]] = np.arange(old_count)
+        after[key[old_count:]] = np.arange(old_count, len(key))
+        return before, after
+
+    def moved(self, before: Ints, after: Ints) -> Bools:
+        old_db, new_db = self.margin_db[before], self.margin_db[after]
+        return np.asarray(~np.isclose(old_db, new_db, rtol=0, atol=LEAST_MOVE_DB, equal_nan=True))
+
+    def effects(self, before: Ints, after: Ints, old_count: int) -> Ints:
+        old, new = self.rank[before], self.rank[after]
+        unfavourable, unexamined = FINDINGS.index(UNFAVOURABLE), FINDINGS.index(NOT_EXAMINED)
+        # A row may be gone only because a fault now hides it.
+        in_doubt = self.interferer[old_count:][self.rank[old_count:-1] == unexamined]
+        if self.interferers.index("") in in_doubt:
+            in_doubt = self.interferer
+        is_hidden = (new == _ABSENT) & np.isin(self.interferer[before], in_doubt)
+        cases = {
+            _TURNED: (new == unfavourable) & (old != unfavourable),
+            _UNEXAMINED: ((new == unexamined) | is_hidden) & (old != unexamined) & (old != _ABSENT),
+            _CLEARED: (old == unfavourable) & ((new == 0) | (new == _ABSENT)),
+            _ADDED: old == _ABSENT,
+            _REMOVED: new == _ABSENT,
+        }
+        return np.select(list(cases.values()), list(cases), _MOVED)
+
+
+def _described(
+    rows: _Rows, wanted: str, before: Ints, after: Ints, effect: Ints, causes: Causes, entries: list[Entry]
+) -> dict[str, pa.Array]:
+    row = np.maximum(before, after)
+    change = np.select([before < 0, after < 0], [0, 1], 2)
+    case, cases = pd.factorize(rows.interferer[row] * 3 + change)
+    cause_of = cache(lambda interferer: causes.of(wanted, interferer, entries))
+    texts, is_selection = [], []
+    for interferer, kind in zip(*np.divmod(cases, 3), strict=True):
+        name = rows.interferers[interferer]
+        option = None if kind == 2 else causes.excluded_by((causes.old, causes.new)[kind], wanted, name)
+        texts.append(option or cause_of(name))
+        is_selection.append(option is not None)
+    effect = np.where(np.array(is_selection)[case], np.where(change == 0, _ENTERED, _LEFT), effect)
+    same = np.zeros(len(row), dtype=np.int64)
+    keys = {name: rows.table[name].take(row) for name in rows.spec.keys}
+    return keys | {
+        "examination": _text(same, [rows.spec.name]),
+        "change": _text(change, ["new", "gone", "changed"]),
+        "effect": _text(effect, EFFECTS),
+        "cause": pa.array(texts).dictionary_encode().take(case),
+        "wanted": _text(same, [wanted]),
+        "interfering": _text(rows.interferer[row], rows.interferers),
+        "old_finding": _text(rows.rank[before], [*FINDINGS, ""]),
+        "new_finding": _text(rows.rank[after], [*FINDINGS, ""]),
+        "old_margin_db": pa.array(rows.margin_db[before].astype(np.float32), from_pandas=True),
+        "new_margin_db": pa.array(rows.margin_db[after].astype(np.float32), from_pandas=True),
+    }
+
+
+def _text(codes: Ints, values: Sequence[str]) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(codes.astype(np.int32), pa.array(values, pa.string()))
+
+
+def _gist(store: Cache, stored: Stored, spec: ResultTable) -> pa.Table:
+    """The compared columns of the kept rows and then of the dropped ones."""
+    schema = with_text_as(
+        pa.schema([spec.schema.field(name) for name in compared_columns(spec)]), ENCODED_TEXT
+    )
+    tables = [schema.empty_table()]
+    for part in stored.parts():
+        table = store.read(part, schema.names)
+        # An earlier version may have lacked a column.
+        for name in set(schema.names) - set(table.column_names):
+            table = table.append_column(name, pa.nulls(table.num_rows))
+        tables.append(conformed(table, schema))
+    return pa.concat_tables(tables)
+
+
+def _is_kept(stored: Stored) -> Bools:
+    return np.repeat([True, False], [0 if part is None else part.rows for part in stored])

@@ -1,0 +1,94 @@
+"""The manifests of past runs: which parts held their findings, and what those were computed from."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from examiner.store import files
+from examiner.store.cache import Stored
+from examiner.store.parts import Part
+
+
+class Inputs(NamedTuple):
+    """Digests of what a run was given, from which a change is traced to its cause."""
+
+    filings: dict[str, str]  # by network or system
+    agreements: dict[str, dict[str, str]]  # by wanted, then interfering network
+    rules: dict[str, str]
+    options: dict[str, Any]
+    engine: str
+    selected: list[str]  # what --only stood for
+    longitudes_deg: dict[str, float]
+
+
+class Entry(NamedTuple):
+    """A block of a run."""
+
+    digest: str  # "" if it failed
+    summed: list[str]  # the interferers that bear on all its rows; none in a separable examination
+    tables: Mapping[str, Stored]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    run_id: int
+    started: str
+    inputs: Inputs
+    blocks: Mapping[str, Mapping[str, Entry]]  # by examination, then wanted
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> Self:
+        def entry(digest: str, summed: list[str], tables: Mapping[str, Any]) -> Entry:
+            return Entry(digest, summed, {name: Stored.from_json(each) for name, each in tables.items()})
+
+        blocks = {
+            examination: {wanted: entry(*values) for wanted, values in entries.items()}
+            for examination, entries in document["blocks"].items()
+        }
+        return cls(document["run_id"], document["started"], Inputs(**document["inputs"]), blocks)
+
+    def to_json(self) -> dict[str, Any]:
+        inputs = self.inputs._asdict()
+        return {"run_id": self.run_id, "started": self.started, "inputs": inputs, "blocks": self.blocks}
+
+    def kept_parts(self, table: str) -> dict[str, Part]:
+        """By wanted network or system, in the order of the blocks."""
+        return {
+            wanted: part
+            for entries in self.blocks.values()
+            for wanted, entry in entries.items()
+            if table in entry.tables and (part := entry.tables[table].kept)
+        }
+
+    def part_names(self) -> Iterator[str]:
+        for entries in self.blocks.values():
+            for entry in entries.values():
+                yield from (part.name for stored in entry.tables.values() for part in stored.parts())
+
+
+@dataclass(frozen=True)
+class History:
+    folder: Path
+
+    def path(self, run_id: int) -> Path:
+        return self.folder / f"{run_id:06d}"
+
+    def run_ids(self) -> list[int]:
+        return sorted(int(path.name) for path in self.folder.glob("*") if path.name.isdecimal())
+
+    def load(self, run_id: int) -> Manifest | None:
+        """None for a run that is not kept, or whose manifest is damaged."""
+        document = files.read_document(self.path(run_id))
+        return None if document is None else Manifest.from_json(document)
+
+    def latest(self) -> Manifest | None:
+        return next(filter(None, map(self.load, reversed(self.run_ids()))), None)
+
+    def keep_last(self, count: int) -> set[str]:
+        """Forget older runs. Returns the names of the parts that the others need."""
+        run_ids = self.run_ids()
+        for run_id in run_ids[:-count]:
+            files.remove(self.path(run_id))
+        manifests = filter(None, map(self.load, run_ids[-count:]))
+        return {name for manifest in manifests for name in manifest.part_names()}

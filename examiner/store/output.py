@@ -1,0 +1,105 @@
+"""A run's tables and reports: staged, and then published together."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from examiner.compute.agenda import Agenda
+from examiner.compute.base import Context
+from examiner.store import files, tables
+from examiner.store.collect import SIDE_TABLES, Collected
+from examiner.store.directory import Store
+from examiner.store.publish import RUN_JSON
+from examiner.store.settings import Settings
+from examiner.store.update import Progress
+
+_FIRST_PAGES = {"pdf": "summary.pdf", "html": "index.html"}
+
+
+@dataclass
+class Output:
+    store: Store
+    settings: Settings
+    written: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # By report: a digest of what it shows, and one of its file.
+    _reports: dict[str, tuple[str, str | None]] = field(default_factory=dict)
+    _reports_failed: bool = False
+
+    @property
+    def _reports_path(self) -> Path:
+        return self.store.folder / "reports"
+
+    def check(self, agenda: Agenda) -> None:
+        """Refuse, before anything is computed, what could not be written afterwards."""
+        settings = self.settings
+        names = [*(spec.name for spec in agenda.tables()), *SIDE_TABLES]
+        pages = [_FIRST_PAGES[name] for name in settings.report_formats]
+        self.store.publisher.refuse_foreign(
+            [*tables.file_names(dict.fromkeys(names, 0), settings.formats), *pages, RUN_JSON]
+        )
+        if settings.report_formats:
+            from examiner.report import check_style
+
+            check_style(
+                agenda.context, networks=settings.reports, templates=settings.templates, logo=settings.logo
+            )
+
+    def stage_reports(self, context: Context, collected: Collected, progress: Progress) -> None:
+        if not self.settings.report_formats:
+            return
+        from examiner.report import render
+
+        staging, before = self.store.publisher.staging, self._reusable_reports()
+        staging.mkdir(parents=True, exist_ok=True)
+        rendered = render(
+            context,
+            collected.results,
+            staging,
+            formats=self.settings.report_formats,
+            networks=self.settings.reports,
+            jobs=self.settings.jobs,
+            templates=self.settings.templates,
+            logo=self.settings.logo,
+            before=before,
+            progress=partial(progress, "writing reports"),
+        )
+        self.written += rendered.written
+        self.unchanged += sorted(rendered.files.keys() - set(rendered.written))
+        self.warnings += rendered.warnings
+        self._reports = {
+            name: (shown, files.file_digest(staging / name)) for name, shown in rendered.files.items()
+        }
+        self._reports_failed = bool(rendered.failed)
+
+    def stage_tables(self, collected: Collected) -> None:
+        formats = self.settings.formats
+        if self._reports_failed and set(formats or ()) <= set(self.settings.report_formats):
+            formats = None  # otherwise the findings would be nowhere
+        names = tables.file_names({name: table.num_rows for name, table in collected.tables.items()}, formats)
+        self.warnings += tables.write_tables(
+            collected.tables, names, self.store.publisher.staging, self.settings.jobs
+        )
+        self.written += names
+
+    def publish(self, collected: Collected) -> None:
+        publisher, manifest = self.store.publisher, collected.manifest
+        documents = {
+            self._reports_path: self._reports,
+            self.store.history.path(manifest.run_id): manifest.to_json(),
+        }
+        for path, document in documents.items():
+            files.write_document(publisher.staged(path), document)
+        self.warnings += publisher.commit(self.written, self.unchanged, documents, collected.results.run)
+
+    def _reusable_reports(self) -> dict[str, str]:
+        """Stage the last run's reports that are as it wrote them. Returns digests of what they show."""
+        if self.settings.full:
+            return {}
+        before = {}
+        for name, (shown, digest) in (files.read_document(self._reports_path) or {}).items():
+            if digest and files.file_digest(self.store.out / name) == digest:
+                files.link_or_copy(self.store.out / name, self.store.publisher.staged(name))
+                before[name] = shown
+        return before

@@ -1,0 +1,142 @@
+"""A run's findings as they lie in the store."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from examiner.compute.base import ResultTable, digest_of
+from examiner.compute.columns import ENCODED_TEXT, conformed, mapped, plain, with_text_as
+from examiner.results import Results
+from examiner.store import parts
+from examiner.store.cache import Cache, Record
+from examiner.store.changes import EFFECTS, changes_schema
+from examiner.store.parts import Part
+
+MOST_CHANGES_IN_MEMORY = 100_000
+
+
+class StoredTable(NamedTuple):
+    """A table that may outgrow memory."""
+
+    schema: pa.Schema
+    cache: Cache
+    parts: Sequence[Part]
+
+    @property
+    def num_rows(self) -> int:
+        return sum(part.rows for part in self.parts)
+
+    def pieces(self) -> Iterator[pa.Table]:
+        """With text dictionary-encoded. A table with no rows gives one empty piece."""
+        if not self.parts:
+            yield with_text_as(self.schema, ENCODED_TEXT).empty_table()
+        for part in self.parts:
+            yield conformed(self.cache.read(part), self.schema)
+
+
+def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[str, int]]:
+    """Put changes on disk as they come. Also returns how many there are of each effect."""
+    stored, counts = [], Counter[str]()
+    for piece in pieces:
+        part, content = parts.encode(piece)
+        cache.put(part, content)
+        stored.append(part)
+        counts.update(dict(zip(EFFECTS, np.bincount(_gravity(piece)).tolist(), strict=False)))
+    return StoredTable(changes_schema(), cache, stored), {effect: counts[effect] for effect in EFFECTS}
+
+
+def gravest(changes: StoredTable, most: int) -> pa.Table:
+    """The first changes by effect, and then by their new margin or, failing that, their old one."""
+
+    def first(tables: list[pa.Table]) -> pa.Table:
+        table = pa.concat_tables(tables)
+        old_db, new_db = table["old_margin_db"].to_numpy(), table["new_margin_db"].to_numpy()
+        return table.take(np.lexsort([np.where(np.isnan(new_db), old_db, new_db), _gravity(table)])[:most])
+
+    held: list[pa.Table] = []
+    rows = 0
+    for piece in changes.pieces():
+        held.append(piece)
+        rows += piece.num_rows
+        if rows > most + MOST_CHANGES_IN_MEMORY:
+            held, rows = [first(held)], most
+    return plain(first(held))
+
+
+def _gravity(changes: pa.Table) -> Any:
+    return mapped(changes["effect"], {effect: rank for rank, effect in enumerate(EFFECTS)})
+
+
+@dataclass
+class StoredResults(Results):
+    """It can be pickled, and reads the store only when it is asked for rows."""
+
+    cache: Cache
+    specs: Mapping[str, ResultTable]
+    blocks: Mapping[str, Mapping[str, Part]]  # by table, then wanted
+    digests: Mapping[str, str]
+    tally: pd.DataFrame
+    conclusions: pd.DataFrame
+    problems: pd.DataFrame
+    changes: pd.DataFrame | None
+    run: Mapping[str, Any]
+
+    def table_names(self) -> list[str]:
+        return list(self.specs)
+
+    def table(self, name: str) -> StoredTable:
+        return StoredTable(self.specs[name].schema, self.cache, list(self.blocks[name].values()))
+
+    def rows(
+        self, table: str, wanted: Collection[str] | None = None, interfering: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        if table not in self.specs:
+            return pd.DataFrame()
+        spec, names = self.specs[table], set(self.blocks[table] if wanted is None else wanted)
+        if interfering is not None:
+            names &= {name for other in interfering for name in self._victims.get((table, other), ())}
+        chosen = [part for name, part in self.blocks[table].items() if name in names]
+        pieces = StoredTable(spec.schema, self.cache, chosen).pieces()
+        if interfering is not None and spec.interfering is not None:
+            numbers = dict.fromkeys(interfering, 1)
+            pieces = (piece.filter(mapped(piece[spec.interfering], numbers) > 0) for piece in pieces)
+        frame: pd.DataFrame = pa.concat_tables(map(plain, pieces)).to_pandas()
+        return frame
+
+    def pieces(self, table: str) -> Iterator[pa.Table]:
+        return map(plain, self.table(table).pieces()) if table in self.specs else iter(())
+
+    def digest(self, network: str) -> str:
+        return self.digests.get(network, "")
+
+    @cached_property
+    def _victims(self) -> dict[tuple[str, str], list[str]]:
+        """By table and interferer, the blocks that have rows of it."""
+        victims = defaultdict(list)
+        columns = (self.tally[name].tolist() for name in ("table", "interfering", "wanted"))
+        for table, interfering, wanted in zip(*columns, strict=True):
+            victims[table, interfering].append(wanted)
+        return dict(victims)
+
+
+def network_digests(records: Mapping[str, Sequence[Record]], separable: Collection[str]) -> dict[str, str]:
+    """For each network or system, a digest of what its findings were computed from, on either side."""
+    bearing = defaultdict(list)
+    for examination, each in records.items():
+        for record in each:
+            whole = (
+                record.digest if examination in separable else digest_of(record.digest, dict(record.pairs))
+            )
+            bearing[record.wanted].append(whole)
+            # A pair with no rows bears on neither side.
+            for name in record.tally["interfering"].unique().to_pylist():
+                pair = f"{examination} {record.wanted} {name} {whole} {record.pairs.get(name)}"
+                bearing[record.wanted].append(pair)
+                bearing[name].append(pair)
+    return {name: digest_of(*sorted(digests)) for name, digests in bearing.items()}

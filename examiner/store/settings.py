@@ -1,0 +1,25 @@
+"""The options of a run that bear on what is stored and written, and not on the findings."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from examiner.cores import local_cores
+
+REPORT_FORMATS = ("pdf", "html")
+
+
+@dataclass(frozen=True)
+class Settings:
+    formats: tuple[str, ...] | None = None  # None: Parquet, the reports, and CSV for tables of modest size
+    full: bool = False
+    jobs: int = field(default_factory=local_cores)
+    scheduler: str | None = None
+    keep_below_db: float | None = None
+    history: int = 7
+    reports: tuple[str, ...] = ("all",)
+    templates: Path | None = None
+    logo: Path | None = None
+
+    @property
+    def report_formats(self) -> tuple[str, ...]:
+        return tuple(name for name in REPORT_FORMATS if self.formats is None or name in self.formats)
