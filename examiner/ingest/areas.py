@@ -1,12 +1,14 @@
 """The service areas: one for each name that a source uses."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from examiner.ingest.columns import Column, find
+from examiner.ingest.schema import Spec
 from examiner.ingest.spelling import quoted
 from examiner.ingest.table import Table
 
@@ -15,10 +17,14 @@ if TYPE_CHECKING:
 
 Outlines = Mapping[tuple[int, str], "BaseGeometry"]  # by the source's number and the area's name
 
+_SPEC = Spec("", (), order=("area",))
+
 
 def link_areas(groups: Table, points: Table, outlines: Outlines) -> tuple[Table, dict[int, "BaseGeometry"]]:
     """The table of areas, and their outlines by position in it."""
-    areas = Table("areas", {"area": Column.constant("", 0)}, [], np.zeros(0, np.int32), np.zeros(0, np.int64))
+    areas = Table(
+        "areas", _SPEC, {"area": Column.constant("", 0)}, [], np.zeros(0, np.int32), np.zeros(0, np.int64)
+    )
     points.left_out |= points.columns["area"].empty()
     point_keys, group_keys = (table.key("area", within_source=True) for table in (points, groups))
     named = ~groups.columns["area"].empty()
@@ -47,8 +53,7 @@ def link_areas(groups: Table, points: Table, outlines: Outlines) -> tuple[Table,
         "area",
         _unknown_area,
     )
-    spoilt = np.unique(points.links["area_index"][points.faulty() & ~points.skipped & ~points.left_out])
-    areas.flag("error", spoilt, "*", _spoilt_area, areas.columns["area"], listed="never")
+    _inherit_faults(areas, points)
     return areas, shapes
 
 
@@ -59,5 +64,20 @@ def _unknown_area(name: str) -> str:
     )
 
 
-def _spoilt_area(name: str) -> str:
-    return f"a point of the area {quoted(name)} has a fault; correct it in the table points."
+def _inherit_faults(areas: Table, points: Table) -> None:
+    """An area takes the place and the error of one faulty point."""
+    spoilt = np.zeros(len(areas), bool)
+    in_use = ~points.skipped & ~points.left_out
+    for remark in points.errors():
+        entries = np.flatnonzero(in_use[remark.rows])
+        entries = entries[
+            Column.of_texts(remark.messages).ranks()[remark.codes[entries]].argsort(kind="stable")
+        ]
+        area, first = np.unique(points.links["area_index"][remark.rows[entries]], return_index=True)
+        area, entries = area[~spoilt[area]], entries[first][~spoilt[area]]
+        spoilt[area] = True
+        areas.row[area], areas.origin[area] = (
+            points.row[remark.rows[entries]],
+            points.origin[remark.rows[entries]],
+        )
+        areas.remarks.append(replace(remark, rows=area, codes=remark.codes[entries]))

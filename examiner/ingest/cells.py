@@ -11,9 +11,9 @@ from examiner.database import Problem
 from examiner.errors import ExaminerError
 from examiner.ingest import spelling
 from examiner.ingest.columns import TEXT, Column, mask, text_column
-from examiner.ingest.names import column_named, nearest
+from examiner.ingest.names import column_names, nearest
 from examiner.ingest.raw import RawTable, RowFault
-from examiner.ingest.schema import REFUSED, TABLES, Field
+from examiner.ingest.schema import REFUSED, TABLES, Field, Spec
 from examiner.ingest.spelling import DecimalMark, quoted
 from examiner.ingest.table import Origin, Remark, Table
 from examiner.radio.arrays import Floats
@@ -26,12 +26,16 @@ _THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 Messages = dict[int, str]  # by position among a column's distinct values
 
 
-def clean_table(raw: RawTable, origin: Origin, problems: list[Problem]) -> Table:
+def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spec | None = None) -> Table:
+    """A table that is not a native one has its `own` columns, and may have any others."""
+    spec = own or TABLES[raw.name]
     size = raw.cells.num_rows
-    given, doubled = _named_columns(raw, origin, problems)
+    given, doubled = _named_columns(raw, spec, origin, [] if own else problems)
+    if own:
+        problems += _misspelt_columns(raw, own, origin, given)
     rows = np.arange(2, size + 2) if raw.rows is None else np.asarray(raw.rows, np.int64)
-    table = Table(raw.name, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
-    mark = _decimal_mark(raw, given)
+    table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
+    mark = _decimal_mark(spec, given) if raw.semicolons else ""
     for field in table.spec.fields:
         if field.name in given and field.name not in doubled:
             table.columns[field.name] = _clean_column(table, field, given[field.name], mark)
@@ -43,22 +47,23 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem]) -> Table
             _refuse_column(table, field, f"this required column is missing; add it. {field.help}")
     table.remarks += map(_reader_remark, raw.faults)
     if REFUSED in given:
-        table.remarks += _refusals(raw.name, given[REFUSED])
+        table.remarks += _refusals(spec, given[REFUSED])
     _skip_blank_rows(table, given, raw)
     return table
 
 
 def _named_columns(
-    raw: RawTable, origin: Origin, problems: list[Problem]
+    raw: RawTable, spec: Spec, origin: Origin, problems: list[Problem]
 ) -> tuple[dict[str, Column], set[str]]:
     """The known columns as trimmed text, and those of them that stand twice with different cells."""
     given: dict[str, Column] = {}
     doubled = set()
+    named = column_names(spec)
     for header, cells in zip(raw.cells.column_names, raw.cells.columns, strict=True):
-        name = column_named(raw.name, header)
+        name = named(header)
         if name is None:
             if header.strip() or pc.any(pc.not_equal(_trimmed(cells, header, origin).cells(), "")).as_py():
-                problems.append(_unknown_column(raw.name, header, origin))
+                problems.append(_unknown_column(raw.name, spec, header, origin))
             continue
         column = _trimmed(cells, header, origin)
         if name in given and not column.cells().equals(given[name].cells()):
@@ -76,8 +81,14 @@ def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
     return Column(column.codes, pc.utf8_trim(column.values, _PADDING))
 
 
-def _unknown_column(table: str, header: str, origin: Origin) -> Problem:
-    known = [field.name for field in TABLES[table].fields]
+def _misspelt_columns(raw: RawTable, spec: Spec, origin: Origin, given: dict[str, Column]) -> list[Problem]:
+    named, absent = column_names(spec), [field.name for field in spec.fields if field.name not in given]
+    doubtful = [header for header in raw.cells.column_names if not named(header) and nearest(header, absent)]
+    return [_unknown_column(raw.name, spec, header, origin) for header in doubtful]
+
+
+def _unknown_column(table: str, spec: Spec, header: str, origin: Origin) -> Problem:
+    known = [field.name for field in spec.fields]
     close = nearest(header, known)
     remedy = f"did you mean {close}?" if close else f"the columns of {table} are {', '.join(known)}."
     what = f"the column {quoted(header)} is not known" if header.strip() else "a column has no name"
@@ -85,13 +96,9 @@ def _unknown_column(table: str, header: str, origin: Origin) -> Problem:
     return Problem("warning", origin.source, table, None, header, header, "", message)
 
 
-def _decimal_mark(raw: RawTable, given: dict[str, Column]) -> DecimalMark:
+def _decimal_mark(spec: Spec, given: dict[str, Column]) -> DecimalMark:
     """The comma, in a file with semicolons whose numbers show no decimal point that is beyond doubt."""
-    if not raw.semicolons:
-        return ""
-    numbers = [
-        given[each.name].values for each in TABLES[raw.name].fields if each.is_numeric and each.name in given
-    ]
+    numbers = [given[each.name].values for each in spec.fields if each.is_numeric and each.name in given]
     values = pa.chunked_array(numbers, TEXT)
     if not pc.any(pc.match_substring(values, ",")).as_py():
         return ""
@@ -210,11 +217,11 @@ def _reader_remark(fault: RowFault) -> Remark:
     return Remark(fault.severity, fault.column, rows, codes, [fault.value], [fault.message], cause="reader")
 
 
-def _refusals(table: str, notes: Column) -> list[Remark]:
+def _refusals(spec: Spec, notes: Column) -> list[Remark]:
     """The errors that the column `refused` states: one to a line, each perhaps after its column's name."""
     rows = np.flatnonzero(~notes.empty())
     codes, texts = notes.take(rows).distinct()
-    known = {field.name for field in TABLES[table].fields}
+    known = {field.name for field in spec.fields}
     by_column: dict[str, dict[int, list[str]]] = {}
     for code, text in enumerate(texts):
         for line in filter(None, text.splitlines()):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from examiner.database import Problem
 from examiner.ingest.columns import Column
-from examiner.ingest.table import Remark, Table
+from examiner.ingest.table import Origin, Remark, Table
 from examiner.radio.arrays import Ints
 
 # Of one kind of problem in one column. The rows beyond are counted by network, and are at fault all the same.
@@ -24,11 +24,21 @@ def list_problems(table: Table, network: Column) -> list[Problem]:
             found += _counted(table, remark, entries[MAX_LISTED:], network)
         elif remark.listed == "once" and len(entries):
             origin = table.origins[table.origin[remark.rows[0]]]
-            message = f"{origin.file}, {remark.column}: {remark.messages[0]}"
-            found.append(
-                Problem(remark.severity, origin.source, table.name, None, remark.column, "", "", message)
-            )
+            found.append(_problem(table, remark, origin, 0, 0, ""))
     return sorted(found, key=lambda problem: (problem.source, problem.row or 0))
+
+
+def _problem(table: Table, remark: Remark, origin: Origin, row: int, code: int, network: str) -> Problem:
+    return Problem(
+        remark.severity,
+        origin.source,
+        origin.table or table.name,
+        row or None,
+        "" if remark.column == "*" else origin.headers.get(remark.column, remark.column),
+        remark.values[code][:1000],
+        network,
+        _placed(origin, row, remark.column, remark.messages[code]),
+    )
 
 
 def _each(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
@@ -41,11 +51,7 @@ def _each(table: Table, remark: Remark, entries: Ints, network: Column) -> Itera
         names,
         strict=True,
     ):
-        _, source, file = table.origins[origin]
-        message = _placed(file, f"row {row}", remark.column, remark.messages[code])
-        yield Problem(
-            remark.severity, source, table.name, row, remark.column, remark.values[code][:1000], name, message
-        )
+        yield _problem(table, remark, table.origins[origin], row, code, name)
 
 
 def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
@@ -59,8 +65,9 @@ def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> It
         yield problem._replace(message=problem.message + more) if count > 1 else problem
 
 
-def _placed(file: str, row: str, column: str, message: str) -> str:
-    return f"{', '.join(part for part in (file, row, column) if part not in ('', '*'))}: {message}"
+def _placed(origin: Origin, row: int, column: str, message: str) -> str:
+    parts = origin.file, f"row {row}" if row else "", origin.headers.get(column, column)
+    return f"{', '.join(part for part in parts if part not in ('', '*'))}: {message}"
 
 
 def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
@@ -74,9 +81,7 @@ def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
             row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
         cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
         texts = [
-            _placed(
-                table.origins[origin].file, f"row {row}" if row else "", remark.column, remark.messages[code]
-            )
+            _placed(table.origins[origin], row, remark.column, remark.messages[code])
             for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
         ]
         fault.add(
@@ -99,7 +104,7 @@ class _Notes:
         self.texts = [""]
         self.separator = separator
 
-    def add(self, rows: Ints, codes: Ints, texts: list[str]) -> None:
+    def add(self, rows: Ints, codes: np.ndarray, texts: list[str]) -> None:
         new_codes, pairs = pd.factorize(self.codes[rows] * len(texts) + codes)
         self.codes[rows] = new_codes + len(self.texts)
         for pair in pairs.tolist():

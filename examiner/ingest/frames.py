@@ -55,29 +55,34 @@ def _area_hashes(areas: Table, points: Table, outlines: Mapping[int, "BaseGeomet
 
 
 def _order(table: Table, links: Mapping[str, Ints], hashes: Hashes) -> Ints:
-    names = ("area",) if table.name == "areas" else table.spec.order
-    ranks = [links[name] if name in links else table.columns[name].ranks() for name in names]
+    ranks = [links[name] if name in links else table.columns[name].ranks() for name in table.spec.order]
     rows = table.kept()
     if len(rows) == len(table):
         return sort_order(ranks, hashes)
     return rows[sort_order([rank[rows] for rank in ranks], hashes[rows])]
 
 
-def _frame(table: Table, order: Ints, links: Mapping[str, Ints], hashes: Hashes) -> pd.DataFrame:
+def value_columns(table: Table, order: Ints) -> dict[str, Any]:
+    kinds = {field.name: field.kind for field in table.spec.fields}
     columns: dict[str, Any] = {}
     # The numbers that were not given share one array, which cannot be written to.
     blank = np.full(len(order), np.nan)
     blank.flags.writeable = False
     for name, unsorted in table.columns.items():
         column = unsorted.take(order)
-        if name == "received":
+        if kinds.get(name) == "date":
             columns[name] = column.spread(np.array(column.values.to_pylist(), "datetime64[s]"))
-        elif name == "steerable":
+        elif kinds.get(name) == "flag":
             columns[name] = ~column.empty()
         elif column.is_text:
             columns[name] = pd.array(column.cells(), dtype="str")
         else:
             columns[name] = blank if column.is_blank else column.numbers()
+    return columns
+
+
+def _frame(table: Table, order: Ints, links: Mapping[str, Ints], hashes: Hashes) -> pd.DataFrame:
+    columns = value_columns(table, order)
     if table.name == "emissions":
         columns["bandwidth_mhz"] = bandwidths_mhz(table.columns["designator"].take(order))
     columns |= {name: index.take(order) for name, index in links.items()}

@@ -9,6 +9,7 @@ MAX_UNPACKED_BYTES = 16 * 2**30
 MAX_WORKBOOK_BYTES = 2 * 2**30  # unpacked; a workbook is held in memory whole
 MAX_ROWS = 50_000_000  # in one table
 MAX_COLUMNS = 1_000
+MAX_SHEET_CELLS = 40_000_000  # empty ones too, up to the farthest that is used
 
 
 def check_file_size(path: Path) -> None:
@@ -31,4 +32,12 @@ def check_shape(where: str, rows: int, columns: int = 0) -> None:
     if columns > MAX_COLUMNS:
         raise ExaminerError(
             f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; delete the unused ones."
+        )
+
+
+def check_sheet(where: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_SHEET_CELLS:
+        raise ExaminerError(
+            f"{where} reaches row {rows:,} and column {columns:,}, past the limit of "
+            f"{MAX_SHEET_CELLS:,} cells; delete the rows and columns beyond the table."
         )

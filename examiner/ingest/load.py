@@ -2,47 +2,89 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from examiner.database import Database, Problem
+from examiner.database import Database, Diagram, Problem
 from examiner.ingest.areas import link_areas
 from examiner.ingest.cells import clean_table
+from examiner.ingest.checks import check_tables
 from examiner.ingest.columns import Column
+from examiner.ingest.diagrams import link_diagrams
 from examiner.ingest.faults import list_problems
 from examiner.ingest.frames import build_frames
 from examiner.ingest.link import Tables, link_tables
+from examiner.ingest.raw import RawSource
 from examiner.ingest.schema import TABLES
 from examiner.ingest.sources import Source, read_sources
 from examiner.ingest.table import Origin, Table, joined
 
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
-def load_database(sources: Sequence[Source]) -> Database:
+    from examiner.rules.book import Rulebook
+
+
+@dataclass
+class Validated:
+    """The merged tables with all their rows, before they are sorted into a Database."""
+
+    tables: dict[str, Table]
+    diagrams: dict[str, Diagram]
+    outlines: dict[int, "BaseGeometry"]  # by position in the table "areas"
+    problems: list[Problem]
+    out_of_scope: dict[str, int]
+    hashes: dict[str, str]
+
+
+def load_database(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> Database:
     """Read, merge and validate. A source is a path, or a mapping of table names to DataFrames or dicts.
 
     An ExaminerError means that a source cannot be read at all. Any lesser fault is in `problems`.
     """
-    raws = read_sources(sources)
-    problems = [problem for raw in raws for problem in raw.problems]
+    valid = validate(sources, rulebook)
+    frames, outlines = build_frames(valid.tables, valid.outlines)
+    return Database(
+        **frames,
+        diagrams=valid.diagrams,
+        outlines=outlines,
+        problems=tuple(valid.problems),
+        out_of_scope=valid.out_of_scope,
+        input_hashes=valid.hashes,
+    )
+
+
+def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> Validated:
+    found = read_sources(sources)
+    raws = found.raws
+    problems: list[Problem] = []
+    tables = _cleaned(raws, problems)
+    link_tables(tables, problems)
+    diagrams = link_diagrams(tables["beams"], raws)
+    outlines = {(n, name): shape for n, raw in enumerate(raws) for name, shape in raw.outlines.items()}
+    tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
+    check_tables(tables)
+    return Validated(
+        tables,
+        diagrams,
+        shapes,
+        [*(problem for raw in raws for problem in raw.problems), *problems, *_problems(tables)],
+        dict(sum((raw.out_of_scope for raw in raws), Counter[str]())),
+        {file: digest for raw in raws for file, digest in raw.hashes.items()},
+    )
+
+
+def _cleaned(raws: Sequence[RawSource], problems: list[Problem]) -> dict[str, Table]:
+    """All sources' rows of each table. The raw tables are given up on the way, to free their memory."""
     parts: dict[str, list[Table]] = {name: [] for name in TABLES}
     for number, raw in enumerate(raws):
         while raw.tables:
             part = raw.tables.pop(0)
-            parts[part.name].append(clean_table(part, Origin(number, raw.label, part.file), problems))
-    tables = {name: joined(name, parts.pop(name)) for name in TABLES}
-    link_tables(tables, problems)
-    outlines = {(n, name): shape for n, raw in enumerate(raws) for name, shape in raw.outlines.items()}
-    tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
-    problems += _problems(tables)
-    frames, shapes = build_frames(tables, shapes)
-    return Database(
-        **frames,
-        diagrams={key: diagram for raw in raws for key, diagram in raw.diagrams.items()},
-        outlines=shapes,
-        problems=tuple(problems),
-        out_of_scope=dict(sum((raw.out_of_scope for raw in raws), Counter[str]())),
-        input_hashes={file: digest for raw in raws for file, digest in raw.hashes.items()},
-    )
+            origin = Origin(number, raw.label, part.file, part.table, part.headers)
+            parts[part.name].append(clean_table(part, origin, problems))
+    return {name: joined(name, parts.pop(name)) for name in TABLES}
 
 
 def _problems(tables: Tables) -> list[Problem]:

@@ -1,22 +1,26 @@
 """Tables that are already in memory: DataFrames, lists of dicts, and the cells of sheets."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from examiner.errors import ExaminerError
-from examiner.ingest.columns import TEXT, number_text
-from examiner.ingest.names import nearest, table_named
+from examiner.ingest import limits
+from examiner.ingest.columns import TEXT, number_text, text_column
+from examiner.ingest.names import table_named, table_remedy
 from examiner.ingest.raw import RawSource, RawTable
-from examiner.ingest.schema import TABLES
 from examiner.ingest.spelling import quoted
 
 Frames = Mapping[str, pd.DataFrame | Sequence[Mapping[str, Any]]]
+
+_BATCH_ROWS = 50_000
 
 
 def read_frames(frames: Frames, label: str) -> RawSource:
@@ -32,9 +36,19 @@ def read_frames(frames: Frames, label: str) -> RawSource:
     return source
 
 
-def table_remedy(name: str) -> str:
-    close = nearest(name, TABLES)
-    return f"did you mean {close}?" if close else f"the tables are {', '.join(TABLES)}."
+def table_of_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], where: str) -> pa.Table:
+    """Rows of Python values as columns of text. They are taken in batches, so they need not fit in memory."""
+    chunks: list[list[pa.Array]] = [[] for _ in header]
+    count, rest = 0, iter(rows)
+    limits.check_shape(where, 0, len(header))
+    while batch := list(islice(rest, _BATCH_ROWS)):
+        count += len(batch)
+        limits.check_shape(where, count)
+        for position, parts in enumerate(chunks):
+            column = text_column(pa.chunked_array([cells_of([row[position] for row in batch])]))
+            parts.append(pa.DictionaryArray.from_arrays(np.ascontiguousarray(column.codes), column.values))
+    kind = pa.dictionary(pa.int32(), TEXT)
+    return pa.table([pa.chunked_array(parts, kind) for parts in chunks], names=list(header))
 
 
 def _of_frame(frame: pd.DataFrame) -> pa.Table:

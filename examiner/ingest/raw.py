@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from examiner.database import Diagram, Problem
@@ -39,6 +40,8 @@ class RawTable:
     rows: Ints | None = None  # each row's number in the file; by default 2, 3, 4...
     faults: list[RowFault] = field(default_factory=list)
     semicolons: bool = False  # whether the file is laid out as in countries that write a decimal comma
+    table: str = ""  # the user's name of the table, where it is not the native one
+    headers: dict[str, str] = field(default_factory=dict)  # the user's names of columns, for messages
 
 
 @dataclass
@@ -60,3 +63,10 @@ class RawSource:
 
     def warn(self, message: str, table: str = "", value: str = "") -> None:
         self.problems.append(Problem("warning", self.label, table, None, "", value, "", message))
+
+    def note(self, message: str) -> None:
+        self.problems.append(Problem("note", self.label, "", None, "", "", "", message))
+
+
+def numbered_from(first: int, count: int) -> Ints:
+    return np.arange(first, first + count)

@@ -4,10 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from examiner.errors import ExaminerError
+
 Kind = Literal[
     "text", "number", "longitude", "latitude", "date", "flag", "choice", "polarization", "designator"
 ]
 Range = tuple[float, float]
+
+FORMAT_VERSION = 1  # of the workbooks and SQLite files that are written; every earlier one stays readable
 
 ANY: Range = (-math.inf, math.inf)
 TINY = 1e-12  # the lower end of a range that leaves out zero
@@ -44,8 +48,12 @@ class Spec:
     key: tuple[str, ...] = ()
     replaced_by: tuple[str, ...] = ()
 
-    def field(self, name: str) -> Field:
-        return next(each for each in self.fields if each.name == name)
+
+def check_format_version(where: str, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise ExaminerError(
+            f"{where} is in format {version}, newer than this release's {FORMAT_VERSION}; upgrade Examiner."
+        )
 
 
 def _need(field: Field) -> Field:

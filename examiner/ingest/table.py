@@ -1,7 +1,8 @@
 """A table on its way from the readers to the Database: all sources' rows, and what is wrong with them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ class Origin(NamedTuple):
     source_number: int
     source: str
     file: str
+    table: str = ""  # the user's name of the table, where it differs
+    headers: Mapping[str, str] = MappingProxyType({})  # the user's names of columns, where they differ
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Table:
     """Rows keep their positions until the Database is built; they are marked, never removed."""
 
     name: str
+    spec: Spec
     columns: dict[str, Column]
     origins: list[Origin]
     origin: Codes
@@ -59,10 +63,6 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.row)
-
-    @property
-    def spec(self) -> Spec:
-        return TABLES[self.name]
 
     @property
     def source_number(self) -> Ints:
@@ -155,10 +155,11 @@ def joined(name: str, parts: Sequence[Table]) -> Table:
         columns = {
             each.name: Column.constant(np.nan if each.is_numeric else "", 0) for each in TABLES[name].fields
         }
-        return Table(name, columns, [], np.zeros(0, np.int32), np.zeros(0, np.int64))
+        return Table(name, TABLES[name], columns, [], np.zeros(0, np.int32), np.zeros(0, np.int64))
     sizes = [len(part) for part in parts]
     table = Table(
         name,
+        TABLES[name],
         {column: Column.joined([part.columns[column] for part in parts]) for column in parts[0].columns},
         [part.origins[0] for part in parts],
         np.repeat(np.arange(len(parts), dtype=np.int32), sizes),

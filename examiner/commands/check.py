@@ -1,0 +1,88 @@
+"""`examiner check`: read and validate, without examining."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import typer
+
+from examiner.commands import EXIT_OK, EXIT_PARTLY_EXAMINED, RulesDir, Sources
+
+if TYPE_CHECKING:
+    from examiner.database import Database, Problem
+
+
+def check(sources: Sources, rules_dir: RulesDir = None) -> None:
+    """Read and validate the sources, and list every fault.
+
+    Exits with 0 if all could be examined, 3 if a fault would leave something unexamined, and 2 if a source
+    cannot be read.
+    """
+    from examiner.compute.base import Context
+    from examiner.compute.registry import examinations
+    from examiner.ingest.load import load_database
+    from examiner.rules.book import load_rulebook
+
+    rules = load_rulebook(rules_dir)
+    db = load_database(sources, rules)
+    context = Context(db, rules)
+    found = (problem for examination in examinations() for problem in examination.check(context))
+    problems = list(dict.fromkeys([*db.problems, *found]))
+    echo_problems(problems)
+    typer.echo(_contents(db))
+    for reason, count in db.out_of_scope.items():
+        typer.echo(f"Out of scope: {count:,} ({reason}).")
+    typer.echo(tally(problems))
+    raise typer.Exit(exit_status(problems))
+
+
+def echo_problems(problems: Sequence["Problem"]) -> None:
+    """By source, with the errors last, where a long list leaves them on the screen."""
+    rank = {"note": 0, "warning": 1, "error": 2}
+    by_source: dict[str, list[str]] = {}
+    for problem in sorted(problems, key=lambda problem: rank[problem.severity]):
+        by_source.setdefault(problem.source, []).append(f"  {problem.severity}: {problem.message}")
+    for source, lines in by_source.items():
+        typer.echo("\n".join(map(_printable, [f"{source or 'All sources'}:", *lines])))
+
+
+def _printable(line: str) -> str:
+    """A name in a filing must not steer the terminal."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+def tally(problems: Sequence["Problem"]) -> str:
+    counts = Counter(problem.severity for problem in problems)
+    if not counts["error"] and not counts["warning"]:
+        return "No faults."
+    text = f"{_counted(counts['error'], 'error')}, {_counted(counts['warning'], 'warning')}."
+    return f"{text} What depends on an error will not be examined." if counts["error"] else text
+
+
+def exit_status(problems: Sequence["Problem"]) -> int:
+    return EXIT_PARTLY_EXAMINED if any(problem.severity == "error" for problem in problems) else EXIT_OK
+
+
+def _contents(db: "Database") -> str:
+    counts = {
+        "network": len(db.networks),
+        "beam": len(db.beams),
+        "group": len(db.groups),
+        "assignment": len(db.assignments),
+        "emission": len(db.emissions),
+        "station": len(db.stations),
+        "agreement": len(db.agreements),
+        "elliptical-orbit link": len(db.heo_links),
+        "orbit": len(db.orbits),
+        "navigation signal": len(db.rnss_signals),
+        "navigation receiver": len(db.rnss_receivers),
+    }
+    return f"Read {', '.join(_counted(n, noun) for noun, n in counts.items() if n) or 'no networks'}."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)
