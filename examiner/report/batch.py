@@ -11,9 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from examiner.compute.base import FAVOURABLE, UNFAVOURABLE, Context
 from examiner.errors import ExaminerError
 from examiner.report import files
+from examiner.report.index import index_report
 from examiner.report.network import network_report
 from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
 from examiner.report.run import Run
@@ -39,7 +42,7 @@ class Document(NamedTuple):
     name: str  # within the folder of results
     template: str
     view: Callable[[], Any]
-    inputs: str = ""  # a digest that changes whenever the content may have, where one is cheap
+    inputs: str  # a cheap digest that changes whenever the content may have
 
 
 def check_style(
@@ -79,10 +82,15 @@ def render(
     identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
     batch = _Batch(out, style, identity, before or {})
     files.remove_parts(out)
+    inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
-        documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run))]
+        documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
         documents += _network_documents(run, _chosen(run, networks), style)
         batch.print_all(documents, jobs, progress or (lambda done, total: None))
+    if "html" in formats:
+        pdfs = sorted(batch.digests)
+        inputs = content_digest(inputs, pdfs)
+        batch.write_page(Document(files.INDEX, "index.html", partial(index_report, run, pdfs), inputs))
     return batch.outcome()
 
 
@@ -99,13 +107,16 @@ def _chosen(run: Run, choices: Collection[str]) -> list[str]:
 
 
 def _network_documents(run: Run, names: list[str], style: Style) -> Iterator[Document]:
-    shared = content_digest(style.digest, run.scope, run.context.rules.digests())
-    filings = run.networks["digest"].to_dict()
     for name in names:
-        problems = run.problems_of(name).to_numpy()
-        own = name, filings.get(name), run.results.digest(name), run.conclusions[name], problems
-        view = partial(network_report, run, name)
-        yield Document(run.files[name], "network.html", view, content_digest(shared, own))
+        inputs = content_digest(style.digest, run.digests[name], run.problems_of(name).to_numpy())
+        yield Document(run.files[name], "network.html", partial(network_report, run, name), inputs)
+
+
+def _whole_run_digest(run: Run, style: Style) -> str:
+    results, db = run.results, run.context.db
+    changes = None if results.changes is None else pd.util.hash_pandas_object(results.changes).to_numpy()
+    problems = run.problems.to_numpy(), db.out_of_scope
+    return content_digest(style.digest, run.scope, run.digests, problems, changes, results.run.get("changes"))
 
 
 @dataclass
@@ -137,6 +148,14 @@ class _Batch:
                     pending.popleft().result()
         progress(len(stale), len(stale))
 
+    def write_page(self, document: Document) -> None:
+        with self._guarded(document.name):
+            if not self._keep_if_current(document) and (change := self._change(document)):
+                view, content = change
+                html = self.style.page(document.template, view, self.identity).html
+                marked = f"{html}\n<!-- {files.mark(document.name, content)} -->\n"
+                self._write(document, marked.encode(), content)
+
     def outcome(self) -> Rendered:
         """Reports that failed for one reason share a warning."""
         failed = sorted(self.failures)
@@ -150,7 +169,7 @@ class _Batch:
 
     def _keep_if_current(self, document: Document) -> bool:
         inputs, _, content = self.before.get(document.name, "").partition(":")
-        if inputs and inputs == document.inputs and files.marked_digest(self.out, document.name) == content:
+        if inputs == document.inputs and files.marked_digest(self.out, document.name) == content:
             self.digests[document.name] = self.before[document.name]
         return document.name in self.digests
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from examiner.report.run import COUNT_COLUMNS, WORST_MARGIN, Run, problems_table, totals
+from examiner.report.run import WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Table, table
+from examiner.report.views import Column, Figure, Table, table
 from examiner.report.wording import without_row_numbers
 
 
@@ -21,6 +21,7 @@ class Part:
     finding: str
     reason: str
     highlights: list[str]
+    picture: Figure | None
     template: str
     view: Any
 
@@ -46,8 +47,18 @@ def network_report(run: Run, name: str) -> NetworkReport:
         subjects.append(Subject(name, examination, run.context, run.results, own))
         view = section.view(subjects[-1])
         highlights = list(getattr(view, "highlights", ()))
-        parts.append(Part(section.title, finding, reason, highlights, section.template, view))
-    rules = [rule for subject in subjects for rule in subject.examination.rules_used(run.context, name)]
+        parts.append(
+            Part(
+                section.title,
+                finding,
+                reason,
+                highlights,
+                getattr(view, "picture", None),
+                section.template,
+                view,
+            )
+        )
+    rules = [rule for subject in subjects for rule in run.rules_used(subject.examination.name, name)]
     return NetworkReport(
         name=name,
         facts=run.facts_of(name),
@@ -67,7 +78,7 @@ def _counts(tally: pd.DataFrame, name: str) -> Table:
         for key, received in zip(sides["table"], sides["received"], strict=True)
     ]
     return table(
-        sides.assign(title=titles), "", Column("title", "All findings"), *COUNT_COLUMNS, WORST_MARGIN
+        sides.assign(title=titles), "", Column("title", "All findings"), *count_columns(sides), WORST_MARGIN
     )
 
 

@@ -4,6 +4,7 @@ INK = "#16283c"
 MUTED = "#5b6877"
 RULE = "#cfd6de"
 ACCENT = "#1d5a96"
+OTHER = "#c77b1e"
 LAND = "#e9ecef"
 
 COLOURS = {

@@ -73,10 +73,14 @@ def label(text: str, longest: int = 22) -> str:
 
 
 def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:
-    """One row above the chart."""
+    """In a row or two above the chart."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
-        axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.1)
+        long = sum(len(str(handle.get_label())) + 7 for handle in handles) > 115
+        columns = math.ceil(len(handles) / 2) if long else len(handles)
+        axes.legend(
+            handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1
+        )
 
 
 def mark(axes: Axes, x: ArrayLike, y: ArrayLike, findings: Sequence[str], size: float = 5) -> None:
@@ -96,6 +100,45 @@ def mark(axes: Axes, x: ArrayLike, y: ArrayLike, findings: Sequence[str], size: 
     legend(axes)
 
 
+def name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None:
+    """Names the first points, each where it covers no other name or point, or else not at all."""
+    axes.autoscale_view()
+    points = axes.transData.transform(np.column_stack([x, y])) * 72 / axes.figure.dpi
+    taken = np.hstack([points - 2.5, points + 2.5])
+    frame = np.array(axes.bbox.extents) * 72 / axes.figure.dpi
+    for index, name in enumerate(names):
+        half = np.array([2.1 * len(label(name)), 3.5])
+        for side in np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)]):
+            offset = side * (half + 4)
+            low, high = points[index] + offset - half, points[index] + offset + half
+            is_inside = (low > frame[:2]).all() and (high < frame[2:]).all()
+            if is_inside and not ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1).any():
+                style: Any = {"textcoords": "offset points", "ha": "center", "va": "center", "size": 6.5}
+                axes.annotate(label(name), (x[index], y[index]), tuple(offset), **style)
+                taken = np.vstack([taken, [*low, *high]])
+                break
+
+
+def name_line(axes: Axes, line: Floats, text: str, colour: str) -> None:
+    """Names a line at its highest point that is well within the chart and clear of other names."""
+    to_share = axes.transLimits.transform
+    share = to_share(line)
+    is_free = ((share > 0.04) & (share < 0.94)).all(axis=1)
+    for other in axes.texts:
+        is_free &= (np.abs(share - to_share(other.get_position())) > (0.06, 0.05)).any(axis=1)
+    if is_free.any() and len(axes.texts) < 12:
+        x, y = line[is_free][line[is_free, 1].argmax()]
+        axes.text(x, y, text, color=colour, size=6, ha="center", va="bottom")
+
+
+def bars(axes: Axes, spans: Sequence[tuple[float, float, int]], colour: str) -> None:
+    """Horizontal bars, each from, to and row, as one path. The hairline keeps a narrow one in sight."""
+    corners = [[(a, y - 0.22), (b, y - 0.22), (b, y + 0.22), (a, y + 0.22)] for a, b, y in spans if b > a]
+    if corners:
+        path = Path.make_compound_path_from_polys(np.array(corners))
+        axes.add_artist(PathPatch(path, color=colour, linewidth=0.2))
+
+
 def longitude_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: wording.longitude(float(wrap_deg(value)))))
@@ -106,7 +149,7 @@ def world(axes: Axes, lon_deg: ArrayLike, lat_deg: ArrayLike, least_span_deg: fl
 
     Where the points straddle the antimeridian, the map's longitudes run past 180.
     """
-    lon, lat = _unbroken(np.asarray(lon_deg, dtype=float)), np.asarray(lat_deg, dtype=float)
+    lon, lat = unbroken(np.asarray(lon_deg, dtype=float)), np.asarray(lat_deg, dtype=float)
     known = np.isfinite(lon) & np.isfinite(lat)
     x, y = (lon[known], lat[known]) if known.any() else (np.array([-150, 150]), np.array([-60, 60]))
     middle_x, middle_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
@@ -125,7 +168,7 @@ def world(axes: Axes, lon_deg: ArrayLike, lat_deg: ArrayLike, least_span_deg: fl
     return lon
 
 
-def _unbroken(lon_deg: Floats) -> Floats:
+def unbroken(lon_deg: Floats) -> Floats:
     """The longitudes, cut at the widest gap between them and not at the antimeridian."""
     ordered = np.sort(wrap_deg(lon_deg[np.isfinite(lon_deg)]))
     if not len(ordered):

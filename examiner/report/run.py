@@ -1,14 +1,14 @@
 """A finished run, arranged for the reports."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import FINDINGS, Context, Examination, ResultTable
+from examiner.compute.base import FINDINGS, Context, Examination, ResultTable, digest_of
 from examiner.compute.registry import examinations
 from examiner.report.files import NETWORKS
 from examiner.report.text import file_stems
@@ -18,7 +18,6 @@ from examiner.results import Results
 from examiner.rules.base import Rule
 
 COUNTS = ("unfavourable", "not_examined", "inconclusive", "favourable")
-COUNT_COLUMNS = tuple(Column(key, key.replace("_", " ").capitalize(), "count") for key in COUNTS)
 WORST_MARGIN = Column("worst_margin_db", "Worst margin (dB)", "margin")
 FINDING = Column("finding", "Finding", "finding")
 _SEVERITIES = {"error": 0, "warning": 1, "note": 2}
@@ -28,6 +27,7 @@ _SEVERITIES = {"error": 0, "warning": 1, "note": 2}
 class Run:
     context: Context
     results: Results
+    _rules_used: dict[tuple[str, str], list[Rule]] = field(default_factory=dict)
 
     @cached_property
     def examinations(self) -> dict[str, Examination]:
@@ -48,6 +48,16 @@ class Run:
             found.setdefault(name, []).append((examination, finding, without_row_numbers(reason)))
         return found
 
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """For each network or system, a digest of all that its findings and its conclusions come from."""
+        shared = digest_of(self.scope, self.context.rules.digests())
+        filings = self.networks["digest"].to_dict()
+        return {
+            name: digest_of(shared, name, filings.get(name), self.results.digest(name), conclusions)
+            for name, conclusions in self.conclusions.items()
+        }
+
     def finding_of(self, name: str) -> str:
         return max((finding for _, finding, _ in self.conclusions[name]), key=FINDINGS.index)
 
@@ -60,6 +70,19 @@ class Run:
     @cached_property
     def networks(self) -> pd.DataFrame:
         return self.context.db.networks.drop_duplicates("network").set_index("network")
+
+    @cached_property
+    def west_to_east(self) -> list[str]:
+        """The networks by longitude, and then the systems that have none."""
+        networks = self.networks["longitude_deg"].sort_values(kind="stable").index
+        return [*networks, *(name for name in self.conclusions if name not in networks)]
+
+    def rules_used(self, examination: str, name: str) -> list[Rule]:
+        if (examination, name) not in self._rules_used:
+            self._rules_used[examination, name] = self.examinations[examination].rules_used(
+                self.context, name
+            )
+        return self._rules_used[examination, name]
 
     def facts_of(self, name: str) -> dict[str, str]:
         if name not in self.networks.index:
@@ -146,6 +169,11 @@ def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     worst = (summed[list(COUNTS)].to_numpy() > 0).argmax(axis=1)
     findings = np.array([key.replace("_", " ") for key in COUNTS], dtype=object)[worst]
     return summed.assign(finding=findings).reset_index()
+
+
+def count_columns(counts: pd.DataFrame) -> list[Column]:
+    """A column for each finding that occurs."""
+    return [Column(key, key.replace("_", " ").capitalize(), "count") for key in COUNTS if counts[key].any()]
 
 
 def problems_table(problems: pd.DataFrame, *, with_network: bool, limit: int) -> Table:

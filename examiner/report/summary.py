@@ -5,35 +5,60 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from examiner.report import charts
+from examiner.report.changes import Changes, changes_view
 from examiner.report.palette import COLOURS
-from examiner.report.run import COUNT_COLUMNS, FINDING, WORST_MARGIN, Run, problems_table, totals
+from examiner.report.run import FINDING, WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
-from examiner.report.views import Column, Table, table, worst_first
+from examiner.report.views import Cell, Column, Figure, Table, finding_style, table, worst_first
+from examiner.report.wording import EMPTY, signed
+
+_MOST_IN_MATRIX = 16
+SIGNS = {"unfavourable": "×", "not examined": "!", "inconclusive": "?", "favourable": ""}
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The wanted networks down the side and the interfering ones across, both from west to east."""
+
+    names: list[str]
+    rows: list[list[Cell]]
 
 
 @dataclass(frozen=True)
 class SummaryReport:
-    networks: int
     by_finding: dict[str, int]
     scope: list[str]
+    changes: Changes | None
     counts: Table
     conclusions: dict[str, Table]  # by the title of the examination
+    arc: Figure | None
+    matrix: Matrix | None
+    pairs: Table
     problems: Table
     out_of_scope: dict[str, int]
+    unverified: Table
 
 
 def summary_report(run: Run) -> SummaryReport:
     concluded = Counter(map(run.finding_of, run.conclusions))
     counts = totals(run.results.tally, ["table"])
     counts = counts.assign(title=[title_of_table(key) for key in counts["table"]])
+    decisive = [name for name, spec in run.specs.items() if spec.decisive]
+    pairs = totals(run.pairs[run.pairs["table"].isin(decisive)], ["table", "wanted", "interfering"])
+    ci = pairs[pairs["table"] == "ci"]
     return SummaryReport(
-        networks=len(run.conclusions),
-        by_finding={finding: concluded[finding] for finding in COLOURS},
+        by_finding={finding: concluded[finding] for finding in COLOURS if concluded[finding]},
         scope=run.scope,
-        counts=table(counts, "", Column("title", "Findings"), *COUNT_COLUMNS, WORST_MARGIN),
+        changes=changes_view(run),
+        counts=table(counts, "", Column("title", "Findings"), *count_columns(counts), WORST_MARGIN),
         conclusions={section_of(key).title: _conclusions(run, key) for key in run.examinations},
+        arc=_arc(run, ci),
+        matrix=_matrix(run, ci),
+        pairs=_worst_pairs(pairs),
         problems=problems_table(run.problems, with_network=True, limit=40),
         out_of_scope=dict(sorted(run.context.db.out_of_scope.items())),
+        unverified=_unverified(run),
     )
 
 
@@ -47,5 +72,56 @@ def _conclusions(run: Run, examination: str) -> Table:
         ],
         columns=["network", "finding", "reason"],
     )
-    columns = Column("network", "Name"), FINDING, Column("reason", "Reason")
-    return table(worst_first(rows, None), "conclusions", *columns, limit=100)
+    rows = worst_first(rows, None).join(run.networks[["longitude_deg"]], on="network")
+    position = (
+        [Column("longitude_deg", "Position", "longitude")] if rows["longitude_deg"].notna().any() else []
+    )
+    columns = Column("network", "Name"), *position, FINDING, Column("reason", "Reason")
+    return table(rows, "conclusions", *columns, limit=100)
+
+
+def _worst_pairs(pairs: pd.DataFrame) -> Table:
+    rows = worst_first(pairs[pairs["finding"] != "favourable"], "worst_margin_db")
+    first = rows.head(20)
+    first = first.assign(title=[title_of_table(key) for key in first["table"]])
+    names = Column("wanted", "Wanted"), Column("interfering", "Interfering"), Column("title", "Examination")
+    return table(first, "", *names, *count_columns(first), WORST_MARGIN, FINDING, total=len(rows))
+
+
+def _arc(run: Run, ci: pd.DataFrame) -> Figure | None:
+    worst = totals(ci, ["wanted"]).join(run.networks[["longitude_deg"]], on="wanted")
+    worst = worst_first(worst.dropna(subset=["longitude_deg", "worst_margin_db"]), "worst_margin_db")
+    if worst.empty:
+        return None
+    lon_deg, margin_db = worst["longitude_deg"].to_numpy(), worst["worst_margin_db"].to_numpy()
+    points = charts.ArcPoints(
+        list(worst["wanted"]), lon_deg, margin_db, list(worst["finding"]), [True] * len(worst)
+    )
+    caption = "The worst margin that each network receives, whether or not it counts in a conclusion."
+    return Figure(charts.arc, (points, None), caption, height_mm=62)
+
+
+def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
+    involved = {*ci["wanted"].unique(), *ci["interfering"].unique()}
+    if not 0 < len(involved) <= _MOST_IN_MATRIX:
+        return None
+    names = [name for name in run.west_to_east if name in involved]
+    cells = {
+        (row["wanted"], row["interfering"]): Cell(
+            f"{signed(row['worst_margin_db'], 1).strip(EMPTY)}{SIGNS[row['finding']]}",
+            finding_style(row["finding"]),
+        )
+        for row in ci.to_dict("records")
+    }
+    rows = [[cells.get((a, b), Cell("", "self" if a == b else "")) for b in names] for a in names]
+    return Matrix(names, rows)
+
+
+def _unverified(run: Run) -> Table:
+    rules = {
+        id(rule): rule
+        for name, conclusions in run.conclusions.items()
+        for key, _, _ in conclusions
+        for rule in run.rules_used(key, name)
+    }
+    return run.unverified(rules.values())

@@ -1,0 +1,69 @@
+"""What differs from the run before: the first section of summary.pdf."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from examiner.report.run import Run
+from examiner.report.sections import title_of_table
+from examiner.report.views import Column, Table, table
+
+_HEADLINE_EFFECTS = ("turned unfavourable", "cleared", "moved")
+_CAUSE = Column("cause", "Cause")
+_COLUMNS = (
+    Column("case", "Case"),
+    Column("wanted", "Wanted"),
+    Column("interfering", "Interfering"),
+    Column("old_margin_db", "Before (dB)", "margin"),
+    Column("new_margin_db", "Now (dB)", "margin"),
+    Column("new_finding", "Finding now", "finding"),
+    _CAUSE,
+)
+
+
+@dataclass(frozen=True)
+class Changes:
+    counts: dict[str, int]  # by effect, of those that occur
+    causes: Table
+    is_partial: bool  # whether the causes count only the gravest changes
+    by_effect: dict[str, Table]
+
+
+def changes_view(run: Run) -> Changes | None:
+    """None for a first run."""
+    changes = run.results.changes
+    if changes is None:
+        return None
+    counts = {effect: count for effect, count in run.results.run["changes"].items() if count}
+    by_effect = {}
+    for effect, count in counts.items():
+        rows = changes[changes["effect"] == effect]
+        if effect == "moved":
+            move_db = (rows["new_margin_db"] - rows["old_margin_db"]).abs()
+            rows = rows.loc[move_db.sort_values(ascending=False, kind="stable").index]
+        first = rows.head(20 if effect in _HEADLINE_EFFECTS else 8)
+        by_effect[effect] = table(first.assign(case=cases(run, first)), "changes", *_COLUMNS, total=count)
+    return Changes(counts, _causes(changes), len(changes) < sum(counts.values()), by_effect)
+
+
+def cases(run: Run, changes: pd.DataFrame) -> list[str]:
+    """Each change's table, and its keys other than the two networks."""
+    described = []
+    for row in changes.to_dict("records"):
+        spec = run.specs[row["examination"]]
+        values = [row[key] for key in spec.keys if key not in (spec.wanted, spec.interfering)]
+        words = [
+            f"{value:.10g}" if isinstance(value, float) else value for value in values if pd.notna(value)
+        ]
+        described.append(", ".join(filter(None, [title_of_table(spec.name), *words])))
+    return described
+
+
+def _causes(changes: pd.DataFrame) -> Table:
+    effect = changes["effect"].where(changes["effect"].isin(_HEADLINE_EFFECTS), "other")
+    keys = [*_HEADLINE_EFFECTS, "other"]
+    counted = pd.crosstab(changes["cause"], effect).reindex(columns=keys, fill_value=0)
+    counted = counted.sort_values(keys, ascending=False, kind="stable").reset_index()
+    return table(
+        counted, "changes", _CAUSE, *(Column(key, key.capitalize(), "count") for key in keys), limit=8
+    )

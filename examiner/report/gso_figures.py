@@ -1,0 +1,102 @@
+"""The data of the map and of the frequency chart in a geostationary network's report."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from examiner.compute.base import Context
+from examiner.compute.coverage import Coverage, build_coverage
+from examiner.compute.maps import beam_lines, view_lines
+from examiner.database import Database
+from examiner.radio.arrays import Floats
+from examiner.report import charts
+from examiner.report.views import Figure
+from examiner.report.wording import latitude, longitude
+
+_MOST_SITES = 300
+_MOST_BANDS = 10
+
+
+def case_map(context: Context, row: Mapping[str, Any]) -> Figure | None:
+    """Where a `ci` row's worst case lies."""
+    if pd.isna(row["lon_deg"]):
+        return None
+    db = context.db.subset([row["wanted_network"], row["interfering_network"]])
+    coverage = build_coverage(db, context.rules)
+    wanted, other = (_footprint(db, coverage, row, side) for side in ("wanted", "interfering"))
+    points = [("worst point", np.array([[row["lon_deg"], row["lat_deg"]]]))]
+    caption = f"The wanted station is at {latitude(row['lat_deg'])}, {longitude(row['lon_deg'])}"
+    if row["direction"] == "up" and pd.notna(row["interfering_lon_deg"]):
+        lon_deg, lat_deg = row["interfering_lon_deg"], row["interfering_lat_deg"]
+        points.append(("interfering station", np.array([[lon_deg, lat_deg]])))
+        caption += f", and the interfering one at {latitude(lat_deg)}, {longitude(lon_deg)}"
+    caption += (
+        ". Contours are relative to each beam's peak; a beam without a shape has none. Coasts: Natural Earth."
+    )
+    return Figure(charts.case_map, (wanted, other, points), caption, height_mm=72)
+
+
+def _footprint(db: Database, coverage: Coverage, row: Mapping[str, Any], side: str) -> charts.Footprint:
+    networks = db.networks["network"].to_numpy()[db.groups["network_index"].to_numpy()]
+    is_group = (db.groups["group_id"] == row[f"{side}_group"]) & (networks == row[f"{side}_network"])
+    group = int(is_group.to_numpy().argmax())
+    contours = beam_lines(db, coverage, int(db.groups["beam_index"].iloc[group]))
+    borders, sites = [], [np.zeros((0, 2))]
+    for view in np.unique(coverage.station_view[db.stations["group_index"].to_numpy() == group]):
+        if view >= 0 and coverage.view_continuous[view]:
+            borders += view_lines(coverage, view)
+        elif view >= 0:
+            each = coverage.sites[coverage.view_first_site[view] : coverage.view_first_site[view + 1]]
+            sites.append(np.column_stack([each["lon_deg"], each["lat_deg"]]))
+    distinct = np.unique(np.vstack(sites), axis=0)
+    return charts.Footprint(f"{side} beam", contours, borders, distinct[:: 1 + len(distinct) // _MOST_SITES])
+
+
+def spectrum(db: Database, name: str, others: Sequence[str], adverse: pd.DataFrame) -> Figure | None:
+    """`adverse` has the unfavourable findings: the `other` network, `direction` and `frequency_mhz`."""
+    names, bands = [name, *others], []
+    for direction in ("down", "up"):
+        used = [_used_mhz(db, each, direction) for each in names]
+        shared = [np.zeros((0, 2)), *(_common(used[0], each) for each in used[1:])]
+        found = adverse[adverse["direction"] == direction]
+        marks = [np.unique(found["frequency_mhz"][found["other"] == each]) for each in names]
+        for low_mhz, high_mhz in _merged(used[0], gap=0.06):
+            within = [each[(each >= low_mhz) & (each <= high_mhz)] for each in marks]
+            bands.append(charts.Band(direction, low_mhz, high_mhz, used, shared, within))
+    if not bands or not others:
+        return None
+    caption = "Bands in MHz, each to its own scale, and their use by the networks with the worst margins."
+    if len(bands) > _MOST_BANDS:
+        caption += f" Of {len(bands)} bands, those with the most unfavourable findings are shown."
+        order = np.argsort([-sum(map(len, band.adverse_mhz)) for band in bands], kind="stable")
+        bands = [bands[index] for index in sorted(order[:_MOST_BANDS])]
+    return Figure(charts.spectrum, (names, bands), caption, height_mm=18 + 5.5 * len(names))
+
+
+def _used_mhz(db: Database, name: str, direction: str) -> Floats:
+    """The spectrum that a network's assignments cover, as rows of low and high."""
+    network = int((db.networks["network"] == name).to_numpy().argmax())
+    groups = np.searchsorted(db.groups["network_index"].to_numpy(), [network, network + 1])
+    rows = slice(*np.searchsorted(db.assignments["group_index"].to_numpy(), groups))
+    group = db.assignments["group_index"].to_numpy()[rows]
+    centre_mhz = db.assignments["frequency_mhz"].to_numpy()[rows]
+    half_mhz = db.groups["bandwidth_mhz"].to_numpy()[group] / 2
+    chosen = (db.groups["direction"].take(group) == direction).to_numpy() & (centre_mhz * half_mhz > 0)
+    return _merged(np.column_stack([centre_mhz - half_mhz, centre_mhz + half_mhz])[chosen])
+
+
+def _merged(spans: Floats, gap: float = 0) -> Floats:
+    """Spans joined where they meet, or leave less than this share of their frequency between them."""
+    if not len(spans):
+        return spans
+    spans = spans[spans[:, 0].argsort()]
+    reach = np.maximum.accumulate(spans[:, 1])
+    starts = np.flatnonzero(np.append(True, spans[1:, 0] > reach[:-1] * (1 + gap)))
+    return np.column_stack([spans[starts, 0], np.maximum.reduceat(spans[:, 1], starts)])
+
+
+def _common(a: Floats, b: Floats) -> Floats:
+    low, high = np.maximum.outer(a[:, 0], b[:, 0]), np.minimum.outer(a[:, 1], b[:, 1])
+    return np.column_stack([low[high > low], high[high > low]])

@@ -1,0 +1,180 @@
+"""The view model of index.html: as much of a run as a browser holds with ease."""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from markupsafe import Markup
+
+from examiner.compute.base import ResultTable
+from examiner.compute.registry import examination_of
+from examiner.report.changes import cases
+from examiner.report.palette import COLOURS
+from examiner.report.run import COUNTS, Run, totals
+from examiner.report.sections import section_of, title_of_table
+from examiner.report.text import printable
+from examiner.report.views import worst_first
+from examiner.report.wording import without_row_numbers
+
+MOST_PAIRS = 1_000_000  # of each table
+MOST_ROWS = 20_000  # of each table
+ALL_BUDGETS_UP_TO = 1_500  # rows of a table
+WORST_BUDGETS = 200  # of a longer one
+MOST_NOTES = 2_000  # changes, and problems
+_PLAIN_UP_TO_BYTES = 2_000_000
+
+
+@dataclass(frozen=True)
+class IndexReport:
+    data: Markup  # JSON, or where that is long, its deflated bytes in base 64
+    conclusions: dict[str, str]  # for a browser that runs no scripts
+
+
+def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
+    """`pdfs` are the reports that the page may link to."""
+    present, tables = set(pdfs), set(run.results.tally["table"].unique())
+    data = {
+        "scope": run.scope,
+        "summary": "summary.pdf" in present,
+        "order": [printable(name) for name in run.west_to_east],
+        "networks": _grid(_networks(run, present)),
+        "tables": [_table(run, spec) for name, spec in run.specs.items() if name in tables],
+        "changes": _changes(run),
+        "problems": _grid(run.problems.head(MOST_NOTES), len(run.problems)),
+    }
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    if len(text) > _PLAIN_UP_TO_BYTES:
+        text = base64.b64encode(zlib.compress(text.encode(), 5)).decode()
+    for character in "<>&":  # so that no name can close the script element
+        text = text.replace(character, f"\\u{ord(character):04x}")
+    return IndexReport(Markup(text), {name: run.finding_of(name) for name in run.conclusions})
+
+
+def _networks(run: Run, pdfs: set[str]) -> pd.DataFrame:
+    rows = pd.DataFrame(
+        [
+            (name, section_of(key).title, finding, reason, run.files[name] if run.files[name] in pdfs else "")
+            for name, conclusions in run.conclusions.items()
+            for key, finding, reason in conclusions
+        ],
+        columns=["network", "examination", "finding", "reason", "report"],
+    )
+    return worst_first(rows.join(run.networks[["longitude_deg", "administration"]], on="network"), None)
+
+
+def _table(run: Run, spec: ResultTable) -> dict[str, Any]:
+    tally = run.results.tally[run.results.tally["table"] == spec.name]
+    pairs = totals(run.pairs[run.pairs["table"] == spec.name], ["wanted", "interfering"])
+    worst_pairs = worst_first(pairs, "worst_margin_db").head(MOST_PAIRS)
+    total = int(tally[list(COUNTS)].to_numpy().sum())
+    rows = _chosen_rows(
+        run, spec, None if total <= MOST_ROWS else max(MOST_ROWS // tally["wanted"].nunique(), 1)
+    )
+    explained = rows if len(rows) <= ALL_BUDGETS_UP_TO else rows.head(WORST_BUDGETS)
+    return {
+        "name": spec.name,
+        "title": title_of_table(spec.name),
+        "keys": spec.keys,
+        "wanted": spec.wanted,
+        "interfering": spec.interfering,
+        "margin": spec.margin,
+        "pairs": _grid(worst_pairs.drop(columns="cleared").sort_index(), len(pairs)),
+        "rows": _grid(rows, total),
+        "budgets": [_budget(run, spec.name, row) for row in explained.to_dict("records")],
+    }
+
+
+def _chosen_rows(run: Run, spec: ResultTable, share: int | None) -> pd.DataFrame:
+    """All rows, or an equal share for each wanted network; the worst first."""
+    pieces = [
+        piece if share is None else _worst_share(piece, spec, share)
+        for piece in run.results.pieces(spec.name)
+    ]
+    return worst_first(pa.concat_tables(pieces).to_pandas(), spec.margin).head(MOST_ROWS)
+
+
+def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
+    """The worst row of each interferer comes before the second worst of any, so that many pairs have one."""
+    if piece.num_rows <= share:
+        return piece
+    rank = pc.index_in(piece["finding"], pa.array(list(COLOURS))).to_numpy()
+    margin_db = piece[spec.margin].to_numpy() if spec.margin else np.zeros(len(rank))
+    order = np.lexsort([margin_db, rank])
+    if spec.interfering:
+        interferer = pd.Series(
+            piece[spec.interfering].combine_chunks().dictionary_encode().indices.to_numpy()
+        )
+        turn = interferer[order].groupby(interferer[order].to_numpy()).cumcount().to_numpy()
+        order = order[np.lexsort([turn, rank[order] == len(COLOURS) - 1])]
+    return piece.take(order[:share])
+
+
+def _budget(run: Run, table: str, row: Any) -> dict[str, Any]:
+    try:
+        budget = examination_of(table).explain(run.context, table, row)
+    except Exception as error:  # the page says so, and keeps all its other rows
+        return {"title": "The budget could not be worked out", "lines": [], "notes": [repr(error)]}
+    lines = [
+        (
+            printable(line.label),
+            _numbers(np.array([line.value]), 2)[0],
+            line.unit,
+            printable(" · ".join([line.source, *(each.key for each in line.inputs)])),
+            line.summed,
+        )
+        for line in budget.lines
+    ]
+    total = (
+        None if budget.total_db is None else (budget.total_label, *_numbers(np.array([budget.total_db]), 2))
+    )
+    notes = [printable(without_row_numbers(note)) for note in budget.notes]
+    return {"title": printable(budget.title), "lines": lines, "total": total, "notes": notes}
+
+
+def _changes(run: Run) -> dict[str, Any] | None:
+    if run.results.changes is None:
+        return None
+    first = run.results.changes.head(MOST_NOTES)
+    columns = [
+        "effect",
+        "case",
+        "wanted",
+        "interfering",
+        "old_margin_db",
+        "new_margin_db",
+        "new_finding",
+        "cause",
+    ]
+    return _grid(first.assign(case=cases(run, first))[columns], sum(run.results.run["changes"].values()))
+
+
+def _grid(rows: pd.DataFrame, total: int | None = None) -> dict[str, Any]:
+    """By column. A column of text holds positions in its `words`, which are sorted."""
+    columns: dict[str, Any] = {}
+    for key, column in rows.items():
+        if pd.api.types.is_integer_dtype(column):
+            columns[str(key)] = {"values": column.tolist()}
+        elif pd.api.types.is_float_dtype(column):
+            digits = 2 if "_db" in str(key) else 4
+            columns[str(key)] = {"values": _numbers(column.to_numpy(dtype=float), digits)}
+        else:
+            is_flag = pd.api.types.infer_dtype(column) == "boolean"
+            text = column.map({True: "yes", False: "no"}) if is_flag else column
+            codes, words = pd.factorize(text.astype(str).fillna(""), sort=True)
+            spelled = map(without_row_numbers, words) if key == "assumptions" else words
+            columns[str(key)] = {"values": codes.tolist(), "words": [printable(word) for word in spelled]}
+    return {"columns": columns, "length": len(rows), "total": len(rows) if total is None else total}
+
+
+def _numbers(values: Any, digits: int) -> list[Any]:
+    """JSON has no NaN, and a browser reads a huge number as well as infinity. A minus zero keeps its sign."""
+    rounded = np.round(np.clip(values, -1e30, 1e30), digits).astype(object)
+    rounded[np.isnan(values)] = None
+    return list(rounded)
