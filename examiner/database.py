@@ -36,6 +36,7 @@ A group with no assignment, emission or station has the `fault_columns` "assignm
 "stations". A row whose group is unknown belongs to nothing: it is left out, with an error in `problems`.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
@@ -162,3 +163,8 @@ def _kept(table: pd.DataFrame, rows: Bools, **kept_by_link: Bools) -> pd.DataFra
 def place(row: Any) -> str:
     """Where an input row stands: "emissions.csv, row 14"."""
     return f"{row['file']}, row {row['row']}"
+
+
+def without_rows(fault: str) -> str:
+    """A fault as a finding may cite it: a stored finding outlives a re-sort, and so its row numbers."""
+    return re.sub(r", row \d+(?=[,:])", "", fault)

@@ -13,6 +13,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_CONSTANTS = {"geometry.py", "records.py", "work.py"}  # compiled code freezes values from these
 
 
 def _cache_dir() -> str:
@@ -23,7 +24,7 @@ def _cache_dir() -> str:
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_bytes()
-        if b"radio.jit import" in source:
+        if b"radio.jit import" in source or path.parent.name == "antennas" or path.name in _CONSTANTS:
             digest.update(source)
     variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
     user_cache = os.environ.get(variable) or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
