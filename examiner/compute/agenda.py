@@ -39,7 +39,8 @@ class Agenda:
         names = set(self.context.only)
         for item in self.items:
             for block in item.blocks:
-                names.update((block.wanted,), block.pairs)
+                if block.pairs:
+                    names.update((block.wanted,), block.pairs)
         return names
 
     def conclusions(self, tally: pd.DataFrame) -> pa.Table:

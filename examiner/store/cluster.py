@@ -91,7 +91,8 @@ def connect(address: str) -> Iterator[Cluster]:
             f"--scheduler {address}: {error}; give the address that `dask scheduler` prints, as tcp://HOST:PORT."
         ) from error
     try:
-        yield Cluster(client, address)
+        with client.as_current():
+            yield Cluster(client, address)
     finally:
         client.close()
 

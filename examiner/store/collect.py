@@ -14,7 +14,7 @@ from examiner.store.directory import FORMAT, Store
 from examiner.store.files import read_json
 from examiner.store.history import Entry, Manifest
 from examiner.store.publish import RUN_JSON
-from examiner.store.results import MOST_CHANGES_IN_MEMORY, StoredResults, gravest, network_digests, spool
+from examiner.store.results import MOST_CHANGES_IN_MEMORY, StoredResults, gravest, spool
 from examiner.store.settings import Settings
 from examiner.store.tables import Table
 from examiner.store.update import Update
@@ -45,7 +45,8 @@ def collect(store: Store, agenda: Agenda, update: Update, settings: Settings, st
         cache=store.cache,
         specs={spec.name: spec for spec in agenda.tables()},
         blocks={spec.name: manifest.kept_parts(spec.name) for spec in agenda.tables()},
-        digests=network_digests(update.records, separable) if settings.report_formats else {},
+        records=update.records,
+        separable=separable,
         tally=counts,
         conclusions=conclusions.to_pandas(),
         problems=problems.to_pandas(),

@@ -80,7 +80,8 @@ class StoredResults(Results):
     cache: Cache
     specs: Mapping[str, ResultTable]
     blocks: Mapping[str, Mapping[str, Part]]  # by table, then wanted
-    digests: Mapping[str, str]
+    records: Mapping[str, Sequence[Record]]  # by examination
+    separable: Collection[str]
     tally: pd.DataFrame
     conclusions: pd.DataFrame
     problems: pd.DataFrame
@@ -113,7 +114,11 @@ class StoredResults(Results):
         return map(plain, self.table(table).pieces()) if table in self.specs else iter(())
 
     def digest(self, network: str) -> str:
-        return self.digests.get(network, "")
+        return self._digests.get(network, "")
+
+    @cached_property
+    def _digests(self) -> dict[str, str]:
+        return _network_digests(self.records, self.separable)
 
     @cached_property
     def _victims(self) -> dict[tuple[str, str], list[str]]:
@@ -125,7 +130,7 @@ class StoredResults(Results):
         return dict(victims)
 
 
-def network_digests(records: Mapping[str, Sequence[Record]], separable: Collection[str]) -> dict[str, str]:
+def _network_digests(records: Mapping[str, Sequence[Record]], separable: Collection[str]) -> dict[str, str]:
     """For each network or system, a digest of what its findings were computed from, on either side."""
     bearing = defaultdict(list)
     for examination, each in records.items():

@@ -5,12 +5,15 @@ less any agreed level. In `toy_sum`, a network's margin is its power less the me
 """
 
 import os
+import sys
 import time
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
+from examiner.cli import main
+from examiner.compute import registry
 from examiner.compute.base import Block, Conclusion, Examination, ResultTable, digest_of
 
 
@@ -86,7 +89,7 @@ class Toy(Examination):
             raise ZeroDivisionError("on purpose")
         if self.gate and block.wanted == Path(self.gate).name and Path(self.gate).exists():
             Path(self.gate).with_name(f"waiting-{os.getpid()}").touch()
-            deadline = time.monotonic() + 120
+            deadline = time.monotonic() + 60
             while Path(self.gate).exists() and time.monotonic() < deadline:
                 time.sleep(0.02)
 
@@ -172,3 +175,20 @@ def write_filings(folder, filings, agreements=()):
     folder.mkdir(exist_ok=True)
     for name, lines in tables.items():
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def wait_at(gate):
+    """The process that has come to the gate."""
+    deadline = time.monotonic() + 60
+    while not (signs := list(gate.parent.glob("waiting-*"))):
+        assert time.monotonic() < deadline, "nothing came to the gate"
+        time.sleep(0.02)
+    return int(signs[0].name.removeprefix("waiting-"))
+
+
+if __name__ == "__main__":
+    # python -m tests.store.toy GATE ARGUMENTS...: the command line, with the toy as its only examination.
+    from tests.store import toy
+
+    registry.examinations = lambda: (toy.Toy(gate=sys.argv[1]),)
+    main(sys.argv[2:])
