@@ -43,5 +43,5 @@ def examine(
         raise ExaminerError(f'propagation={propagation!r}: give "free-space" or "p619".')
     options = Options((only,) if isinstance(only, str) else tuple(only), within_deg, mask, propagation)
     rulebook = load_rulebook(None if rules is None else Path(rules))
-    db = load_database([source if isinstance(source, Mapping) else Path(source) for source in sources])
+    db = load_database(sources, rulebook)
     return findings.examine(Context(db, rulebook, options), local_cores())

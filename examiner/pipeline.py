@@ -28,7 +28,7 @@ def run(
     started, settings = datetime.now(UTC), settings or Settings()
     rules = load_rulebook(rules_dir)
     with open_store(out, sources) as store:
-        context = Context(load_database(sources), rules, options or Options())
+        context = Context(load_database(sources, rules), rules, options or Options())
         agenda = draw_up(context)
         output = Output(store, settings)
         output.check(agenda)

@@ -3,14 +3,14 @@
 import numpy as np
 import pyarrow as pa
 
-from examiner.compute.base import FINDINGS, ResultTable
+from examiner.compute.base import FINDINGS, UNFAVOURABLE, ResultTable
 from examiner.compute.columns import coded, mapped
 from examiner.radio.arrays import Ints
 
 COUNTS = tuple(finding.replace(" ", "_") for finding in FINDINGS)
 TALLY = pa.schema(
     [(name, pa.string()) for name in ("table", "wanted", "interfering", "direction")]
-    + [(name, pa.int64()) for name in (*COUNTS, "cleared")]
+    + [(name, pa.int64()) for name in (*COUNTS, "cleared", "cleared_unfavourable")]
     + [("worst_margin_db", pa.float64())]
 )
 _RANKS = {finding: rank for rank, finding in enumerate(FINDINGS)}
@@ -45,6 +45,7 @@ def tally(spec: ResultTable, rows: pa.Table) -> pa.Table:
             *([names[code] for code in codes[first]] for codes, names in keys),
             *counts.reshape(len(FINDINGS), -1),
             np.bincount(cell[is_cleared], minlength=len(first)),
+            np.bincount(cell[is_cleared & (ranks == _RANKS[UNFAVOURABLE])], minlength=len(first)),
             pa.array(worst_db, mask=np.isnan(worst_db)),
         ],
         schema=TALLY,

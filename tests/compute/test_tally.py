@@ -26,15 +26,15 @@ def _rows(table):
 
 def test_counts_by_pair_and_direction():
     assert _rows(tally(_spec("other"), ROWS)) == [
-        ("t", "A", "C", "up", 1, 0, 0, 2, 1, -3.0),
-        ("t", "A", "B", "up", 0, 0, 1, 0, 0, None),
-        ("t", "A", "C", "down", 0, 1, 0, 0, 0, 2.0),
+        ("t", "A", "C", "up", 1, 0, 0, 2, 1, 1, -3.0),
+        ("t", "A", "B", "up", 0, 0, 1, 0, 0, 0, None),
+        ("t", "A", "C", "down", 0, 1, 0, 0, 0, 0, 2.0),
     ]
 
 
 def test_an_aggregate_without_direction_has_one_row():
     assert _rows(tally(_spec(None), ROWS.drop_columns("direction"))) == [
-        ("t", "A", "", "", 1, 1, 1, 2, 1, -3.0)
+        ("t", "A", "", "", 1, 1, 1, 2, 1, 1, -3.0)
     ]
 
 
