@@ -45,6 +45,11 @@ class Context:
     options: Options = field(default_factory=Options)
 
     @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """Room for what an examination works out once and explains many findings with."""
+        return {}
+
+    @cached_property
     def only(self) -> frozenset[str]:
         """The networks and systems that `--only` names, directly or by satellite. Empty stands for all."""
         db, networks = self.db, self.db.networks

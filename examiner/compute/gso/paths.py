@@ -1,0 +1,183 @@
+"""The geometry of a pair of satellites, worked out once and shared by all their groups.
+
+Interference always passes between an earth station and the satellite that it does not work with: the far
+one. Going down that station is the wanted one; going up it is the interfering one. A path is one view (a beam
+with a set of sites) against one beam of the far satellite, as the list of sites that see both satellites.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from examiner.compute.coverage import Coverage
+from examiner.compute.gso.records import HUGE_DB, layout
+from examiner.radio.arrays import Ints, Records, offsets
+from examiner.radio.beams import BeamSet, beam_gain_dbi
+from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
+from examiner.radio.jit import inner
+
+# A loss_db here is 20 log of a distance in km. A node is sqrt(sin(elevation)), which indexes the excess loss.
+OWN_SITE = layout(floats="x_km y_km z_km lon_deg lat_deg own_db own_loss_db own_node")
+SITE = layout(
+    # own_db and far_db are the satellites' gains less those losses.
+    floats="own_db far_db angle_deg log_angle own_loss_db far_loss_db own_node far_node lon_deg lat_deg"
+)
+BEARING = layout(floats="angle_deg log_angle far_loss_db far_node", flags="visible")
+# `slot` is the view's place among those of its network; weakest_site has the least own_db.
+VIEW = layout(ints="first_site end_site weakest_site slot first_bearing")
+# The extremes over the path's sites: of own_db - far_db, of far_db, of far_loss_db and of the angle.
+# The two bounds are the first two again, with the excess loss allowed for.
+PATH = layout(
+    floats="least_ratio_db most_far_db least_loss_db low_deg log_low high_deg log_high "
+    "bound_ratio_db bound_far_db",
+    ints="first_site end_site stamp",
+)
+# The nominal position of the far satellite, and both positions for the angle, each moved by its tolerance.
+SATELLITES = layout(
+    floats="far_x far_y own_moved_x own_moved_y far_moved_x far_moved_y gap_deg", ints="stamp"
+)
+
+
+class Geometry(NamedTuple):
+    beams: BeamSet
+    views: Records
+    own_sites: Records
+
+
+class PathWork(NamedTuple):
+    """One thread's scratch space. The first index of each array is the direction."""
+
+    satellites: Records
+    bearings: Records  # of each site of the stations' network, toward the far satellite
+    bearing_stamps: Ints  # by view: the `SATELLITES.stamp` that its bearings belong to
+    sites: Records  # of the paths now open; not by direction
+
+
+def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
+    sites = coverage.sites
+    own_sites = np.zeros(len(sites), OWN_SITE)
+    for name in ("x_km", "y_km", "z_km", "lon_deg", "lat_deg"):
+        own_sites[name] = sites[name]
+    own_sites["own_loss_db"] = 20 * np.log10(sites["own_distance_km"])
+    own_sites["own_db"] = sites["own_gain_dbi"] - own_sites["own_loss_db"]
+    own_sites["own_node"] = np.sqrt(np.clip(_sine_of_elevation(sites["own_distance_km"]), 0, 1))
+
+    network = beam_network[coverage.view_beam]
+    first_view = offsets(network, int(beam_network.max(initial=-1)) + 1)[network]
+    views = np.zeros(len(network), VIEW)
+    views["first_site"], views["end_site"] = coverage.view_first_site[:-1], coverage.view_first_site[1:]
+    view_of_site = np.repeat(np.arange(len(views)), np.diff(coverage.view_first_site))
+    least_db = np.full(len(views), np.inf)
+    np.minimum.at(least_db, view_of_site, own_sites["own_db"])
+    weakest = np.flatnonzero(own_sites["own_db"] == least_db[view_of_site])[::-1]
+    views["weakest_site"][view_of_site[weakest]] = weakest
+    views["slot"] = np.arange(len(views)) - first_view
+    views["first_bearing"] = views["first_site"] - views["first_site"][first_view]
+    return Geometry(coverage.beams, views, own_sites)
+
+
+def new_path_work(geometry: Geometry, site_capacity: int) -> PathWork:
+    views = geometry.views
+    most_sites = (views["first_bearing"] + views["end_site"] - views["first_site"]).max(initial=0)
+    return PathWork(
+        satellites=np.zeros(2, SATELLITES),
+        bearings=np.empty((2, most_sites), BEARING),
+        bearing_stamps=np.zeros((2, views["slot"].max(initial=0) + 1), np.int64),
+        sites=np.empty(site_capacity, SITE),
+    )
+
+
+def _sine_of_elevation(distance_km: Any) -> Any:
+    return (ORBIT_RADIUS_KM**2 - EARTH_RADIUS_KM**2 - distance_km**2) / (2 * EARTH_RADIUS_KM * distance_km)
+
+
+_compiled_sine_of_elevation = inner(_sine_of_elevation)
+
+
+@inner
+def place_satellites(satellites: Records, own: Records, far: Records) -> None:
+    apart_deg = (far.lon_deg - own.lon_deg + 180.0) % 360.0 - 180.0
+    toward = 1.0 if apart_deg >= 0 else -1.0
+    gap_deg = abs(apart_deg) - own.tolerance_deg - far.tolerance_deg
+    satellites.gap_deg = gap_deg if gap_deg > 1e-9 else 0.0
+    own_moved = math.radians(own.lon_deg + toward * own.tolerance_deg)
+    far_moved = own_moved + toward * math.radians(satellites.gap_deg)
+    satellites.far_x = ORBIT_RADIUS_KM * math.cos(math.radians(far.lon_deg))
+    satellites.far_y = ORBIT_RADIUS_KM * math.sin(math.radians(far.lon_deg))
+    satellites.own_moved_x = ORBIT_RADIUS_KM * math.cos(own_moved)
+    satellites.own_moved_y = ORBIT_RADIUS_KM * math.sin(own_moved)
+    satellites.far_moved_x = ORBIT_RADIUS_KM * math.cos(far_moved)
+    satellites.far_moved_y = ORBIT_RADIUS_KM * math.sin(far_moved)
+    satellites.stamp += 1
+
+
+@inner
+def _take_bearing(bearing: Records, satellites: Records, site: Records, simplified: bool) -> None:
+    x, y, z = site.x_km, site.y_km, site.z_km
+    toward_far = x * satellites.far_x + y * satellites.far_y
+    bearing.visible = toward_far >= EARTH_RADIUS_KM**2
+    if not bearing.visible:
+        return
+    distance_km = math.sqrt(ORBIT_RADIUS_KM**2 + EARTH_RADIUS_KM**2 - 2 * toward_far)
+    bearing.far_loss_db = 20 * math.log10(distance_km)
+    bearing.far_node = math.sqrt(min(max(_compiled_sine_of_elevation(distance_km), 0.0), 1.0))
+    # Eq. 15, from the cross and dot products of the two directions, which keeps small angles exact.
+    ax, ay = satellites.own_moved_x - x, satellites.own_moved_y - y
+    bx, by = satellites.far_moved_x - x, satellites.far_moved_y - y
+    across = math.sqrt(z * z * ((ay - by) ** 2 + (ax - bx) ** 2) + (ax * by - ay * bx) ** 2)
+    topocentric_deg = math.degrees(math.atan2(across, ax * bx + ay * by + z * z))
+    bearing.angle_deg = satellites.gap_deg if simplified else topocentric_deg
+    bearing.log_angle = math.log10(max(bearing.angle_deg, 1e-12))
+
+
+@inner
+def trace_path(
+    geometry: Geometry,
+    work: PathWork,
+    path: Records,
+    view_index: int,
+    far_beam: int,
+    direction: int,
+    simplified: bool,
+    used: int,
+) -> int:
+    """Append a path's sites to the `used` ones of `work.sites`. Returns the new count, or -1 if full."""
+    view = geometry.views[view_index]
+    count = view.end_site - view.first_site
+    if used + count > len(work.sites):
+        return -1
+    satellites = work.satellites[direction]
+    if work.bearing_stamps[direction, view.slot] != satellites.stamp:
+        work.bearing_stamps[direction, view.slot] = satellites.stamp
+        for rank in range(count):
+            bearing = work.bearings[direction, view.first_bearing + rank]
+            _take_bearing(bearing, satellites, geometry.own_sites[view.first_site + rank], simplified)
+    path.first_site = used
+    for rank in range(count):
+        bearing = work.bearings[direction, view.first_bearing + rank]
+        if bearing.visible:
+            own, site = geometry.own_sites[view.first_site + rank], work.sites[used]
+            site.far_db = beam_gain_dbi(geometry.beams, far_beam, own.x_km, own.y_km, own.z_km)
+            site.far_db -= bearing.far_loss_db
+            site.own_db, site.own_loss_db, site.own_node = own.own_db, own.own_loss_db, own.own_node
+            site.lon_deg, site.lat_deg = own.lon_deg, own.lat_deg
+            site.angle_deg, site.log_angle = bearing.angle_deg, bearing.log_angle
+            site.far_loss_db, site.far_node = bearing.far_loss_db, bearing.far_node
+            used += 1
+    path.end_site = used
+    _find_extremes(path, work.sites)
+    return used
+
+
+@inner
+def _find_extremes(path: Records, sites: Records) -> None:
+    path.least_ratio_db = path.least_loss_db = path.low_deg = path.log_low = HUGE_DB
+    path.most_far_db = path.high_deg = path.log_high = -HUGE_DB
+    for index in range(path.first_site, path.end_site):
+        site = sites[index]
+        path.least_ratio_db = min(path.least_ratio_db, site.own_db - site.far_db)
+        path.most_far_db = max(path.most_far_db, site.far_db)
+        path.least_loss_db = min(path.least_loss_db, site.far_loss_db)
+        path.low_deg, path.log_low = min(path.low_deg, site.angle_deg), min(path.log_low, site.log_angle)
+        path.high_deg, path.log_high = max(path.high_deg, site.angle_deg), max(path.log_high, site.log_angle)
