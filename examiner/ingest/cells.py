@@ -1,6 +1,6 @@
 """From a reader's cells to clean values. Arrow reads the plain ones; the rest are read one by one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -16,7 +16,7 @@ from examiner.ingest.raw import RawTable, RowFault
 from examiner.ingest.schema import REFUSED, TABLES, Field, Spec
 from examiner.ingest.spelling import DecimalMark, quoted
 from examiner.ingest.table import Origin, Remark, Table
-from examiner.radio.arrays import Floats
+from examiner.radio.arrays import Bools, Floats
 from examiner.rules.designator import parse_designator
 
 _PADDING = " \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + spelling.INVISIBLE
@@ -152,6 +152,11 @@ def _numbers(texts: pa.Array, field: Field, mark: DecimalMark) -> tuple[Floats, 
         # Rounded, so that 330.1 and -29.9 are one number.
         numbers = np.where(numbers > 180, (numbers - 360).round(11), numbers)
     return numbers + 0.0, errors
+
+
+def reads_as_number(texts: Sequence[str], field: Field) -> Bools:
+    """Which texts are valid values in a file with decimal points."""
+    return ~np.isnan(_numbers(pa.array(texts, TEXT), field, "")[0])
 
 
 def _plain_numbers(texts: pa.Array, mark: DecimalMark) -> Floats:

@@ -122,7 +122,7 @@ def _records(
 ) -> Iterator[tuple[list[str], int, bool]]:
     """Each row's cells, the line after it, and whether its quotes are sound.
 
-    A stray quote would swallow the rows that follow, so the columns in `one_line` may hold no line break.
+    A stray quote would swallow the rows that follow, so the columns in `one_line` may not span rows.
     """
     start = 0
     while start < len(lines):
@@ -133,7 +133,9 @@ def _records(
             for cells in reader:
                 end = base + reader.line_num
                 if end > start + 1 and any(
-                    re.search("[\r\n]", cells[n].strip()) for n in one_line if n < len(cells)
+                    separator in cells[n] and re.search("[\r\n]", cells[n].strip())
+                    for n in one_line
+                    if n < len(cells)
                 ):
                     break
                 yield cells, end, True

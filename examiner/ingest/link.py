@@ -1,5 +1,6 @@
 """Merges the sources, and joins each row to the network, beam and group that it names."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from examiner.database import Problem
 from examiner.ingest.columns import Column, Hashes, find
-from examiner.ingest.spelling import quoted
+from examiner.ingest.spelling import plain, quoted
 from examiner.ingest.table import Table
 from examiner.radio.arrays import Ints
 
@@ -179,6 +180,8 @@ def _link_groups(tables: Tables) -> None:
     owners = owners[~groups.columns["group_id"].empty()[owners]]
     for name in (*GROUP_PARTS, "reference_margins"):
         _link_to_group(tables[name], "", groups, ids, owners)
+    for name in GROUP_PARTS:
+        _suspect_lookalikes(tables[name], groups)
     for prefix in ("up_", "down_"):
         _link_to_group(tables["straps"], prefix, groups, ids, owners)
     for name in GROUP_PARTS:
@@ -186,7 +189,7 @@ def _link_groups(tables: Tables) -> None:
         has_rows[tables[name].links["group_index"][tables[name].kept()]] = True
         groups.flag(
             "error",
-            ~has_rows,
+            ~has_rows & ~groups.left_out & ~groups.faulty(name),
             name,
             lambda group, name=name: (  # type: ignore[misc]
                 f"the group {quoted(group)} has no row in the table {name}; add one, or delete the group."
@@ -210,4 +213,29 @@ def _link_to_group(table: Table, prefix: str, groups: Table, ids: Hashes, owners
             f"{quoted(name)} is not in the table groups of this source, so the row is left out; "
             "add the group, or correct the id."
         ),
+    )
+
+
+def _suspect_lookalikes(table: Table, groups: Table) -> None:
+    """A row left out for the id 7 or g1 is likely that of group 007 or G1, which must not pass without it."""
+
+    def loose_ids(of: Table, rows: Ints) -> list[tuple[int, str]]:
+        texts = (
+            re.sub(r"(?<!\d)0+(?=\d)|\.0+$|[\s_-]", "", plain(text)) for text in of.texts("group_id", rows)
+        )
+        return list(zip(of.source_number[rows].tolist(), texts, strict=True))
+
+    lost = np.flatnonzero(table.left_out & ~table.skipped)
+    if not len(lost):
+        return
+    ids = set(loose_ids(table, lost[~pd.Index(table.key("group_id", within_source=True)[lost]).duplicated()]))
+    rows = groups.kept()
+    groups.flag(
+        "error",
+        rows[np.array([each in ids for each in loose_ids(groups, rows)], bool)],
+        table.name,
+        lambda name: (
+            f"a row of {table.name} that was left out has an id much like {quoted(name)}; correct it."
+        ),
+        groups.columns["group_id"],
     )

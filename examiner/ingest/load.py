@@ -1,6 +1,5 @@
 """From sources to the Database."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,6 +8,7 @@ import numpy as np
 
 from examiner.database import Database, Diagram, Problem
 from examiner.ingest.areas import link_areas
+from examiner.ingest.carried import read_carried_over
 from examiner.ingest.cells import clean_table
 from examiner.ingest.checks import check_tables
 from examiner.ingest.columns import Column
@@ -17,7 +17,7 @@ from examiner.ingest.faults import list_problems
 from examiner.ingest.frames import build_frames
 from examiner.ingest.link import Tables, link_tables
 from examiner.ingest.raw import RawSource
-from examiner.ingest.schema import TABLES
+from examiner.ingest.schema import CARRIED_OVER, TABLES
 from examiner.ingest.sources import Source, read_sources
 from examiner.ingest.table import Origin, Table, joined
 
@@ -35,6 +35,7 @@ class Validated:
     diagrams: dict[str, Diagram]
     outlines: dict[int, "BaseGeometry"]  # by position in the table "areas"
     problems: list[Problem]
+    source_problems: list[Problem]  # those of `problems` that belong to no row
     out_of_scope: dict[str, int]
     hashes: dict[str, str]
 
@@ -66,12 +67,16 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
     outlines = {(n, name): shape for n, raw in enumerate(raws) for name, shape in raw.outlines.items()}
     tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
     check_tables(tables)
+    problems += _problems(tables)
+    carried, out_of_scope = read_carried_over(tables.pop(CARRIED_OVER))
+    source_problems = [problem for raw in raws for problem in raw.problems] + carried
     return Validated(
         tables,
         diagrams,
         shapes,
-        [*(problem for raw in raws for problem in raw.problems), *problems, *_problems(tables)],
-        dict(sum((raw.out_of_scope for raw in raws), Counter[str]())),
+        source_problems + problems,
+        source_problems,
+        dict(sum((raw.out_of_scope for raw in raws), out_of_scope)),
         {file: digest for raw in raws for file, digest in raw.hashes.items()},
     )
 

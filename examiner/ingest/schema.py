@@ -15,6 +15,7 @@ FORMAT_VERSION = 1  # of the workbooks and SQLite files that are written; every 
 
 ANY: Range = (-math.inf, math.inf)
 TINY = 1e-12  # the lower end of a range that leaves out zero
+CARRIED_OVER = "carried_over"
 REFUSED = "refused"  # a column that any table may have: text in it makes the row a fault
 
 
@@ -418,5 +419,15 @@ TABLES: dict[str, Spec] = {
         order=("wanted_system", "system"),
         key=("wanted_system", "system"),
         replaced_by=("wanted_system", "system"),
+    ),
+    CARRIED_OVER: Spec(
+        "Written by convert: what was left out of the original sources.",
+        (
+            Field("kind", "error or out of scope.", "choice", True, choices=("error", "out of scope")),
+            _name("message", "What was left out, and why."),
+            Field("network", "The network concerned."),
+            _count("count", "How many notices were out of scope."),
+        ),
+        order=(),
     ),
 }

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _HZ_EXPONENT = {"H": 0, "K": 3, "M": 6, "G": 9}
+_LONGEST = 20  # characters that are worth a closer diagnosis
 _BANDWIDTH = re.compile(r"([0-9]*)([HKMG])([0-9]*)")
 _SYMBOLS = (("modulation", "NAHRJBCFGDPKLMQVWX"), ("signal", "0123789X"), ("information", "NABCDEFWX"))
 
@@ -20,14 +21,20 @@ class Designator(NamedTuple):
 def parse_designator(text: str) -> Designator:
     """Read one such as `36M0G7W--`. A ValueError gives the value and the remedy."""
     code = text.strip().upper().rstrip("-")
-    match = _BANDWIDTH.match(code[:12])
+    if len(code) > _LONGEST or not (text.strip().isascii() and text.strip().isprintable()):
+        shown = ascii(text[:_LONGEST])[1:-1] + ("..." if len(text) > _LONGEST else "")
+        raise ValueError(f'"{shown}" is no designator; write up to nine letters and digits, as in 36M0G7W.')
+    text = text.strip()[: 2 * _LONGEST]
+    match = _BANDWIDTH.match(code)
     if match is None or not (match[1] or match[3]):
         raise ValueError(f'"{text}" does not start with a bandwidth; 36 MHz, class G7W, is written 36M0G7W.')
     value = float(f"0{match[1]}.{match[3]}")
-    bandwidth_hz = float(f"{value:f}e{_HZ_EXPONENT[match[2]]}")
+    bandwidth_hz = float(f"0{match[1]}.{match[3]}e{_HZ_EXPONENT[match[2]]}")
     symbols = code[match.end() :]
     if bandwidth_hz == 0:
         raise ValueError(f'"{text}" has a bandwidth of zero; give the necessary bandwidth, as in 36M0G7W.')
+    if not 1e-3 <= bandwidth_hz < 999.5e9:
+        raise ValueError(f'"{text}" has a bandwidth that cannot be written; it runs from H001 to 999G.')
     if match.end() != 4:
         raise ValueError(
             f'"{text}" has a {match.end()}-character bandwidth; '

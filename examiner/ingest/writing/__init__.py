@@ -1,0 +1,1 @@
+"""Writes the native tables, for `convert` and `init`."""

@@ -1,0 +1,126 @@
+"""`examiner convert` loses nothing, and mends nothing."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from examiner.ingest.load import load_database
+from examiner.ingest.writing import workbook
+from tests.builders import content, errors, filing, network, write_folder
+from tests.support import cli
+
+OUTPUTS = pytest.mark.parametrize("name", ["out", "out.xlsx", "out.sqlite"])
+FORMAT_1 = Path(__file__).with_name("format-1")
+
+
+def faults(db):
+    tables = (db.networks, db.beams, db.groups, db.assignments, db.emissions, db.stations, db.areas)
+    return [sorted(table["fault_columns"]) for table in tables]
+
+
+@OUTPUTS
+def test_clean_tables_read_back_the_same(tmp_path, name):
+    names = ["007", "NA", "=1+1", 'قمر, "1"', "two\nlines", "<r>a</r>", "_x0041_", "http://a"]
+    tables = filing(*(network(each, 0.1 + 0.2, beams={"steerable": "y"}) for each in names))
+    source = write_folder(tmp_path / "in", tables)
+    assert cli("convert", source, "--out", tmp_path / name).status == 0
+    db = load_database([tmp_path / name])
+    assert db.problems == ()
+    assert content(db) == content(load_database([tables]))
+
+
+def test_text_is_never_a_formula(tmp_path):
+    cli("convert", write_folder(tmp_path / "in", network("=1+1")), "--out", tmp_path / "out.xlsx")
+    cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["networks"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@OUTPUTS
+def test_bad_cells_are_written_as_they_were(tmp_path, name):
+    bad = network("B", networks={"received": "03/04/2020"}, emissions={"density_dbw_hz": "n/a"}, beams={"direction": "dn"})
+    tables = filing(network("A"), bad, network("C", groups={"network": "D"}, stations={"group_id": "Z"}))
+    tables["networks"].append(tables["networks"][0] | {"longitude_deg": 11})
+    source = write_folder(tmp_path / "in", tables)
+    assert cli("convert", source, "--out", tmp_path / name).status == 3
+    assert content(load_database([tmp_path / name])) == content(load_database([source]))
+
+
+@OUTPUTS
+def test_faults_that_the_new_file_would_hide_stay_faults(tmp_path, name):
+    source = write_folder(tmp_path / "in", filing(network("A"), network("B", beams={"contours": "lost.gxt"})))
+    (source / "assignments.csv").write_text("group_id;frequency_mhz\nA-1;11.500\nB-1;11500,5\n", encoding="utf-8")
+    with (source / "emissions.csv").open("a", encoding="utf-8") as stream:
+        stream.write("A-1,36M0G7W,12,5,-62,5\n")
+    cli("convert", source, "--out", tmp_path / name)
+    before, after = load_database([source]), load_database([tmp_path / name])
+    assert len(errors(before)) == 3
+    assert faults(after) == faults(before)
+
+
+@OUTPUTS
+def test_the_ids_of_merged_sources_are_kept_apart(tmp_path, name):
+    sources = []
+    for each, longitude_deg in [("A", 10), ("B", 13)]:
+        ids = {table: {"group_id": "1"} for table in ("assignments", "emissions", "stations")}
+        tables = network(each, longitude_deg, groups={"group_id": "1", "area": "home"}, points={"area": "home"}, **ids)
+        sources.append(write_folder(tmp_path / each, tables))
+    agreement = {"wanted_network": "B", "interfering_network": "A", "wanted_group": "1", "ci_required_db": 9}
+    stray = {"group_id": "1", "frequency_mhz": 12000}
+    sources.append(write_folder(tmp_path / "C", {"agreements": [agreement], "assignments": [stray]}))
+    cli("convert", *sources, "--out", tmp_path / name)
+    db = load_database([tmp_path / name])
+    assert db.groups[["network", "group_id"]].to_numpy().tolist() == [["A", "1"], ["B", "1~2"]]
+    assert db.points.set_index("area_index")["lon_deg"][db.groups["area_index"]].tolist() == [10, 13]
+    assert db.agreements["wanted_group"].tolist() == ["1~2"]
+    assert errors(db) == [("assignments", 3 if name == "out.sqlite" else 4, "group_id")]
+
+
+def test_what_belongs_to_no_row_is_carried_over(tmp_path):
+    notes = [
+        {"kind": "error", "message": "notice 5 has no satellite."},
+        {"kind": "out of scope", "message": "earth stations", "count": 12},
+    ]
+    source = write_folder(tmp_path / "in", filing() | {"carried_over": notes})
+    assert cli("convert", source, "--out", tmp_path / "out").status == 3
+    db = load_database([tmp_path / "out"])
+    assert db.out_of_scope == {"earth stations": 12}
+    assert [problem.message.endswith("notice 5 has no satellite.") for problem in db.problems] == [True]
+
+
+@OUTPUTS
+def test_nothing_is_replaced_unasked_and_a_source_never_is(tmp_path, name):
+    agreed = network("C", agreements={"wanted_network": "C", "interfering_network": "C"})
+    out, source = tmp_path / name, write_folder(tmp_path / "in", filing())
+    cli("convert", write_folder(tmp_path / "old", agreed), "--out", out)
+    assert cli("convert", source, "--out", out).status == 2
+    assert cli("convert", out, "--out", out, "--force").status == 2
+    assert load_database([out]).networks["network"].tolist() == ["C"]
+    assert cli("convert", source, "--out", out, "--force").status == 0
+    assert content(load_database([out])) == content(load_database([source]))
+
+
+def test_a_table_too_long_for_a_sheet_is_refused_not_cut(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "_MAX_ROWS", 1)
+    status, _, err = cli("convert", write_folder(tmp_path / "in", filing()), "--out", tmp_path / "out.xlsx")
+    assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["in"])
+    assert "write a folder or an .sqlite file" in err
+
+
+@pytest.mark.parametrize("name", ["filing.xlsx", "filing.sqlite"])
+def test_files_of_format_1_still_open(name):  # written once, from filing(); never write them again
+    assert content(load_database([FORMAT_1 / name])) == content(load_database([filing()]))
+
+
+def test_a_file_of_a_later_format_is_refused(tmp_path):
+    for name in ("db.sqlite", "db.xlsx"):
+        cli("init", tmp_path / name)
+    with closing(sqlite3.connect(tmp_path / "db.sqlite")) as connection:
+        connection.execute("PRAGMA user_version = 99")
+    book = openpyxl.load_workbook(tmp_path / "db.xlsx")
+    book.custom_doc_props["Examiner format"].value = 99
+    book.save(tmp_path / "db.xlsx")
+    for name in ("db.sqlite", "db.xlsx"):
+        assert "upgrade Examiner" in cli("check", tmp_path / name).err
