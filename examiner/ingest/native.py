@@ -102,7 +102,7 @@ def _by_table(source: RawSource, parts: Iterable[tuple[str, str]], kind: str = "
             )
         elif name in found:
             raise ExaminerError(
-                f"{source.label}: {quoted(found[name])} and {quoted(full)} both hold the table {name}; keep one."
+                f"{source.label}: {quoted(found[name])} and {quoted(full)} both hold {name}; keep one."
             )
         else:
             found[name] = full

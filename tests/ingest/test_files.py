@@ -232,7 +232,7 @@ def test_two_files_of_one_table_are_refused(tmp_path):
     write_folder(
         write_folder(tmp_path, filing()), {"points": filing()["points"]}, delimiter="\t", suffix=".tsv"
     )
-    with pytest.raises(ExaminerError, match="both hold the table points"):
+    with pytest.raises(ExaminerError, match="both hold points"):
         load_database([tmp_path])
 
 
