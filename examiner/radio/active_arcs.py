@@ -86,10 +86,11 @@ def timeline(
     return Timeline(edges_s, active[step, slots], places_km[step, slots], places_km[step + 1, slots])
 
 
-def separations_deg(line: Timeline, sites_km: Floats, gso_km: Floats) -> Floats:
+def separations_deg(line: Timeline, sites_km: Floats, gso_km: Floats, reach_km: float = 0.0) -> Floats:
     """By site, step and slot: the least angle, within the step, from an active satellite to `gso_km`.
 
     It is infinite where the slot is empty, or its satellite is below the horizon at both ends of the step.
+    With `reach_km`, it has to be below the horizon of every place that near the site.
     """
     start, travel = line.start_km[line.active], (line.end_km - line.start_km)[line.active]
     toward = gso_km - sites_km
@@ -105,7 +106,8 @@ def separations_deg(line: Timeline, sites_km: Floats, gso_km: Floats) -> Floats:
         turning = np.clip((a * d - b * c) / (b * d - a * e), 0, 1)
     cosine = np.fmax(a / np.sqrt(c), (a + b) / np.sqrt(c + 2 * d + e))
     cosine = np.fmax(cosine, (a + b * turning) / np.sqrt(c + (2 * d + e * turning) * turning))
-    seen = site_start + np.maximum(site_travel, 0) >= EARTH_RADIUS_KM**2
+    horizon_km2 = EARTH_RADIUS_KM**2 - reach_km * np.linalg.norm(start, axis=1)
+    seen = site_start + np.maximum(site_travel, 0) >= horizon_km2
     angles_deg = np.full((len(sites_km), *line.active.shape), np.inf)
     angles_deg[:, line.active] = np.where(seen, np.degrees(np.arccos(np.clip(cosine, -1, 1))), np.inf)
     return angles_deg

@@ -100,10 +100,10 @@ def aggregate_gain(
         peaks.append(totals.max(axis=0))
         most_in_view = max(most_in_view, count)
         if percentile < 100:
-            bins = np.clip(np.ceil((_db(totals.ravel()) - _FLOOR_DB) / _BIN_DB), 0, _BINS - 1).astype(int)
+            bins = np.clip(np.ceil((db(totals.ravel()) - _FLOOR_DB) / _BIN_DB), 0, _BINS - 1).astype(int)
             band = np.radians(np.clip(latitude + np.array([-0.5, 0.5]) * np.diff(lat_deg)[0], -90, 90))
             weights += np.bincount(bins, minlength=_BINS) * np.diff(np.sin(band))
-    peak_db = _db(np.array(peaks))
+    peak_db = db(np.array(peaks))
     gain_db = float(peak_db.max())
     if percentile < 100:
         reached = np.searchsorted(np.cumsum(weights), weights.sum() * percentile / 100)
@@ -157,7 +157,7 @@ def worst_site(
         float(lon_deg[where]),
         float(lat_deg[where]),
         times_s,
-        _db(levels[:, site]),
+        db(levels[:, site]),
         int(victims[instant, site]),
     )
 
@@ -172,6 +172,6 @@ def _motion(transmitters: Transmitters, times_s: Floats) -> tuple[Floats, Floats
     )
 
 
-def _db(ratio: Floats) -> Floats:
+def db(ratio: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return np.asarray(10 * np.log10(ratio))
