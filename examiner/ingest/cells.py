@@ -35,6 +35,7 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spe
         problems += _misspelt_columns(raw, own, origin, given)
     rows = np.arange(2, size + 2) if raw.rows is None else np.asarray(raw.rows, np.int64)
     table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
+    table.remarks += map(_reader_remark, raw.faults)
     mark = _decimal_mark(spec, given) if raw.semicolons else ""
     for field in table.spec.fields:
         if field.name in given and field.name not in doubled:
@@ -45,7 +46,6 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spe
             _refuse_column(table, field, "two columns have this name and differ; delete one.")
         elif field.required:
             _refuse_column(table, field, f"this required column is missing; add it. {field.help}")
-    table.remarks += map(_reader_remark, raw.faults)
     if REFUSED in given:
         table.remarks += _refusals(spec, given[REFUSED])
     _skip_blank_rows(table, given, raw)
@@ -202,7 +202,8 @@ def _refuse_cells(table: Table, field: Field, texts: Column, errors: Messages) -
         return
     entry = np.full(len(texts.values), -1, np.int32)
     entry[list(errors)] = np.arange(len(errors))
-    rows = np.flatnonzero(texts.spread(entry >= 0))
+    explained = texts.empty() & table.faulty(field.name) & ~table.faulty("*")  # by the reader
+    rows = np.flatnonzero(texts.spread(entry >= 0) & ~explained)
     if len(rows):
         values = texts.values.take(list(errors)).to_pylist()
         codes = entry[texts.codes[rows]]

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from examiner.database import Database, Diagram, Problem
+from examiner.errors import ExaminerError
 from examiner.ingest.areas import link_areas
 from examiner.ingest.carried import read_carried_over
 from examiner.ingest.cells import clean_table
@@ -15,10 +17,12 @@ from examiner.ingest.columns import Column
 from examiner.ingest.diagrams import link_diagrams
 from examiner.ingest.faults import list_problems
 from examiner.ingest.frames import build_frames
+from examiner.ingest.gxt.attach import attach_drawings
 from examiner.ingest.link import Tables, link_tables
 from examiner.ingest.raw import RawSource
 from examiner.ingest.schema import CARRIED_OVER, TABLES
 from examiner.ingest.sources import Source, read_sources
+from examiner.ingest.symbols import attach_symbols
 from examiner.ingest.table import Origin, Table, joined
 
 if TYPE_CHECKING:
@@ -58,11 +62,18 @@ def load_database(sources: Sequence[Source], rulebook: "Rulebook | None" = None)
 
 
 def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> Validated:
-    found = read_sources(sources)
-    raws = found.raws
+    rules = cache(lambda: rulebook or _shipped_rules())
     problems: list[Problem] = []
-    tables = _cleaned(raws, problems)
-    link_tables(tables, problems)
+    with read_sources(sources, rules) as found:
+        raws = found.raws
+        if not raws:
+            raise ExaminerError(
+                "only .gxt files were given; add the database or the tables that they belong to."
+            )
+        tables = _cleaned(raws, problems)
+        link_tables(tables, problems)
+        hashes = found.hashes(attach_drawings(tables, raws, list(found.loose.values())))
+    attach_symbols(tables, raws, rules)
     diagrams = link_diagrams(tables["beams"], raws)
     outlines = {(n, name): shape for n, raw in enumerate(raws) for name, shape in raw.outlines.items()}
     tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
@@ -77,8 +88,14 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
         source_problems + problems,
         source_problems,
         dict(sum((raw.out_of_scope for raw in raws), out_of_scope)),
-        {file: digest for raw in raws for file, digest in raw.hashes.items()},
+        hashes,
     )
+
+
+def _shipped_rules() -> "Rulebook":
+    from examiner.rules.book import load_rulebook
+
+    return load_rulebook()
 
 
 def _cleaned(raws: Sequence[RawSource], problems: list[Problem]) -> dict[str, Table]:

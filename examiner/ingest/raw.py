@@ -44,6 +44,13 @@ class RawTable:
     headers: dict[str, str] = field(default_factory=dict)  # the user's names of columns, for messages
 
 
+class FiledArea(NamedTuple):
+    """What an ITU database says of a group's service area."""
+
+    number: str  # area_no, which picks a GXT area
+    symbols: dict[str, str]  # countries and Regions, each with its place
+
+
 @dataclass
 class RawSource:
     """One SOURCE. Group ids and area names are its own. It may hold several parts of one table."""
@@ -53,6 +60,7 @@ class RawSource:
     problems: list[Problem] = field(default_factory=list)
     diagrams: dict[str, Diagram] = field(default_factory=dict)  # by the text in `beams.contours`
     outlines: dict[str, "BaseGeometry"] = field(default_factory=dict)  # by the text in `groups.area`
+    filed_areas: dict[str, FiledArea] = field(default_factory=dict)  # by group_id
     out_of_scope: Counter[str] = field(default_factory=Counter)  # notices, by reason
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 by input file
     folder: Path | None = None  # where the paths in its cells start

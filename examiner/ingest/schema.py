@@ -158,6 +158,7 @@ TABLES: dict[str, Spec] = {
             _angle("major_deg", "Full half-power width along the major axis.", (TINY, 360)),
             _angle("minor_deg", "Full half-power width along the minor axis.", (TINY, 360)),
             _angle("orientation_deg", "From east to the major axis, anticlockwise."),
+            _angle("beamlet_deg", "The beamlet of a pattern with fast roll-off.", (TINY, 360)),
             Field("contours", "A .gxt file, relative to the source."),
             Field("steerable", "yes if the beam can point anywhere.", "flag"),
         ),

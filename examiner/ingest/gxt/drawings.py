@@ -60,8 +60,8 @@ class Drawing:
         too_low = self.kind == "co-polar" and top_db < gain_dbi - PLAUSIBLE_FIRST_STEP_DB
         if too_low or not top_db <= gain_dbi + ROUNDING_DB:
             fault = (
-                f"{self.place}: levels of up to {top_db:g} dB are neither relative to the peak nor gains of a "
-                f"{gain_dbi:g} dBi beam; write them relative to the peak, as -2, -4 and so on."
+                f"{self.place}: levels of up to {top_db:g} dB are neither relative to the peak nor gains "
+                f"of a {gain_dbi:g} dBi beam; write them relative to the peak, as -2, -4 and so on."
             )
             return replace(self, diagram=None, absolute=False, fault=fault)
         peak_db = max(gain_dbi, top_db)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -21,17 +20,6 @@ HORIZON_ELEVATION_DEG = 15.0
 HORIZON_STEP_DEG = 1.0
 DIRECTIONS = {"E": "down", "R": "up", "": ""}
 PARTS = {"coheader": ("b", "c"), "saheader": ("sr",)}
-
-
-def read_gxt(path: Path, name: str | None = None) -> list[Drawing]:
-    """Every drawing in a file, which messages call `name`. A fault is returned, never raised."""
-    name = name or path.name
-    try:
-        with path.open("rb") as file:
-            data = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
-    except OSError as error:
-        return [_unknown(name, f"it cannot be opened ({error.strerror}); check the path.")]
-    return parse_gxt(data, name)
 
 
 def parse_gxt(data: bytes, name: str) -> list[Drawing]:

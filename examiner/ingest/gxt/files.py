@@ -1,0 +1,52 @@
+"""The .gxt files of a run: those that cells name, and loose ones."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from examiner.ingest.gxt.drawings import Drawing, Label
+from examiner.ingest.gxt.reader import MAX_FILE_BYTES, parse_gxt
+
+
+@dataclass
+class LooseFile:
+    """A file that attaches by its own labels."""
+
+    path: Path
+    name: str
+    homes: set[int] = field(default_factory=set)  # the sources that it lies in or beside
+    named: bool = False  # whether it, or a folder of nothing else, was given as a SOURCE
+
+
+def is_gxt(path: Path) -> bool:
+    return path.suffix.lower() == ".gxt" and path.is_file()
+
+
+def read_gxt(path: Path, name: str | None = None) -> list[Drawing]:
+    """Every drawing in a file, which messages call `name`. A fault is returned, never raised."""
+    return read_hashed(path, name or path.name)[0]
+
+
+def read_hashed(path: Path, name: str) -> tuple[list[Drawing], str]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
+    except OSError as error:
+        fault = f"{name} cannot be opened ({error.strerror}); check the path."
+        return [Drawing(name, 1, "unknown", Label(), fault=fault)], ""
+    return parse_gxt(data, name), hashlib.sha256(data).hexdigest()
+
+
+def located(folder: Path, text: str) -> Path | None:
+    """The file that a cell names. The slashes and the letter case of Windows work elsewhere too."""
+    relative = Path(text.replace("\\", "/"))
+    try:
+        path = folder / relative
+        if not path.exists():
+            path = folder
+            for part in relative.parts:
+                alike = [each for each in path.iterdir() if each.name.casefold() == part.casefold()]
+                path = alike[0] if len(alike) == 1 else path / part
+        return path.resolve() if path.is_file() else None
+    except (OSError, ValueError):
+        return None

@@ -1,0 +1,123 @@
+"""Which beam a drawing belongs to."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from examiner.ingest.gxt.drawings import Drawing, Label
+from examiner.ingest.gxt.files import LooseFile
+from examiner.ingest.link import Tables
+
+UNSUBMITTED_IDS = ("", "0", "1")  # every file has one of these until the Bureau gives it a number
+SAME_POSITION_DEG = 0.5
+_WITH_ID = re.compile(r"(.*?) ?\((\d+)\)")
+
+
+class Beam(NamedTuple):
+    row: int
+    source: int
+    network: str
+    ntc_id: str
+    names: frozenset[str]  # of its network, folded
+    sat_lon_deg: float
+    name: str
+    direction: str
+    gain_dbi: float
+
+    def fits(self, label: Label) -> bool:
+        """What the label leaves out fits any beam."""
+        return folded(label.beam) in ("", folded(self.name)) and label.direction in ("", self.direction)
+
+    def is_far_from(self, label: Label) -> bool:
+        return abs((label.sat_lon_deg - self.sat_lon_deg + 180) % 360 - 180) > SAME_POSITION_DEG
+
+
+class Claim(NamedTuple):
+    """A drawing's claim on a beam. The highest rank wins."""
+
+    rank: tuple[int, ...]
+    drawing: Drawing
+    doubt: str = ""  # why it cannot be used, although it is readable
+
+
+def folded(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def beams_of(tables: Tables) -> dict[int, Beam]:
+    """By position in the table."""
+    beams, networks = tables["beams"], tables["networks"]
+    rows = beams.kept()
+    owners = beams.links["network_index"][rows]
+    found = {}
+    for row, source, network, satellite, lon_deg, name, direction, gain_dbi in zip(
+        rows.tolist(),
+        beams.source_number[rows].tolist(),
+        networks.texts("network", owners),
+        networks.texts("satellite", owners),
+        networks.numbers("longitude_deg")[owners].tolist(),
+        beams.texts("beam", rows),
+        beams.texts("direction", rows),
+        np.asarray(beams.numbers("gain_dbi"))[rows].tolist(),
+        strict=True,
+    ):
+        stem, ntc_id = match.groups() if (match := _WITH_ID.fullmatch(network)) else (network, "")
+        names = frozenset(folded(each) for each in (network, stem, satellite) if each)
+        found[row] = Beam(row, source, network, ntc_id, names, lon_deg, name, direction, gain_dbi)
+    return found
+
+
+class Matcher:
+    def __init__(self, beams: Sequence[Beam]) -> None:
+        self._by_id: dict[str, list[Beam]] = defaultdict(list)
+        self._by_name: dict[str, list[Beam]] = defaultdict(list)
+        for beam in beams:
+            if beam.ntc_id:
+                self._by_id[beam.ntc_id].append(beam)
+            for name in beam.names:
+                self._by_name[name].append(beam)
+
+    def claims(self, drawing: Drawing, file: LooseFile) -> list[tuple[Beam, Claim]]:
+        """None, one, or a doubtful claim on each of the beams that fit equally well."""
+        label = drawing.label
+        exactness, beams = self._of_network(label)
+        beams = [beam for beam in beams if beam.fits(label) and (label.beam or drawing.fault)]
+        if len(beams) > 1:
+            beams = [beam for beam in beams if not beam.is_far_from(label)] or beams
+            beams = [beam for beam in beams if beam.source in file.homes] or beams
+        doubt = _ambiguity(drawing, beams) if len(beams) > 1 else ""
+        return [
+            (
+                beam,
+                Claim((bool(label.beam), exactness, file.named, beam.source in file.homes), drawing, doubt),
+            )
+            for beam in beams
+        ]
+
+    def _of_network(self, label: Label) -> tuple[int, list[Beam]]:
+        """The beams of the networks that fit best, and 1 if the fit is by ntc_id."""
+        name, ntc_id = folded(label.sat_name), label.ntc_id.lstrip("0")
+        numbered = self._by_id.get(ntc_id, [])
+        if ntc_id in UNSUBMITTED_IDS and name:
+            numbered = [beam for beam in numbered if name in beam.names]
+        return (1, numbered) if numbered else (0, self._by_name.get(name, []))
+
+
+def _ambiguity(drawing: Drawing, beams: Sequence[Beam]) -> str:
+    listed = " and ".join(f"{beam.network} {beam.name} {beam.direction}" for beam in beams[:4])
+    return (
+        f"{drawing.place}: it fits {len(beams)} beams ({listed}); "
+        "give it the ntc_id, sat_name and emi_rcp of one, or put it beside that one's database."
+    )
+
+
+def named_for(beam: Beam, drawings: Sequence[Drawing]) -> list[Drawing]:
+    """Of the drawings of one kind in a file that a cell names, those for this beam. A lone one always is."""
+    if len(drawings) < 2:
+        return list(drawings)
+    fitting = [each for each in drawings if beam.fits(each.label)]
+    numbered = [each for each in fitting if each.label.ntc_id == beam.ntc_id not in UNSUBMITTED_IDS]
+    return numbered or [each for each in fitting if folded(each.label.sat_name) in beam.names] or fitting

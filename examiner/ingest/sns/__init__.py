@@ -1,0 +1,1 @@
+"""The ITU's SNS databases, turned into the native tables (docs/itu-files.md)."""

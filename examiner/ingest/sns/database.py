@@ -1,0 +1,126 @@
+"""One SNS database, in one file or several, as a source of native tables."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+
+from examiner.errors import ExaminerError
+from examiner.ingest.raw import RawSource
+from examiner.ingest.sns import groups, notices, orbits, plans
+from examiner.ingest.sns.files import all_parts, exports_among
+from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
+from examiner.ingest.sns.parts import Part, opened
+from examiner.ingest.sns.stations import sites_of
+from examiner.ingest.sns.tables import Native, SnsTable, Tables, tidied
+from examiner.rules.book import Rulebook
+from examiner.rules.geography import Geography
+from examiner.rules.sns import SnsRules
+
+VERSIONS = ("9", "10")
+OF_GROUPS = ("assgn", "emiss", "e_as_stn", "srv_area")
+WITH_ORBITS = "non-geostationary, with their orbits read but no links to examine"
+WITHOUT_ORBITS = "non-geostationary, without complete orbits around the Earth"
+
+
+def read_tables(parts: Sequence[Part], names: Iterable[str]) -> dict[str, SnsTable]:
+    def read(name: str) -> SnsTable:
+        return tidied(name, [part.read(name) for part in parts if name in part.names])
+
+    names = list(names)
+    if not all(part.reads_in_parallel for part in parts):
+        return {name: read(name) for name in names}
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        return dict(zip(names, pool.map(read, names), strict=True))
+
+
+def read_database(
+    given: Sequence[Path], source: RawSource, rulebook: Rulebook, shown: Callable[[Path], Path]
+) -> bool:
+    """Fill the source, and say whether the files are an SNS database. `shown` names a file for users."""
+    files, missing = all_parts(given)
+    parts = opened(files, source, shown)
+    if not missing and not any(name in part.names for part in parts for name in (*TELLTALES, "geo")):
+        message = (
+            f"{source.label} has no SNS table such as notice or grp, and is not read; "
+            "if it is a GIMS database, export its diagrams from GIMS as .gxt files."
+        )
+        source.warn(message)
+        return False
+    if missing:
+        source.warn(
+            f"{source.label}: part {' and '.join(map(str, missing))} is missing; put it beside the others."
+        )
+    if not exports_among(files):
+        for path in files:
+            source.add_hash(path)
+    _convert(parts, source, rulebook)
+    return True
+
+
+def _convert(parts: Sequence[Part], source: RawSource, rulebook: Rulebook) -> None:
+    """The tables of Plans and of orbits are read only if a notice needs them."""
+    rules = rulebook.section(SnsRules)
+    tables = read_tables(parts, (name for name in LAYOUTS if name not in (*plans.TABLES, *orbits.TABLES)))
+    _check(tables, source)
+    ntc_ids, reasons = tables["notice"]["ntc_id"], notices.reasons_left_out(tables, rules.sns_out_of_scope)
+    if (reasons == "").any() and not any("grp" in part.names for part in parts):
+        raise ExaminerError(
+            f"{source.label} has no table grp; give all the parts or exports of the database."
+        )
+    _narrow(tables, ntc_ids[reasons != ""], source)
+    reasons[(reasons == "") & ~ntc_ids.isin(tables["grp"]["ntc_id"])] = notices.NO_GROUPS
+
+    plan = plans.plans_of(tables, rules.sns_plans, rulebook.section(Geography))
+    tables |= read_tables(parts if len(plan) else [], plans.TABLES)
+    made = _geostationary(tables, plan, rules, source)
+    if (moving := reasons == notices.NON_GEOSTATIONARY).any():
+        made.append(satellites := orbits.orbits(tables | read_tables(parts, orbits.TABLES), ntc_ids[moving]))
+        reasons[moving] = WITHOUT_ORBITS
+        reasons[moving & ntc_ids.isin(satellites.origin["ntc_id"])] = WITH_ORBITS
+    source.tables += [table.finished() for table in made if len(table.origin)]
+    source.filed_areas = groups.filed_areas(tables)
+    source.out_of_scope.update(reasons[(reasons != "") & ~ntc_ids.duplicated()])
+
+
+def _check(tables: Tables, source: RawSource) -> None:
+    if not any(len(tables[name]) for name in ("notice", "geo")):
+        raise ExaminerError(
+            f"{source.label} has no row in the tables notice and geo; give all its parts or exports."
+        )
+    for version in tables["srs_ooak"]["version_no"][:1]:
+        if version.partition(".")[0] not in VERSIONS:
+            source.warn(
+                f'{tables["srs_ooak"].file}, version_no: "{version}" is read as if it were version '
+                f"{' or '.join(VERSIONS)}; bring it up to date with the ITU's SRSConvert.",
+                "srs_ooak",
+                version,
+            )
+
+
+def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource) -> None:
+    """Drop the rows of what is not examined. A row whose group is unknown stays, to be reported."""
+    every_group = tables["grp"]["grp_id"]
+    tables["grp"] = grp = notices.groups_in_scope(tables, left_out, source)
+    dropped = every_group[~every_group.isin(grp["grp_id"])]
+    for name in OF_GROUPS:
+        tables[name] = tables[name].where(~tables[name]["grp_id"].isin(dropped))
+    tables["s_beam"] = tables["s_beam"].where(tables["s_beam"]["ntc_id"].isin(grp["ntc_id"]))
+
+
+def _geostationary(tables: Tables, plan: pd.Series, rules: SnsRules, source: RawSource) -> list[Native]:
+    grp, sites = tables["grp"], sites_of(tables, rules.sns_patterns)
+    made = [
+        *notices.networks(tables, grp["ntc_id"], plan, source),
+        groups.beams(tables, rules.sns_patterns),
+        groups.groups(tables, sites.areas),
+        groups.assignments(tables["assgn"]),
+        groups.emissions(tables["emiss"]),
+        sites.stations,
+        sites.points,
+    ]
+    if len(planned := grp.where(grp["ntc_id"].isin(plan.index))):
+        made += [*plans.straps(tables, planned), *plans.reference_margins(tables, planned)]
+    return made

@@ -1,0 +1,58 @@
+"""The SNS tables and columns that are read, in versions 9 and 10. All else in a database is left alone."""
+
+from typing import NamedTuple
+
+
+class Layout(NamedTuple):
+    """Column names, with spaces between them. Only `keys` must be there."""
+
+    keys: str
+    texts: str = ""
+    numbers: str = ""
+
+    @property
+    def columns(self) -> list[str]:
+        return f"{self.keys} {self.texts} {self.numbers}".split()
+
+
+LAYOUTS = {
+    "srs_ooak": Layout("", "version_no"),
+    "notice": Layout("ntc_id", "adm ntc_type ntf_rsn act_code d_rcv plan_id prov"),
+    "geo": Layout("ntc_id", "sat_name", "long_nom tol_east tol_west"),
+    "s_beam": Layout(
+        "ntc_id emi_rcp beam_name",
+        "f_steer pattern_id",
+        "gain bore_long bore_lat maj_axis min_axis orient beamlet",
+    ),
+    "grp": Layout(
+        "grp_id ntc_id emi_rcp beam_name",
+        "polar_type area_no act_code",
+        "bdwdth freq_min freq_max noise_t polar_ang",
+    ),
+    "assgn": Layout("grp_id", "seq_no freq_sym", "freq_mhz freq_assgn"),
+    "emiss": Layout("grp_id", "seq_no design_emi", "pep_max pwr_ds_max c_to_n"),
+    "e_as_stn": Layout(
+        "grp_id",
+        "seq_no stn_name stn_type pattern_id long_ew lat_ns",
+        "gain ant_diam noise_t long_dec lat_dec long_deg long_min long_sec lat_deg lat_min lat_sec",
+    ),
+    "s_as_stn": Layout("grp_id"),
+    "ant_type": Layout("pattern_id", "apl_name pattern", "coefa coefb coefc coefd phi1"),
+    "srv_area": Layout("grp_id ctry", "f_excl_api"),
+    "ex_op_grp": Layout("grp_id beamgrp_id"),
+    "strap": Layout("ntc_id", "beam_up beam_dn freq_symup freq_symdn", "freq_up freq_dn"),
+    "pl_strap": Layout("grp_id_up grp_id_dn", "freq_symup freq_symdn", "freq_up freq_dn"),
+    "link_epm": Layout("grp_id", "seq_e_as seq_assgn seq_emiss", "epm"),
+    "ovrl_epm": Layout("grp_id", "seq_e_as_dn seq_asn_dn seq_emi_dn", "oepm"),
+    "non_geo": Layout("ntc_id", "sat_name ref_body"),
+    "orbit": Layout(
+        "ntc_id orb_id",
+        "",
+        "nbr_sat_pl inclin_ang right_asc long_asc perig_arg "
+        "apog_km apog apog_exp perig_km perig perig_exp op_ht_km op_ht op_ht_exp",
+    ),
+    "phase": Layout("ntc_id orb_id orb_sat_id", "", "phase_ang"),
+}
+
+# Any one of these tables shows that a file or a folder is an SNS database.
+TELLTALES = frozenset({"notice", "grp", "s_beam", "e_as_stn", "non_geo"})

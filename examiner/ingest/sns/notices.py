@@ -1,0 +1,110 @@
+"""Which notices are examined, and the networks that they become."""
+
+import re
+
+import pandas as pd
+
+from examiner.database import Problem
+from examiner.ingest.raw import RawSource
+from examiner.ingest.sns.tables import Native, SnsTable, Tables, as_text, first_filled, looked_up, mapped
+from examiner.rules.sns import OutOfScope
+
+NO_GROUPS = "geostationary, with no frequency groups to examine"
+NON_GEOSTATIONARY = "non-geostationary"
+FIRST_TWO_DIGIT_YEAR = 60  # 1960: there is no earlier filing
+# 1900-01-01 stands for none, and so does day 0 of Access, 1899-12-30.
+_NO_DATE = re.compile(r"1900\W?01\W?01|1899\W?12\W?30|0?1\W0?1\W1900|01/01/00 |12/30/99 |0$")
+_EXPORTED_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d) \d\d:\d\d:\d\d")
+
+
+def network_names(ntc_ids: pd.Series, stations: SnsTable) -> pd.Series:
+    """SAT_NAME (ntc_id), with the name from `geo` or `non_geo`."""
+    return (looked_up(ntc_ids, stations["ntc_id"], stations["sat_name"]) + " (" + ntc_ids + ")").str.strip()
+
+
+def reasons_left_out(tables: Tables, rules: OutOfScope) -> pd.Series:
+    """For each row of `notice`, why it is not examined, or ""."""
+    notice = tables["notice"]
+    by_code = [
+        notice.codes(column).map(getattr(rules, column)).fillna("").astype("str")
+        for column in ("ntc_type", "act_code", "ntf_rsn")
+    ]
+    kind = notice.codes("ntc_type")
+    moving = (kind == "N") | ((kind != "G") & notice["ntc_id"].isin(tables["non_geo"]["ntc_id"]))
+    reasons = first_filled(*by_code)
+    return reasons.mask((reasons == "") & moving, NON_GEOSTATIONARY)
+
+
+def groups_in_scope(tables: Tables, left_out: pd.Series, source: RawSource) -> SnsTable:
+    """The groups of the notices that are examined, less those that are no link with the Earth in service."""
+    groups = tables["grp"].where(~tables["grp"]["ntc_id"].isin(left_out))
+    ids = groups["grp_id"]
+    apart = {
+        "suppressed or withdrawn": groups.codes("act_code").isin(["S", "W"]),
+        "links between space stations": ids.isin(tables["s_as_stn"]["grp_id"])
+        & ~ids.isin(tables["e_as_stn"]["grp_id"]),
+    }
+    for reason, rows in apart.items():
+        for network, found in ids[rows].groupby(network_names(groups["ntc_id"][rows], tables["geo"])):
+            listed = ", ".join(found[:10]) + (" and more" if len(found) > 10 else "")
+            message = f"{groups.file}: groups left out as {reason}: {len(found):,} (grp_id {listed})."
+            source.problems.append(Problem("note", source.label, "grp", None, "", "", str(network), message))
+    return groups.where(~pd.concat(apart, axis=1).any(axis=1))
+
+
+def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSource) -> list[Native]:
+    """A row for each of `geo`, or one with a fault for a notice with none there. `plans` is by ntc_id."""
+    notice, geo = tables["notice"], tables["geo"].where(tables["geo"]["ntc_id"].isin(ntc_ids))
+    placed = Native("networks", geo).copy(longitude_deg="long_nom", satellite="sat_name")
+    east, west = geo["tol_east"], geo["tol_west"]
+    east_deg, west_deg = geo.numbers("tol_east").abs(), geo.numbers("tol_west").abs()
+    unreadable = first_filled(east.where(east_deg.isna(), ""), west.where(west_deg.isna(), ""))
+    wider = as_text(pd.concat([east_deg, west_deg], axis=1).max(axis=1))
+    placed.put("tolerance_deg", "tol_east or tol_west", first_filled(unreadable, wider))
+
+    lost = notice.where(notice["ntc_id"].isin(ntc_ids) & ~notice["ntc_id"].isin(geo["ntc_id"]))
+    unplaced = Native("networks", lost).put("longitude_deg", "geo.long_nom", lost["ntc_id"].str[:0])
+    received = _dates(notice, source)
+    for table in (placed, unplaced):
+        ids = table.origin["ntc_id"]
+        table.put("network", "ntc_id", network_names(ids, geo))
+        table.put("administration", "notice.adm", looked_up(ids, notice["ntc_id"], notice["adm"]))
+        table.put("received", "notice.d_rcv", looked_up(ids, notice["ntc_id"], received))
+        plan = ids.map(plans).fillna("").astype("str")
+        table.put("plan", "notice.plan_id", plan.where(plan != "?", ""))
+        table.flag("error", "plan", ids[plan == "?"], _unknown_plan)
+    unlisted = geo["ntc_id"][~geo["ntc_id"].isin(notice["ntc_id"])]
+    placed.flag("warning", "network", unlisted, _no_notice)
+    return [placed, unplaced]
+
+
+def _unknown_plan(ntc_id: str) -> str:
+    return (
+        f"the notice {ntc_id} is of Appendix 30 or 30A, but fits no one Plan; set its plan_id to R13 or R2."
+    )
+
+
+def _no_notice(ntc_id: str) -> str:
+    return f"{ntc_id} is not in the table notice, so it is examined as unplanned, with no date; add its row."
+
+
+def _dates(notice: SnsTable, source: RawSource) -> pd.Series:
+    """d_rcv, empty where it stands for none, and with the century that mdb-export leaves out by default."""
+    parts = [match for text in notice["d_rcv"].unique() if (match := _EXPORTED_DATE.fullmatch(text))]
+    month_first = bool(parts) and all(int(match[1]) <= 12 for match in parts)
+    if month_first:
+        source.warn(
+            f'{notice.file}, d_rcv: dates such as "{parts[0][0]}" are read as month/day/year, from '
+            f"19{FIRST_TWO_DIGIT_YEAR} on; export with mdb-export -T %Y-%m-%d to leave no doubt.",
+            "notice",
+        )
+
+    def date(text: str) -> str:
+        if _NO_DATE.match(text):
+            return ""
+        if month_first and (match := _EXPORTED_DATE.fullmatch(text)):
+            month, day, year = match.groups()
+            return f"{19 if int(year) >= FIRST_TWO_DIGIT_YEAR else 20}{year}-{month}-{day}"
+        return text
+
+    return mapped(notice["d_rcv"], date)
