@@ -95,7 +95,8 @@ def compiled_station(pieces, first, low, log_low, high, log_high):
 
 @kernel
 def compiled_beam(kind, r, phi0_deg, beamlet_deg):
-    return compiled.relative_gain_db(kind, r, phi0_deg, beamlet_deg)
+    co_polar_db = compiled.relative_gain_db(kind, r, phi0_deg, beamlet_deg)
+    return co_polar_db, compiled.relative_cross_db(kind, r, co_polar_db)
 
 
 @pytest.mark.parametrize("name", STATIONS)
@@ -124,7 +125,8 @@ def test_beam_pattern_matches_its_printed_formula(name):
         assert np.isfinite(cross).all()
         assert satellite.co_polar_db(kind, r, phi0_deg, 0.6) == approx(co_polar)
         assert satellite.cross_polar_db(kind, r, phi0_deg, 0.6) == approx(cross)
-        assert [compiled_beam(kind, each, phi0_deg, 0.6) for each in r] == approx(co_polar)
+        found = np.array([compiled_beam(kind, each, phi0_deg, 0.6) for each in r])
+        assert found == approx(np.stack([co_polar, cross], axis=1))
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ EXAMPLE = Spectrum(27.5, 0.35, -17.0, -27.5, 12.0)
     ("offset_mhz", "lower", "upper", "parts"),
     [
         (
-            0,
+            0.0,
             [-8.937, *[8.937] * 6, 8.937, 8.937],
             [*[8.937] * 5, 18.563, 18.563, -8.937, -8.937],
             [0.825, 0, 0, 0.088, 0],
@@ -50,7 +50,7 @@ EXAMPLE = Spectrum(27.5, 0.35, -17.0, -27.5, 12.0)
     ],
 )
 def test_steps_of_the_worked_example(offset_mhz, lower, upper, parts):
-    found_lower, found_upper = limits_mhz(EXAMPLE, EXAMPLE, offset_mhz)
+    found_lower, found_upper = zip(*limits_mhz(EXAMPLE, EXAMPLE, offset_mhz), strict=True)
     assert found_lower == approx(lower, abs=5.1e-4)
     assert found_upper == approx(upper, abs=5.1e-4)
     assert contributions(EXAMPLE, EXAMPLE, offset_mhz) == approx(parts, abs=5.1e-4)
@@ -72,7 +72,7 @@ ROLL_OFFS = st.sampled_from([0.0, 1.0, 1e-12]) | st.floats(0, 1)
 
 @settings(max_examples=300)
 @given(RATES, ROLL_OFFS, RATES, ROLL_OFFS, st.floats(-1.1, 1.1))
-@example(33, 0.2, 22, 0.3, 25 / 34.1)
+@example(33.0, 0.2, 22.0, 0.3, 25 / 34.1)
 def test_closed_form_equals_the_integral(rate, roll_off, other_rate, other_roll_off, part):
     offset_mhz = part * (rate * (1 + roll_off) + other_rate * (1 + other_roll_off)) / 2
     found = lobe_powers(Spectrum(rate, roll_off), Spectrum(other_rate, other_roll_off), offset_mhz)
@@ -84,7 +84,7 @@ def test_closed_form_equals_the_integral(rate, roll_off, other_rate, other_roll_
 
 def test_equal_and_nearly_equal_roll_off_widths():
     for error, offset_mhz in itertools.product([0, 1e-16, 1e-14, 1e-11, 1e-8, 1e-5], np.linspace(0, 35, 36)):
-        found = lobe_powers(Spectrum(33, 0.2), Spectrum(22, 0.3 + error), offset_mhz).main_lobe
+        found = lobe_powers(Spectrum(33.0, 0.2), Spectrum(22.0, 0.3 + error), offset_mhz).main_lobe
         assert found == approx(lobe_integral(33, 0.2, 22, 0.3 + error, offset_mhz), abs=1e-12)
 
 
@@ -92,5 +92,9 @@ def test_nothing_arrives_beyond_the_second_side_lobe():
     assert relative_interference_db(EXAMPLE, EXAMPLE, 2 * 27.5 + 37.13) == -np.inf
 
 
-def test_overlap():
-    assert overlap_mhz(27, [27, 27, 27, 5, 60], [0, -19.18, 30, 3, 3]) == approx([27, 7.82, 0, 5, 27])
+@pytest.mark.parametrize(
+    ("interfering_mhz", "offset_mhz", "shared_mhz"),
+    [(27.0, 0.0, 27), (27.0, -19.18, 7.82), (27.0, 30.0, 0), (5.0, 3.0, 5), (60.0, 3.0, 27)],
+)
+def test_overlap(interfering_mhz, offset_mhz, shared_mhz):
+    assert overlap_mhz(27.0, interfering_mhz, offset_mhz) == approx(shared_mhz)

@@ -1,11 +1,19 @@
-"""The co-polar gains of `curves` and `satellite`, one value at a time, for compiled loops.
+"""The gains of `curves` and `satellite`, one value at a time, for compiled loops.
 
 A `log_` argument is `curves.log_angle` of the angle beside it.
 """
 
 import math
 
-from examiner.radio.antennas.satellite import ENVELOPES, FAST_FROM_R, FLAT, LESSER_OF_TWO, R13TSS
+from examiner.radio.antennas.curves import LEAST_ANGLE_DEG
+from examiner.radio.antennas.satellite import (
+    CROSS_ENVELOPES,
+    ENVELOPES,
+    FAST_FROM_R,
+    FLAT,
+    LESSER_OF_TWO,
+    R13TSS,
+)
 from examiner.radio.arrays import Records
 from examiner.radio.jit import inner
 
@@ -22,6 +30,17 @@ def curve_gain_dbi(pieces: Records, first_piece: int, angle_deg: float, log_angl
     index = first_piece
     while pieces[index].until_deg <= angle_deg:
         index += 1
+    return _piece_dbi(pieces[index], angle_deg, log_angle)
+
+
+@inner
+def cross_curve_dbi(pieces: Records, first_piece: int, angle_deg: float, log_angle: float) -> float:
+    """`curve_gain_dbi` for a cross-polar curve, whose pieces may have an origin."""
+    index = first_piece
+    while pieces[index].until_deg <= angle_deg:
+        index += 1
+    if pieces[index].origin_deg:
+        log_angle = math.log10(max(abs(angle_deg - pieces[index].origin_deg), LEAST_ANGLE_DEG))
     return _piece_dbi(pieces[index], angle_deg, log_angle)
 
 
@@ -63,3 +82,15 @@ def relative_gain_db(kind: int, r: float, phi0_deg: float, beamlet_deg: float) -
     if kind == LESSER_OF_TWO:
         return min(gain_db, _envelope_db(R13TSS, r, 1.0))
     return gain_db
+
+
+@inner
+def relative_cross_db(kind: int, r: float, co_polar_db: float) -> float:
+    """As `satellite.cross_polar_db`, given `relative_gain_db` there."""
+    skirt_until, parabola_until, level_db, level_until = 0, 1, 2, 3
+    cross_db: float = CROSS_ENVELOPES[kind, level_db]
+    if r <= CROSS_ENVELOPES[kind, skirt_until] or r > CROSS_ENVELOPES[kind, level_until]:
+        cross_db = -40.0 - 40.0 * math.log10(abs(r - 1.0))
+    elif r <= CROSS_ENVELOPES[kind, parabola_until]:
+        cross_db = -30.0 - 12.0 * r * r
+    return min(cross_db, co_polar_db)

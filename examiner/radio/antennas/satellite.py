@@ -24,6 +24,15 @@ class _Envelope(NamedTuple):
     per_decade_db: float
 
 
+class _CrossEnvelope(NamedTuple):
+    """−40 − 40 log|r − 1| to `skirt_until` and past `level_until`; between, −30 − 12 r² and a level."""
+
+    skirt_until: float = -1.0
+    parabola_until: float = -1.0
+    level_db: float = 0.0
+    level_until: float = math.inf
+
+
 _BELOW_1_3 = math.nextafter(1.3, 0)
 _CO_POLAR = {
     "flat": _Envelope(False, -1.0, 0.0, math.inf, 0.0, 0.0),
@@ -36,8 +45,17 @@ _CO_POLAR = {
     "r123fr": _Envelope(True, 1.45, -25.23, 1.45, -22.0, -20.0),
     "mod13frtss": _Envelope(True, 1.45, -25.3, 1.45, -22.0, -20.0),  # or r13tss, where that is less
 }
+_CROSS_POLAR = {
+    "r13tss": _CrossEnvelope(skirt_until=0.33, level_db=-33.0, level_until=1.67),
+    "modrss": _CrossEnvelope(level_db=-35.0, level_until=math.nextafter(1.75, 0)),
+    "r13rss": _CrossEnvelope(parabola_until=0.5, level_db=-33.0, level_until=1.67),
+    "r123ss": _CrossEnvelope(level_db=-30.0),
+    "r123fr": _CrossEnvelope(level_db=-30.0),
+    "mod13frtss": _CrossEnvelope(skirt_until=0.33, level_db=-33.0, level_until=1.67),
+}
 KINDS = tuple(_CO_POLAR)  # a `kind` is a position here
 ENVELOPES = np.array(list(_CO_POLAR.values()), dtype=float)
+CROSS_ENVELOPES = np.array([_CROSS_POLAR.get(name, _CrossEnvelope()) for name in KINDS])
 FLAT, R13TSS, LESSER_OF_TWO = (KINDS.index(name) for name in ("flat", "r13tss", "mod13frtss"))
 FAST_FROM_R = 0.5
 
@@ -55,10 +73,13 @@ def co_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg:
 def cross_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg: ArrayLike) -> Floats:
     """Relative to the co-polar peak. It is the co-polar gain where that is less, or the only curve."""
     kinds, ratio = np.asarray(kind), np.asarray(r, dtype=float)
-    gain_db = co_polar_db(kinds, ratio, phi0_deg, beamlet_deg)
-    for each in np.unique(kinds):
-        gain_db = np.where(kinds == each, np.minimum(gain_db, _cross_db(KINDS[each], ratio)), gain_db)
-    return gain_db
+    skirt_until, parabola_until, level_db, level_until = CROSS_ENVELOPES.T[:, kinds]
+    cross_db = np.select(
+        [(ratio <= skirt_until) | (ratio > level_until), ratio <= parabola_until],
+        [-40 - 40 * _log(np.abs(ratio - 1)), -30 - 12 * ratio * ratio],
+        level_db,
+    )
+    return np.asarray(np.minimum(cross_db, co_polar_db(kinds, ratio, phi0_deg, beamlet_deg)))
 
 
 def _envelope_db(kind: Ints, r: Floats, stretch: ArrayLike) -> Floats:
@@ -67,19 +88,6 @@ def _envelope_db(kind: Ints, r: Floats, stretch: ArrayLike) -> Floats:
     u = np.where((fast > 0) & (r > FAST_FROM_R), FAST_FROM_R + (r - FAST_FROM_R) * np.asarray(stretch), r)
     outside_db = np.where(r > plateau_until, far_db + per_decade_db * _log(r), plateau_db)
     return np.where(u <= main_until, -12.0 * u * u, outside_db)
-
-
-def _cross_db(name: str, r: Floats) -> Floats | float:
-    if name in ("r123ss", "r123fr"):
-        return -30.0
-    skirt_db = -40 - 40 * _log(np.abs(r - 1))
-    if name in ("r13tss", "mod13frtss"):
-        return np.where((r > 0.33) & (r <= 1.67), -33.0, skirt_db)
-    if name == "modrss":
-        return np.where(r < 1.75, -35.0, skirt_db)
-    if name == "r13rss":
-        return np.select([r <= 0.5, r <= 1.67], [-30 - 12 * r * r, -33.0], skirt_db)
-    return 0.0
 
 
 def _log(value: Floats) -> Floats:
