@@ -1,5 +1,7 @@
 """`examiner run`: every examination that the data allows."""
 
+import atexit
+import gc
 import math
 from pathlib import Path
 from typing import Annotated, Literal
@@ -86,6 +88,7 @@ def run(
     if jobs is not None and scheduler is not None:
         raise ExaminerError("--jobs is for local workers and --scheduler for a cluster; give only one.")
 
+    _spare_the_collector()
     from examiner import pipeline
     from examiner.commands._terminal import progress_display, show_summary
     from examiner.compute.base import Options
@@ -110,6 +113,12 @@ def run(
     if fail_on and outcome.has_unfavourable():
         raise typer.Exit(EXIT_FAIL_ON)
     raise typer.Exit(EXIT_PARTLY_EXAMINED if outcome.is_incomplete() else EXIT_OK)
+
+
+def _spare_the_collector() -> None:
+    """Imports make many objects that never die; walking them, above all at exit, costs half a second."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _formats(lists: list[str] | None) -> tuple[str, ...] | None:

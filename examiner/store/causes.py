@@ -88,7 +88,7 @@ class Causes:
         limit_deg, longitudes_deg = inputs.options["within_deg"], inputs.longitudes_deg
         if limit_deg is None or not {wanted, interfering} <= longitudes_deg.keys():
             return None
-        if round(float(separation_deg(longitudes_deg[wanted], longitudes_deg[interfering])), 9) <= limit_deg:
+        if separation_deg(longitudes_deg[wanted], longitudes_deg[interfering]) <= limit_deg:
             return None
         moved = [name for name in names if other.longitudes_deg.get(name) != longitudes_deg[name]]
         return "; ".join([*(f"filing {name} changed" for name in moved), "option --within"])

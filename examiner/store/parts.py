@@ -35,6 +35,7 @@ def parquet_writer(sink: object, schema: pa.Schema) -> pq.ParquetWriter:
         compression="snappy",
         use_dictionary=[field.name for field in schema if is_text(field.type)],
         write_statistics=False,
+        write_batch_size=65_536,
         store_schema=False,
     )
 

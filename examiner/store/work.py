@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from examiner.compute.base import FAVOURABLE, FINDINGS, NOT_EXAMINED, Block, Examination, ResultTable
+from examiner.compute.base import (
+    FAVOURABLE,
+    FINDINGS,
+    NOT_EXAMINED,
+    UNFAVOURABLE,
+    Block,
+    Examination,
+    ResultTable,
+)
 from examiner.compute.columns import conformed, filled, mapped, with_text_as
 from examiner.compute.tally import TALLY, finding_ranks, tally
 from examiner.store import parts
@@ -90,13 +98,14 @@ def _finish(job: Job, computed: Mapping[str, pa.Table]) -> Finished:
 
 
 def _split(spec: ResultTable, rows: pa.Table, keep_below_db: float | None) -> list[pa.Table]:
-    """The rows to keep, and the gist of the others."""
+    """The rows to keep, and the gist of the others. A screen has no `margin_db`, and is kept whole."""
     gist = rows.select(compared_columns(spec))
-    if keep_below_db is None or spec.margin is None or rows.num_rows == 0:
+    if keep_below_db is None or spec.margin != "margin_db" or rows.num_rows == 0:
         return [rows, gist.slice(0, 0)]
     ranks, margin_db = finding_ranks(rows), rows[spec.margin].to_numpy().astype(float)
     keep = np.where(np.isnan(margin_db), ranks != FINDINGS.index(FAVOURABLE), margin_db < keep_below_db)
     keep |= ranks == FINDINGS.index(NOT_EXAMINED)
+    keep |= (ranks == FINDINGS.index(UNFAVOURABLE)) & (margin_db >= 0)  # something else decided it
     return [rows.filter(keep), gist.filter(~keep)]
 
 
