@@ -40,9 +40,8 @@ def run(folder: Path, networks: int) -> bool:
     )
     emissions = pd.read_csv(folder / "emissions.csv").assign(designator="36MG7W")
     emissions.to_csv(folder / "emissions.csv", index=False)
-    print(
-        f"with a fault in each of {len(emissions):,} emissions: {best_s(lambda: load_database([folder]), 1)[1]:.2f} s of CPU"
-    )
+    _, faulty_s = best_s(lambda: load_database([folder]), 1)
+    print(f"with a fault in each of {len(emissions):,} emissions: {faulty_s:.2f} s of CPU")
     ratio = cpu_s / baseline_s
     return all(
         [

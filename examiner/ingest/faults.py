@@ -1,6 +1,7 @@
 """A table's remarks, as rows of `problems` and as each row's `fault`."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -123,4 +124,13 @@ def categorical(texts: list[str], codes: np.ndarray) -> pd.Categorical:
     position = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     if len(position) < len(texts):
         codes = np.array([position[text] for text in texts])[codes]
-    return pd.Categorical.from_codes(codes, pd.Index(list(position), dtype="str"), validate=False)
+    dtype = (_few_categories if len(position) < 10 else _categories)(tuple(position))
+    return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
+
+
+def _categories(texts: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(texts, dtype="str"))
+
+
+# Each takes pandas a millisecond to check, and most tables have the same few.
+_few_categories = lru_cache(maxsize=64)(_categories)

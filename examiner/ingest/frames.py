@@ -55,6 +55,8 @@ def _area_hashes(areas: Table, points: Table, outlines: Mapping[int, "BaseGeomet
 
 
 def _order(table: Table, links: Mapping[str, Ints], hashes: Hashes) -> Ints:
+    if not len(table):
+        return np.zeros(0, np.int64)
     ranks = [links[name] if name in links else table.columns[name].ranks() for name in table.spec.order]
     rows = table.kept()
     if len(rows) == len(table):

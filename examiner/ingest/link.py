@@ -28,7 +28,7 @@ def link_tables(tables: Tables, problems: list[Problem]) -> None:
                 rows, Column.constant(UNNAMED, len(rows))
             )
     _replace_networks(tables, problems)
-    for table in tables.values():
+    for table in filter(len, tables.values()):
         if table.spec.replaced_by:
             _replace_rows(table, problems)
         if table.spec.key and table is not groups:
