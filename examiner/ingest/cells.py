@@ -33,7 +33,7 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spe
     given, doubled = _named_columns(raw, spec, origin, [] if own else problems)
     if own:
         problems += _misspelt_columns(raw, own, origin, given)
-    rows = np.arange(2, size + 2) if raw.rows is None else np.asarray(raw.rows, np.int64)
+    rows = np.arange(2, size + 2, dtype=np.int32) if raw.rows is None else np.asarray(raw.rows, np.int32)
     table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
     table.remarks += map(_reader_remark, raw.faults)
     mark = _decimal_mark(spec, given) if raw.semicolons else ""

@@ -17,6 +17,8 @@ from examiner.radio.arrays import Bools, Floats, Ints
 Hashes = NDArray[np.uint64]
 Codes = NDArray[np.signedinteger[Any]]
 
+_WORTH_RELEASING_BYTES = 2**27
+
 TEXT = pa.large_string()  # what pandas keeps its text in
 
 
@@ -164,7 +166,8 @@ def sort_order(ranks: Sequence[Codes], hashes: Hashes) -> Ints:
                 packed |= rank.astype(np.uint64) << np.uint64(shift)
         order = packed.argsort()
         packed = packed.take(order)
-        if not (packed[1:] == packed[:-1]).any():
+        ties = np.flatnonzero(packed[1:] == packed[:-1])
+        if (hashes[order[ties]] == hashes[order[ties + 1]]).all():
             return order
     return np.lexsort([hashes, *reversed(ranks)])
 
@@ -189,3 +192,10 @@ def _as_text(values: pa.Array) -> pa.Array:
     whole = (np.abs(numbers) < 2.0**53) & (numbers == np.trunc(numbers))
     integers = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(TEXT)
     return pc.if_else(np.isnan(numbers), pa.scalar("", TEXT), pc.if_else(whole, integers, values.cast(TEXT)))
+
+
+def release_memory() -> None:
+    """Arrow keeps what it has freed for its own use, and NumPy would take as much again."""
+    pool = pa.default_memory_pool()
+    if pool.max_memory() > _WORTH_RELEASING_BYTES:
+        pool.release_unused()

@@ -73,8 +73,10 @@ def _placed(origin: Origin, row: int, column: str, message: str) -> str:
 
 def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
     """`fault` and `fault_columns` of the rows in `order`."""
-    fault, columns = _Notes(len(table), " "), _Notes(len(table), ",")
     errors = table.errors()
+    if not errors:
+        return {name: categorical([""], np.zeros(len(order), np.int8)) for name in ("fault", "fault_columns")}
+    fault, columns = _Notes(len(table), " "), _Notes(len(table), ",")
     for remark in errors:
         # Rows that are not listed one by one share their text.
         row = np.zeros(len(remark.rows), np.int64)
@@ -113,8 +115,6 @@ class _Notes:
             self.texts.append(self.texts[old] + self.separator + texts[new] if old else texts[new])
 
     def categorical(self, order: Ints) -> pd.Categorical:
-        if len(self.texts) == 1:
-            return categorical(self.texts, np.zeros(len(order), np.int8))
         codes, used = pd.factorize(np.append(0, self.codes[order]))
         return categorical([self.texts[code] for code in used], codes[1:])
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from examiner.ingest.columns import Column, Hashes, hash_of, mix, salted, sort_order, sums
+from examiner.ingest.columns import Column, Hashes, hash_of, mix, release_memory, salted, sort_order, sums
 from examiner.ingest.faults import categorical, fault_columns
 from examiner.ingest.table import Table
 from examiner.radio.arrays import Ints
@@ -29,16 +29,8 @@ def build_frames(
     positions: dict[str, Ints] = {}  # of each row in its frame; the last entry serves a link of -1
     area_hashes = _area_hashes(tables["areas"], tables["points"], outlines)
     for name in (*_FIRST, *(name for name in list(tables) if name not in _FIRST)):
-        table = tables.pop(name)
-        hashes = area_hashes if name == "areas" else table.content_hashes()
-        links = {
-            link: positions[_TARGETS[link.split("_")[-2]]].take(index) for link, index in table.links.items()
-        }
-        order = _order(table, links, hashes)
-        if name in _FIRST:
-            positions[name] = np.full(len(table) + 1, -1)
-            positions[name][order] = np.arange(len(order))
-        frames[name] = _frame(table, order, links, hashes)
+        frames[name] = _frame(tables.pop(name), positions, area_hashes)
+        release_memory()
     frames["networks"]["digest"] = pd.array(_network_digests(frames), dtype="str")
     return frames, {int(positions["areas"][area]): shape for area, shape in outlines.items()}
 
@@ -83,17 +75,28 @@ def value_columns(table: Table, order: Ints) -> dict[str, Any]:
     return columns
 
 
-def _frame(table: Table, order: Ints, links: Mapping[str, Ints], hashes: Hashes) -> pd.DataFrame:
+def _frame(table: Table, positions: dict[str, Ints], area_hashes: Hashes) -> pd.DataFrame:
+    """Adds the table's own `positions`, if others link to it."""
+    hashes = area_hashes if table.name == "areas" else table.content_hashes()
+    links = table.links
+    for link in links:
+        links[link] = positions[_TARGETS[link.split("_")[-2]]].take(links[link])
+    order = _order(table, links, hashes)
+    if table.name in _FIRST:
+        positions[table.name] = np.full(len(table) + 1, -1)
+        positions[table.name][order] = np.arange(len(order))
+    # The unsorted arrays go before the values come, which lowers the peak of memory.
+    hashes, table.links = hashes.take(order), {link: links.pop(link).take(order) for link in list(links)}
     columns = value_columns(table, order)
     if table.name == "emissions":
         columns["bandwidth_mhz"] = bandwidths_mhz(table.columns["designator"].take(order))
-    columns |= {name: index.take(order) for name, index in links.items()}
+    columns |= table.links
     origin = table.origin[order] if len(table.origins) > 1 else np.zeros(len(order), np.int8)
     columns["source"] = categorical([each.source for each in table.origins], origin)
     columns["file"] = categorical([each.file for each in table.origins], origin)
-    columns["row"] = table.row.take(order)
+    columns["row"] = table.row.take(order).astype(np.int64)
     columns |= fault_columns(table, order)
-    columns["content_hash"] = hashes.take(order)
+    columns["content_hash"] = hashes
     return pd.DataFrame(columns, copy=False)
 
 

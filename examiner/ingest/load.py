@@ -13,7 +13,7 @@ from examiner.ingest.areas import link_areas
 from examiner.ingest.carried import read_carried_over
 from examiner.ingest.cells import clean_table
 from examiner.ingest.checks import check_tables
-from examiner.ingest.columns import Column
+from examiner.ingest.columns import Column, release_memory
 from examiner.ingest.diagrams import link_diagrams
 from examiner.ingest.faults import list_problems
 from examiner.ingest.frames import build_frames
@@ -106,6 +106,8 @@ def _cleaned(raws: Sequence[RawSource], problems: list[Problem]) -> dict[str, Ta
             part = raw.tables.pop(0)
             origin = Origin(number, raw.label, part.file, part.table, part.headers)
             parts[part.name].append(clean_table(part, origin, problems))
+            del part
+            release_memory()
     return {name: joined(name, parts.pop(name)) for name in TABLES}
 
 
