@@ -1,5 +1,6 @@
 """`examiner convert` loses nothing, and mends nothing."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -124,3 +125,59 @@ def test_a_file_of_a_later_format_is_refused(tmp_path):
     book.save(tmp_path / "db.xlsx")
     for name in ("db.sqlite", "db.xlsx"):
         assert "upgrade Examiner" in cli("check", tmp_path / name).err
+
+
+DIAGRAM = """[GeoMain]
+sat_name=A
+long_nom=10
+[COHeader]
+beam_id=KU
+emi_rcp=E
+n_bore=1
+n_cont=1
+[B1]
+gain=0
+p=10;40
+[C1]
+gain=-3
+n_point=5
+p1=5;35
+p2=15;35
+p3=15;45.123456789
+p4=5;45
+p5=5;35
+"""
+AREA = "[SAHeader]\nbeam_id=KU\nemi_rcp=E\n"
+POLYGON = "[SR1]\ndiscrete=N\nn_point=4\np1=8;38\np2=12;38\np3=10;42\np4=8;38\n"
+POINTS = "[SR2]\nrgn_name=cities\ndiscrete=Y\nn_point=2\np1=9;45\np2=12;42\n"
+
+
+def shapes(db):
+    """Each group's points and outline, whatever its area is called."""
+    columns = ["point", "lon_deg", "lat_deg"]
+    return [
+        (sorted(db.points[db.points["area_index"] == area][columns].to_numpy().tolist()), db.outlines.get(area))
+        for area in db.groups["area_index"]
+    ]
+
+
+@OUTPUTS
+def test_diagrams_and_outlines_are_written_beside_the_tables(tmp_path, name):
+    areas = {"A": "shapes/both.gxt", "B": "shapes/points.gxt", "C": "F SUI", "D": "AFS"}  # AFS has a hole
+    tables = filing(*(network(each, groups={"area": area}) for each, area in areas.items()))
+    del tables["points"]
+    source = write_folder(tmp_path / "in", tables)
+    (source / "shapes").mkdir()
+    texts = {"loose.gxt": DIAGRAM, areas["A"]: AREA + POLYGON + POINTS, areas["B"]: AREA + POINTS}
+    for file, text in texts.items():
+        (source / file).write_text(text, encoding="utf-8")
+    before = load_database([source])
+    assert cli("convert", source, "--out", tmp_path / name).status == 0
+    shutil.rmtree(source)
+    after = load_database([tmp_path / name])
+    assert after.problems == ()
+    assert (len(after.diagrams), len(after.outlines), len(after.points)) == (1, 3, 4)
+    assert content(after)["beams"] == content(before)["beams"]
+    for (points, outline), (points_before, outline_before) in zip(shapes(after), shapes(before), strict=True):
+        assert points == points_before
+        assert outline is outline_before is None or (outline ^ outline_before).area < 1e-9

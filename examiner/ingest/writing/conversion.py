@@ -40,32 +40,27 @@ def _draw_beams(valid: Validated, folder: str) -> dict[str, str]:
 
 
 def _draw_areas(valid: Validated, folder: str) -> dict[str, str]:
-    """An area with an outline becomes a file, with any points that it has."""
-    groups, points = valid.tables["groups"], valid.tables["points"]
-    rows = points.kept()
-    rows = rows[np.isin(points.links["area_index"][rows], list(valid.outlines))]
-    within = defaultdict(list)
-    places = zip(
-        points.texts("point", rows),
-        points.numbers("lon_deg")[rows].tolist(),
-        points.numbers("lat_deg")[rows].tolist(),
-        strict=True,
-    )
-    for area, place in zip(points.links["area_index"][rows].tolist(), places, strict=True):
-        within[area].append(place)
-    points.skipped[rows] = True
-
-    drawings, paths, known = {}, {}, {}
-    for area, outline in valid.outlines.items():
-        content = id(outline), tuple(within[area])
-        if content not in known:
-            text = area_text(ServiceArea(content[1], outline), Label())
-            known[content] = f"area-{hashlib.blake2b(text.encode(), digest_size=10).hexdigest()}.gxt"
-            drawings[known[content]] = text
-        paths[area] = f"{folder}/{known[content]}"
-    areas = groups.links["area_index"]
-    rows = np.flatnonzero(np.isin(areas, list(paths)))
-    _set(groups, "area", rows, [paths[area] for area in areas[rows].tolist()])
+    """An area with an outline takes the name of its new file. Its points stay in their table."""
+    areas, groups, points = (valid.tables[name] for name in ("areas", "groups", "points"))
+    places = zip(areas.source_number.tolist(), areas.texts("area", areas.kept()), strict=True)
+    with_points = set(np.unique(points.links["area_index"][points.kept()]).tolist())
+    texts: dict[int, str] = {}  # by the identity of an outline, which many areas may share
+    drawings, names, taken = {}, {}, set(areas.texts("area", areas.kept()))
+    for area, (source, name) in enumerate(places):
+        if (outline := valid.outlines.get(area)) is not None:
+            if id(outline) not in texts:
+                texts[id(outline)] = area_text(ServiceArea((), outline), Label())
+            content = texts[id(outline)] + (f"{source} {name}" if area in with_points else "")
+            file = f"area-{hashlib.blake2b(content.encode(), digest_size=10).hexdigest()}.gxt"
+            drawings[file], names[area] = texts[id(outline)], f"{folder}/{file}"
+        elif area in with_points and name.lower().endswith(".gxt"):  # it must no longer name a file
+            while name in taken:
+                name += " points"
+            taken.add(name)
+            names[area] = name
+    for table in (groups, points):
+        rows = np.flatnonzero(np.isin(table.links["area_index"], list(names)))
+        _set(table, "area", rows, [names[area] for area in table.links["area_index"][rows].tolist()])
     return drawings
 
 
