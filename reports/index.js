@@ -16,7 +16,7 @@ const byId = (id) => document.getElementById(id);
 const whole = (number) => number.toLocaleString("en");
 const styleOf = (finding) => finding.replace(" ", "-");
 const isNegative = (value) => value < 0 || Object.is(value, -0);
-const isolated = (text) => make("bdi", {}, text);
+const isolated = (text) => make("bdi", { dir: "ltr" }, inOrder(text));
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -43,7 +43,8 @@ function label(key) {
 }
 
 // A left-to-right mark keeps a number that follows Arabic or Hebrew out of its run, with its sign in front.
-const inOrder = (text) => text.replace(/[\u0590-\u08ff\ufb1d-\ufefc]+( +[\u0590-\u08ff\ufb1d-\ufefc]+)*/g, "$&\u200e");
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufefc]+(?: +[\u0590-\u08ff\ufb1d-\ufefc]+| \d+(?!\d|[.,]\d| dB))*/g;
+const inOrder = (text) => text.replace(RIGHT_TO_LEFT, "$&\u200e").replace(/\u200e$/, "");
 
 function shown(grid, key, row) {
   const value = cell(grid, key, row);
@@ -53,8 +54,7 @@ function shown(grid, key, row) {
   if (!value) return "";
   if (key.endsWith("finding")) return make("span", { className: "key " + styleOf(value) }, value);
   if (key === "report") return make("a", { href: value.split("/").map(encodeURIComponent).join("/") }, "PDF");
-  const isProse = ["reason", "message", "cause", "case", "assumptions"].includes(key);
-  return make("bdi", isProse ? { dir: "ltr" } : {}, isProse ? inOrder(value) : value);
+  return isolated(value);
 }
 
 function drawChoices(id, titles, chosen, choose) {

@@ -6,12 +6,10 @@ Importing this package loads nothing heavy, since every run and every worker pro
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from examiner.report.files import reports_in
-
 if TYPE_CHECKING:
     from examiner.report.batch import Rendered, check_style, render
 
-__all__ = ["Rendered", "check_style", "render", "reports_in"]
+__all__ = ["Rendered", "check_style", "render"]
 
 
 def __getattr__(name: str) -> Any:

@@ -81,7 +81,6 @@ def render(
     run, style = Run(context, results), Style(templates, logo)
     identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
     batch = _Batch(out, style, identity, before or {})
-    files.remove_parts(out)
     inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
         documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
@@ -153,8 +152,7 @@ class _Batch:
             if not self._keep_if_current(document) and (change := self._change(document)):
                 view, content = change
                 html = self.style.page(document.template, view, self.identity).html
-                marked = f"{html}\n<!-- {files.mark(document.name, content)} -->\n"
-                self._write(document, marked.encode(), content)
+                self._write(document, html.encode(), content)
 
     def outcome(self) -> Rendered:
         """Reports that failed for one reason share a warning."""
@@ -167,36 +165,38 @@ class _Batch:
         warnings += sorted(set(self.remarks))
         return Rendered(dict(sorted(self.digests.items())), sorted(self.written), warnings, failed)
 
+    def _earlier(self, name: str) -> tuple[str, str]:
+        """The digests of the inputs and of the content of a report that is still there."""
+        inputs, _, content = self.before.get(name, "").partition(":")
+        return (inputs, content) if (self.out / name).is_file() else ("", "")
+
     def _keep_if_current(self, document: Document) -> bool:
-        inputs, _, content = self.before.get(document.name, "").partition(":")
-        if inputs == document.inputs and files.marked_digest(self.out, document.name) == content:
+        if self._earlier(document.name)[0] == document.inputs:
             self.digests[document.name] = self.before[document.name]
         return document.name in self.digests
 
     def _change(self, document: Document) -> tuple[Any, str] | None:
         """The view model and the digest of its page, unless that page is already there."""
         name = document.name
-        marked = files.marked_digest(self.out, name)
-        if not marked and name not in self.before and (self.out / name).exists():
+        if name not in self.before and (self.out / name).exists():
             raise ExaminerError("a file that examiner did not write is in the way; move it")
-        if not marked and name.endswith(".pdf") and NO_PANGO in list(self.failures.values()):
+        if name not in self.before and name != files.INDEX and NO_PANGO in list(self.failures.values()):
             raise ExaminerError(NO_PANGO)
         view = document.view()
         content = content_digest(self.style.page(document.template, view, Identity()).html, self.style.digest)
-        if self.before.get(name) and marked == content:
+        if self._earlier(name)[1] == content:
             self.digests[name] = f"{document.inputs}:{content}"
             return None
         return view, content
 
     def _print(self, document: Document, view: Any, content: str, printer: Callable[[Job], Printed]) -> None:
         with self._guarded(document.name):
-            mark = files.mark(document.name, content)
             for rows in _ROWS_TO_TRY:
                 page = self.style.page(
                     document.template, shortened(view, rows) if rows else view, self.identity
                 )
                 most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
-                printed = printer(Job(page.html, page.figures, self.style.assets, mark, most_pages))
+                printed = printer(Job(page.html, page.figures, self.style.assets, most_pages))
                 if printed.error:
                     raise ExaminerError(printed.error)
                 if printed.pdf:

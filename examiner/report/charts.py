@@ -73,9 +73,10 @@ def case_map(axes: "Axes", wanted: Footprint, other: Footprint, points: Sequence
     """The two beams, and the places of the stations in the worst case."""
     from examiner.report import plots
 
-    near = [line for level_db, line in wanted.contours if level_db >= -10] + wanted.borders
+    main_db = min(-4.0, max((level_db for level_db, _ in wanted.contours), default=0.0))
+    near = [line for level_db, line in wanted.contours if level_db >= main_db] + wanted.borders
     frame = np.vstack([*near, wanted.sites, *(point for _, point in points)])
-    plots.world(axes, frame[:, 0], frame[:, 1])
+    plots.world(axes, frame[:, 0], frame[:, 1], least_span_deg=24)
     middle = np.array([np.mean(axes.get_xlim()), np.mean(axes.get_ylim())])
 
     def placed(line: Floats) -> Floats:

@@ -32,9 +32,7 @@ def case_map(context: Context, row: Mapping[str, Any]) -> Figure | None:
         lon_deg, lat_deg = row["interfering_lon_deg"], row["interfering_lat_deg"]
         points.append(("interfering station", np.array([[lon_deg, lat_deg]])))
         caption += f", and the interfering one at {latitude(lat_deg)}, {longitude(lon_deg)}"
-    caption += (
-        ". Contours are relative to each beam's peak; a beam without a shape has none. Coasts: Natural Earth."
-    )
+    caption += ". Contours are relative to each beam's peak. Coasts: Natural Earth."
     return Figure(charts.case_map, (wanted, other, points), caption, height_mm=72)
 
 

@@ -85,7 +85,10 @@ def _table(run: Run, spec: ResultTable) -> dict[str, Any]:
         "wanted": spec.wanted,
         "interfering": spec.interfering,
         "margin": spec.margin,
-        "pairs": _grid(worst_pairs.drop(columns="cleared").sort_index(), len(pairs)),
+        "pairs": _grid(
+            worst_pairs[["wanted", "interfering", "finding", "worst_margin_db", *COUNTS]].sort_index(),
+            len(pairs),
+        ),
         "rows": _grid(rows, total),
         "budgets": [_budget(run, spec.name, row) for row in explained.to_dict("records")],
     }

@@ -1,16 +1,19 @@
 """The view model of one network's or system's report."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from examiner.report.run import WORST_MARGIN, Run, count_columns, problems_table, totals
+from examiner.report.run import COUNTS, WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject
 from examiner.report.views import Column, Figure, Table, table
 from examiner.report.wording import without_row_numbers
+
+_DECIBELS = re.compile(r"\d+\.\d+(?= dB$)")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class NetworkReport:
     parts: list[Part]
     counts: Table
     assumptions: Table
+    findings: int
+    findings_read: int  # over which the assumptions are counted
     problems: Table
     unverified: Table
 
@@ -59,13 +64,21 @@ def network_report(run: Run, name: str) -> NetworkReport:
             )
         )
     rules = [rule for subject in subjects for rule in run.rules_used(subject.examination.name, name)]
+    read = [
+        rows
+        for subject in subjects
+        for spec in subject.examination.tables
+        for rows in (subject.received(spec.name), subject.caused(spec.name))
+    ]
     return NetworkReport(
         name=name,
         facts=run.facts_of(name),
         scope=run.scope,
         parts=parts,
-        counts=_counts(tally, name),
-        assumptions=_assumptions(subjects),
+        counts=_counts(tally[tally["table"].isin(run.decisive)], name),
+        assumptions=_assumptions(read),
+        findings=int(tally[list(COUNTS)].to_numpy().sum()),
+        findings_read=sum(map(len, read)),
         problems=problems_table(run.problems_of(name), with_network=False, limit=25),
         unverified=run.unverified(rules),
     )
@@ -82,17 +95,28 @@ def _counts(tally: pd.DataFrame, name: str) -> Table:
     )
 
 
-def _assumptions(subjects: list[Subject]) -> Table:
+def _assumptions(read: list[pd.DataFrame]) -> Table:
     found: Counter[str] = Counter()
-    for subject in subjects:
-        for spec in subject.examination.tables:
-            for rows in (subject.received(spec.name), subject.caused(spec.name)):
-                for text, times in rows["assumptions"].value_counts().items():
-                    found.update(dict.fromkeys(without_row_numbers(str(text)).split("; "), times))
-    listed = sorted((-times, text) for text, times in found.items() if text and times)
+    for rows in read:
+        for text, times in rows["assumptions"].value_counts().items():
+            found.update(dict.fromkeys(without_row_numbers(str(text)).split("; "), times))
+    listed = sorted((-times, text) for text, times in _with_ranges(found).items() if text and times)
     rows = pd.DataFrame({"text": [text for _, text in listed], "findings": [-times for times, _ in listed]})
     columns = (
         Column("text", "Assumed, or the reason for not examining"),
         Column("findings", "Findings", "count"),
     )
     return table(rows, "", *columns, limit=20)
+
+
+def _with_ranges(found: Counter[str]) -> dict[str, int]:
+    """Remarks that differ only in their closing figure become one, with its range."""
+    alike = defaultdict(list)
+    for text in found:
+        alike[_DECIBELS.sub("", text)].append(text)
+    merged = {}
+    for texts in alike.values():
+        figures = sorted((figure for text in texts for figure in _DECIBELS.findall(text)), key=float)
+        text = _DECIBELS.sub(f"{figures[0]} to {figures[-1]}", texts[0]) if len(figures) > 1 else texts[0]
+        merged[text] = sum(found[each] for each in texts)
+    return merged

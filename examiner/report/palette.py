@@ -7,10 +7,14 @@ ACCENT = "#1d5a96"
 OTHER = "#c77b1e"
 LAND = "#e9ecef"
 
+CLEARED = "cleared"  # how a report shows a finding that a further rule sets aside
+
+# From the worst to the best.
 COLOURS = {
     "unfavourable": "#b3261e",
     "not examined": "#5b5670",
     "inconclusive": "#9a6200",
+    CLEARED: "#1d5a96",
     "favourable": "#1c6b4a",
 }
 TINTS = {
@@ -20,4 +24,4 @@ TINTS = {
     "favourable": "#e0f1e8",
 }
 # Colour never carries a finding alone.
-MARKERS = {"unfavourable": "v", "not examined": "s", "inconclusive": "D", "favourable": "o"}
+MARKERS = {"unfavourable": "v", "not examined": "s", "inconclusive": "D", CLEARED: "^", "favourable": "o"}

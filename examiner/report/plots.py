@@ -9,7 +9,9 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -23,6 +25,7 @@ from examiner.report.palette import COLOURS, INK, LAND, MARKERS, MUTED, RULE
 from examiner.report.views import Figure
 
 _MM_PER_INCH = 25.4
+_COAST = "#9aa5b1"
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays text, and is shaped with the fonts of the page
     "svg.hashsalt": "examiner",
@@ -57,12 +60,12 @@ def svg(figure: Figure) -> bytes:
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     with mpl.rc_context(defaults | STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of glyphs that only the measuring font lacks
-        canvas = Canvas(
-            (figure.width_mm / _MM_PER_INCH, figure.height_mm / _MM_PER_INCH), layout="constrained"
-        )
+        canvas = Canvas((figure.width_mm / _MM_PER_INCH, figure.height_mm / _MM_PER_INCH), dpi=72)
+        output: Any = FigureCanvasSVG(canvas)
         figure.draw(canvas.add_subplot(), *figure.arguments)
+        ConstrainedLayoutEngine().execute(canvas)  # once: as the figure's own engine, it draws all twice
         target = io.BytesIO()
-        canvas.savefig(target, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        output.print_svg(target, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return target.getvalue().replace(b"'DejaVu Sans'", b"'Noto Sans', 'Segoe UI', 'DejaVu Sans', sans-serif")
 
 
@@ -179,20 +182,22 @@ def unbroken(lon_deg: Floats) -> Floats:
 
 def _draw_land(axes: Axes, low: Floats, high: Floats) -> None:
     """Only what shows is drawn, since every point costs time and bytes in the PDF."""
-    fine = bool(high[0] - low[0] < 80)
-    speck_deg = (high[0] - low[0]) / 400
-    for lines, style in (
-        (atlas.land(fine=fine), {"facecolor": LAND, "linewidth": 0}),
-        (atlas.coastlines(fine=fine), {"fill": False, "edgecolor": "#9aa5b1", "linewidth": 0.4}),
-    ):
+    fine = bool(high[0] - low[0] < 50)
+    layers = [(atlas.land(fine=fine), LAND, _COAST)]
+    if (
+        np.floor((low[0] + 180) / 360) != np.floor((high[0] + 180) / 360) or low[1] < -85
+    ):  # the land is cut there, and a cut is no coast
+        layers = [(atlas.land(fine=fine), LAND, "none"), (atlas.coastlines(fine=fine), "none", _COAST)]
+    for lines, fill, edge in layers:
         paths = []
         for line in lines:
             least, most = line.min(axis=0), line.max(axis=0)
-            for turn in np.array([[-360, 0], [0, 0], [360, 0]]) if (most - least).max() > speck_deg else ():
-                if (least + turn < high).all() and (most + turn > low).all():
+            for turn in np.array([[-360, 0], [0, 0], [360, 0]]):
+                is_speck = (most - least).max() < (high[0] - low[0]) / 400
+                if not is_speck and (least + turn < high).all() and (most + turn > low).all():
                     paths.append(Path(_within(line + turn, low - 1, high + 1)))
         if paths:
-            axes.add_artist(PathPatch(Path.make_compound_path(*paths), zorder=0, **style))
+            axes.add_artist(PathPatch(Path.make_compound_path(*paths), fc=fill, ec=edge, lw=0.4, zorder=0))
 
 
 def _within(line: Floats, low: Floats, high: Floats) -> Floats:

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from examiner.report.lettering import lifted
 from examiner.report.views import Figure
 
 NO_PANGO = (
@@ -25,7 +26,6 @@ class Job(NamedTuple):
     html: str
     figures: Mapping[str, Figure]  # by address
     assets: Mapping[str, tuple[str, bytes]]  # media type and content, by address
-    mark: str
     most_pages: int | None  # a longer document is not printed
 
 
@@ -44,14 +44,15 @@ def print_pdf(job: Job) -> Printed:
         return Printed(error=NO_PANGO)
     try:
         with _collected_warnings() as warnings, _collector_paused():
-            fetcher = _fetcher(job, warnings)
-            document = weasyprint.HTML(string=job.html, url_fetcher=fetcher, base_url="asset:/").render(
+            html, charts = _with_charts(job, warnings)
+            fetcher = _fetcher({**job.assets, **charts}, warnings)
+            document = weasyprint.HTML(string=html, url_fetcher=fetcher, base_url="asset:/").render(
                 font_config=_fonts()
             )
             pages = len(document.pages)
             if job.most_pages is not None and pages > job.most_pages:
                 return Printed(pages=pages)
-            pdf = document.write_pdf(pdf_identifier=job.mark.encode())
+            pdf = document.write_pdf(pdf_identifier=True)
         return Printed(pdf, pages, tuple(dict.fromkeys(warnings)))
     except Exception as error:  # one report must not stop the others
         return Printed(error=f"{type(error).__name__}: {error}")
@@ -64,33 +65,37 @@ def _fonts() -> Any:
     return FontConfiguration()
 
 
-def _fetcher(job: Job, warnings: list[str]) -> Any:
+def _fetcher(assets: Mapping[str, tuple[str, bytes]], warnings: list[str]) -> Any:
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
     class Offline(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url.startswith("data:"):
                 return super().fetch(url)
-            if url in job.figures:
-                kind, content = "image/svg+xml", _drawn(job.figures[url], warnings)
-            elif url in job.assets:
-                kind, content = job.assets[url]
-            else:
-                warnings.append(f'"{url}" was left out: reports fetch nothing; use a data: address.')
+            if url not in assets:
+                if not url.startswith("figure:"):
+                    warnings.append(f'"{url}" was left out: reports fetch nothing; use a data: address.')
                 raise ValueError(url)
+            kind, content = assets[url]
             return URLFetcherResponse(url, content, {"Content-Type": kind})
 
     return Offline(allowed_protocols=["data"])
 
 
-def _drawn(figure: Figure, warnings: list[str]) -> bytes:
-    from examiner.report.plots import svg
+def _with_charts(job: Job, warnings: list[str]) -> tuple[str, dict[str, tuple[str, bytes]]]:
+    """The page with the lettering of its charts, and the charts."""
+    html, charts = job.html, {}
+    for address, figure in job.figures.items():
+        from examiner.report import plots
 
-    try:
-        return svg(figure)
-    except Exception as error:
-        warnings.append(f"A chart could not be drawn ({type(error).__name__}: {error}).")
-        raise
+        try:
+            svg, lettering = lifted(plots.svg(figure).decode())
+        except Exception as error:  # the page says so in the chart's place
+            warnings.append(f"A chart could not be drawn ({type(error).__name__}: {error}).")
+        else:
+            html = html.replace(f"<!--{address}-->", lettering)
+            charts[address] = "image/svg+xml", svg.encode()
+    return html, charts
 
 
 @contextlib.contextmanager

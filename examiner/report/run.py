@@ -40,6 +40,11 @@ class Run:
         return {spec.name: spec for each in examinations() for spec in each.tables}
 
     @cached_property
+    def decisive(self) -> list[str]:
+        """The tables in which "unfavourable" is an adverse finding."""
+        return [name for name, spec in self.specs.items() if spec.decisive]
+
+    @cached_property
     def conclusions(self) -> dict[str, list[tuple[str, str, str]]]:
         """The examination, finding and reason of each conclusion, by network or system."""
         found: dict[str, list[tuple[str, str, str]]] = {}
@@ -163,12 +168,13 @@ class Run:
 
 
 def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The counts summed by these keys, with the worst margin and the worst `finding`."""
+    """The counts summed by these keys, with their `total`, the worst margin and the worst `finding`."""
     grouped = tally.groupby(keys, observed=True)
-    summed = grouped[[*COUNTS, "cleared"]].sum().assign(worst_margin_db=grouped["worst_margin_db"].min())
+    added = [key for key in tally if key in COUNTS or str(key).startswith("cleared")]
+    summed = grouped[added].sum().assign(worst_margin_db=grouped["worst_margin_db"].min())
     worst = (summed[list(COUNTS)].to_numpy() > 0).argmax(axis=1)
     findings = np.array([key.replace("_", " ") for key in COUNTS], dtype=object)[worst]
-    return summed.assign(finding=findings).reset_index()
+    return summed.assign(finding=findings, total=summed[list(COUNTS)].sum(axis=1)).reset_index()
 
 
 def count_columns(counts: pd.DataFrame) -> list[Column]:

@@ -1,5 +1,6 @@
 """What a section is given: one network or system, in one examination."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -27,9 +28,13 @@ class Subject:
         """The stored rows in which it is the wanted side."""
         return self._rows(table, "wanted")
 
-    def caused(self, table: str) -> pd.DataFrame:
-        """The stored rows in which it is the interferer. An aggregate has none."""
-        return self._rows(table, "interfering")
+    def caused(self, table: str, wanted: Collection[str] | None = None) -> pd.DataFrame:
+        """The stored rows in which it is the interferer. An aggregate has none.
+
+        Each wanted network is a file to read. A section that names some of them limits all later calls, and
+        so the list of assumptions, to those.
+        """
+        return self._rows(table, "interfering", wanted)
 
     def budgets(self, table: str, rows: pd.DataFrame, limit: int = 2) -> list[Budget]:
         """The budgets of the first rows."""
@@ -40,7 +45,7 @@ class Subject:
         )
         return [replace(budget, notes=tuple(map(without_row_numbers, budget.notes))) for budget in budgets]
 
-    def _rows(self, table: str, side: str) -> pd.DataFrame:
+    def _rows(self, table: str, side: str, wanted: Collection[str] | None = None) -> pd.DataFrame:
         if (table, side) not in self._read:
             mine = self.tally[(self.tally["table"] == table) & (self.tally[side] == self.name)]
             if mine.empty:
@@ -48,6 +53,6 @@ class Subject:
             elif side == "wanted":
                 rows = self.results.rows(table, wanted=[self.name])
             else:
-                rows = self.results.rows(table, wanted=sorted(set(mine["wanted"])), interfering=[self.name])
+                rows = self.results.rows(table, wanted=wanted, interfering=[self.name])
             self._read[table, side] = rows
         return self._read[table, side]

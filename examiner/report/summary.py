@@ -44,8 +44,7 @@ def summary_report(run: Run) -> SummaryReport:
     concluded = Counter(map(run.finding_of, run.conclusions))
     counts = totals(run.results.tally, ["table"])
     counts = counts.assign(title=[title_of_table(key) for key in counts["table"]])
-    decisive = [name for name, spec in run.specs.items() if spec.decisive]
-    pairs = totals(run.pairs[run.pairs["table"].isin(decisive)], ["table", "wanted", "interfering"])
+    pairs = totals(run.pairs[run.pairs["table"].isin(run.decisive)], ["table", "wanted", "interfering"])
     ci = pairs[pairs["table"] == "ci"]
     return SummaryReport(
         by_finding={finding: concluded[finding] for finding in COLOURS if concluded[finding]},

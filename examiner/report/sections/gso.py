@@ -1,0 +1,244 @@
+"""C/I and the coordination screens in a geostationary network's report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from examiner.compute.base import FAVOURABLE, UNFAVOURABLE
+from examiner.compute.budget import Budget
+from examiner.compute.gso.conclusion import counts
+from examiner.radio.geometry import separation_deg
+from examiner.report import charts, gso_figures
+from examiner.report.palette import CLEARED
+from examiner.report.run import FINDING, WORST_MARGIN, count_columns, totals
+from examiner.report.subject import Subject
+from examiner.report.views import Column, Figure, Table, table, worst_first
+from examiner.report.wording import number, signed
+
+TITLE = "C/I under No. 11.32A"
+_MOST_NETWORKS = 25
+_MOST_ROWS = 20
+_FEWEST_ROWS = 3  # shown even where all are favourable
+_LINKS = {"up": "uplink", "down": "downlink"}
+_NETWORK = Column("other", "Network")
+_ROW_COLUMNS = (
+    Column("wanted_group", "Wanted group"),
+    Column("direction", "Link"),
+    Column("frequency_mhz", "MHz", "number", 1),
+    Column("wanted_emission", "Wanted emission"),
+    Column("interfering_emission", "Interfering emission"),
+    Column("ci_db", "C/I (dB)", "number"),
+    Column("ci_required_db", "Required (dB)", "number"),
+    Column("margin_db", "Margin (dB)", "margin"),
+    FINDING,
+)
+
+
+@dataclass(frozen=True)
+class Side:
+    """The interference caused or received, among the networks that count."""
+
+    networks: Table
+    rows: Table
+
+
+@dataclass(frozen=True)
+class Case:
+    side: str
+    other: str
+    counted: bool
+    budget: Budget
+    map: Figure | None
+
+
+@dataclass(frozen=True)
+class View:
+    highlights: list[str]
+    picture: Figure | None
+    caused: Side
+    received: Side
+    apart: Table
+    apart_rows: Table
+    has_cleared: bool
+    screens: Table
+    screens_passed: int
+    cases: list[Case]
+    spectrum: Figure | None
+
+
+def view(subject: Subject) -> View:
+    pairs = _pairs(subject, "ci")
+    rows = _rows(subject, "ci", pairs)
+    others = worst_first(_cleared(totals(pairs, ["other", "counted"])), "worst_margin_db")
+    others = others.join(subject.context.db.networks.set_index("network")["longitude_deg"], on="other")
+    others = others.sort_values("counted", ascending=False, kind="stable")
+    worst = _worst_rows(rows)
+    apart = pairs[~pairs["counted"]]
+    screens, screens_passed = _screens(subject)
+    adverse = rows[rows["finding"] == UNFAVOURABLE]
+    return View(
+        highlights=[_highlight(row) for row in worst if row["counted"]],
+        picture=_arc(subject, others),
+        caused=_side("caused", pairs, rows),
+        received=_side("received", pairs, rows),
+        apart=_apart(subject, apart),
+        apart_rows=_listed(rows[~rows["counted"]], apart, Column("side", "Side"), limit=10, fewest=0),
+        has_cleared=bool(pairs["cleared"].any()),
+        screens=screens,
+        screens_passed=screens_passed,
+        cases=[_case(subject, row, min(each["margin_db"] for each in worst)) for row in worst],
+        spectrum=gso_figures.spectrum(subject.context.db, subject.name, list(others["other"][:8]), adverse),
+    )
+
+
+def _pairs(subject: Subject, name: str) -> pd.DataFrame:
+    """The counts for each `other` network and `side`, the worst first, with what the filing says of it."""
+    db, tally = subject.context.db, subject.tally[subject.tally["table"] == name]
+    is_received = tally["wanted"] == subject.name
+    other = tally["interfering"].where(is_received, tally["wanted"])
+    tally = tally.assign(other=other, side=np.where(is_received, "received", "caused"))
+    pairs = _cleared(totals(tally, ["other", "side"]))
+    networks = db.networks.set_index("network")[["administration", "longitude_deg", "received"]]
+    pairs = pairs.join(networks, on="other").assign(counted=counts(db, subject.name, list(pairs["other"])))
+    pairs["apart_deg"] = separation_deg(pairs["longitude_deg"], networks["longitude_deg"][subject.name])
+    return worst_first(pairs, "worst_margin_db")
+
+
+def _cleared(sums: pd.DataFrame) -> pd.DataFrame:
+    """With the worst finding that Resolution 762 leaves standing, as in the conclusion."""
+    standing = {
+        UNFAVOURABLE: sums["unfavourable"] - sums["cleared_unfavourable"],
+        "not examined": sums["not_examined"],
+        "inconclusive": sums["inconclusive"] - sums["cleared"] + sums["cleared_unfavourable"],
+        CLEARED: sums["cleared"],
+    }
+    return sums.assign(
+        finding=np.select([each > 0 for each in standing.values()], list(standing), FAVOURABLE)
+    )
+
+
+def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
+    """All rows received, and those caused to the networks that fare worst."""
+    victims = pairs[pairs["side"] == "caused"].groupby("counted").head(_MOST_NETWORKS)["other"]
+    caused, received = subject.caused(name, list(victims)), subject.received(name)
+    rows = pd.concat(
+        [
+            caused.assign(side="caused", other=caused["wanted_network"]),
+            received.assign(side="received", other=received["interfering_network"]),
+        ],
+        ignore_index=True,
+    )
+    rows["counted"] = rows["other"].isin(pairs["other"][pairs["counted"]])
+    rows["computed"] = rows["finding"]
+    if "cleared_by" in rows:
+        rows["finding"] = rows["finding"].mask(
+            (rows["cleared_by"] != "") & (rows["finding"] != FAVOURABLE), CLEARED
+        )
+    return worst_first(rows, subject.spec(name).margin)
+
+
+def _side(side: str, pairs: pd.DataFrame, rows: pd.DataFrame) -> Side:
+    own = pairs[(pairs["side"] == side) & pairs["counted"]]
+    columns = (
+        _NETWORK,
+        Column("administration", "Adm."),
+        Column("longitude_deg", "Position", "longitude"),
+        Column("apart_deg", "Apart (°)", "number"),
+        *count_columns(own),
+        WORST_MARGIN,
+        FINDING,
+    )
+    listed = _listed(
+        rows[(rows["side"] == side) & rows["counted"]], own, limit=_MOST_ROWS, fewest=_FEWEST_ROWS
+    )
+    return Side(table(own, "ci", *columns, limit=_MOST_NETWORKS), listed)
+
+
+def _listed(rows: pd.DataFrame, pairs: pd.DataFrame, *first: Column, limit: int, fewest: int) -> Table:
+    """The rows that are not favourable, or failing them the few with the least margin."""
+    shown = min(max(int((rows["finding"] != FAVOURABLE).sum()), fewest), limit)
+    total = int(pairs["total"].sum()) if shown else 0
+    return table(rows.head(shown), "ci", _NETWORK, *first, *_ROW_COLUMNS, limit=limit, total=total)
+
+
+def _apart(subject: Subject, pairs: pd.DataFrame) -> Table:
+    networks = subject.context.db.networks.set_index("network")
+    rows = pairs.drop_duplicates("other")  # with the worse of its two sides
+    for side in ("caused", "received"):
+        rows[f"{side}_db"] = rows["other"].map(
+            pairs[pairs["side"] == side].set_index("other")["worst_margin_db"]
+        )
+    is_later = rows["received"] > networks["received"][subject.name]
+    rows["why"] = np.where(is_later, "received later", "same administration")
+    columns = (
+        _NETWORK,
+        Column("administration", "Adm."),
+        Column("longitude_deg", "Position", "longitude"),
+        Column("why", "Why it does not count"),
+        Column("caused_db", "Worst caused (dB)", "margin"),
+        Column("received_db", "Worst received (dB)", "margin"),
+        FINDING,
+    )
+    return table(rows, "ci", *columns, limit=15)
+
+
+def _screens(subject: Subject) -> tuple[Table, int]:
+    """For each network, its worst screen and its greatest ΔT/T; and the number that pass all screens."""
+    pairs = _pairs(subject, "coordination")
+    rows = _rows(subject, "coordination", pairs)
+    worst = rows[rows["finding"] != FAVOURABLE].drop_duplicates("other")
+    for side in ("caused", "received"):
+        links = rows[(rows["side"] == side) & (rows["direction"] != "reverse")]
+        worst[side] = worst["other"].map(links.groupby("other")["delta_t_percent"].max())
+    worst["outcome"] = worst["finding"].replace({UNFAVOURABLE: "required", "inconclusive": "may be needed"})
+    columns = (
+        _NETWORK,
+        Column("counted", "Earlier, foreign"),
+        Column("separation_deg", "Apart (°)", "number"),
+        Column("caused", "ΔT/T caused (%)", "number", 1),
+        Column("received", "ΔT/T received (%)", "number", 1),
+        Column("outcome", "Coordination"),
+        Column("basis", "Basis"),
+    )
+    total = pairs["other"][pairs["finding"] != FAVOURABLE].nunique()
+    worst = worst.sort_values("counted", ascending=False, kind="stable")
+    return table(worst, "coordination", *columns, limit=_MOST_NETWORKS, total=total), pairs[
+        "other"
+    ].nunique() - total
+
+
+def _worst_rows(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Of each side, the worst row with a margin, among the networks that count if there are any."""
+    computed = rows[rows["margin_db"].notna()].sort_values("counted", ascending=False, kind="stable")
+    return computed.drop_duplicates("side").sort_values("side").to_dict("records")
+
+
+def _case(subject: Subject, row: dict[str, Any], least_db: float) -> Case:
+    """A favourable case gets a map only if it is the worst of all."""
+    (budget,) = subject.budgets("ci", pd.DataFrame([row | {"finding": row["computed"]}]))
+    is_mapped = row["finding"] != FAVOURABLE or row["margin_db"] == least_db
+    figure = gso_figures.case_map(subject.context, row) if is_mapped else None
+    return Case(row["side"], row["other"], row["counted"], budget, figure)
+
+
+def _highlight(row: dict[str, Any]) -> str:
+    lead = "Worst margin caused" if row["side"] == "caused" else "Worst margin received"
+    where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}"
+    link = f"on the {_LINKS[row['direction']]} at {number(row['frequency_mhz'], 1)} MHz"
+    remark = "; Resolution 762 clears it" if row["finding"] == CLEARED else ""
+    return f"{lead}: {signed(row['margin_db'])} dB, {where}, {link}{remark}."
+
+
+def _arc(subject: Subject, others: pd.DataFrame) -> Figure | None:
+    networks = subject.context.db.networks
+    own_deg = float(networks["longitude_deg"][networks["network"] == subject.name].iloc[0])
+    known = others.dropna(subset=["worst_margin_db", "longitude_deg"])
+    if known.empty or np.isnan(own_deg):
+        return None
+    names, findings, counted = (known[key].tolist() for key in ("other", "finding", "counted"))
+    lon_deg, margin_db = known["longitude_deg"].to_numpy(), known["worst_margin_db"].to_numpy()
+    points = charts.ArcPoints(names, lon_deg, margin_db, findings, counted)
+    caption = "The orbital arc: the worst margin with each network, caused or received."
+    return Figure(charts.arc, (points, (subject.name, own_deg)), caption, height_mm=60)
