@@ -144,3 +144,9 @@ def layer_boundaries_km(low_km: float, high_km: float) -> Floats:
     first, last = layer_span(low_km, high_km)
     growth = np.expm1(np.arange(int(last - first) + 1) / 100)
     return np.asarray(low_km + (high_km - low_km) * growth / growth[-1])
+
+
+def lowest_layer_km(low_km: ArrayLike, high_km: ArrayLike) -> Floats:
+    """The thickness of the first of those layers."""
+    first, last = layer_span(low_km, high_km)
+    return np.asarray(np.subtract(high_km, low_km) * np.expm1(0.01) / np.expm1((last - first) / 100))

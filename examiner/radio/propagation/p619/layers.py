@@ -1,17 +1,40 @@
 """A ray through the spherical layers of the atmosphere (P.619-5, eqs. 29 to 32)."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from examiner.radio.arrays import Floats, Ints
+from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.propagation import p453, p676
 from examiner.radio.propagation.p619.geometry import EARTH_RADIUS_KM
 from examiner.radio.propagation.p835 import LOWEST_KM, TOP_KM, Air, Atmosphere
 
 _RAYS_AT_ONCE = 32
+
+
+class Legs(NamedTuple):
+    """Rays from a lower height to a higher one, an element of each array to a ray."""
+
+    frequency_ghz: Floats
+    water_vapour_g_m3: Floats
+    low_km: Floats
+    high_km: Floats
+    elevation_deg: Floats
+
+    def take(self, rows: Ints | Bools) -> "Legs":
+        return Legs(*(column[rows] for column in self))
+
+
+def groups(*keys: Floats) -> Iterator[Ints]:
+    """The rows of each distinct combination of keys."""
+    order = np.lexsort(keys)
+    starts = np.flatnonzero(np.any([np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0))
+    for start, stop in itertools.pairwise([*starts, len(order)]):
+        yield order[start:stop]
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,10 @@ class Layers:
                 result[start : start + _RAYS_AT_ONCE] = np.sqrt(roots, out=roots) @ weights
         return result
 
+    def escape_elevation_deg(self) -> float:
+        """The least elevation at which a ray gets through every layer: 0 unless there is a duct (eq. 37)."""
+        return float(np.degrees(np.arcsin(np.sqrt(max(0.0, -self._terms()[0].min())))))
+
     def _terms(self) -> tuple[Floats, Floats, Floats]:
         """Eq. 32 rearranged as w (√(sin²φ + above) - √(sin²φ + below)), which is exact at grazing angles."""
         radius_km, index = EARTH_RADIUS_KM + self.boundaries_km, self.air.refractive_index
@@ -61,7 +88,7 @@ class HeightGrid:
     """Heights at which a smooth property of the air is worked out, and polynomials through them.
 
     Summing the spectral lines is the cost of a trace. Between the joints of an atmosphere, polynomials
-    through some 160 heights stand in for its 900 layers to a part in a million.
+    through some 150 heights stand in for its 900 layers to a part in a million.
     """
 
     ORDER = 8

@@ -1,0 +1,66 @@
+"""`examiner loss`: the P.619 loss of a table of paths, term by term."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from examiner.commands import EXIT_NOTHING_EXAMINED, RulesDir
+from examiner.commands.check import echo_problems, exit_status
+from examiner.errors import ExaminerError
+
+if TYPE_CHECKING:
+    from examiner.compute.path_table import PathLosses
+
+Maps = Annotated[
+    bool,
+    typer.Option("--maps", help="Look up an empty water vapour or Nwet by site. Needs the `maps` extra."),
+]
+
+
+def loss(
+    paths: Annotated[Path, typer.Argument(metavar="PATHS", help="A table with a row for each path.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The table to write: .csv, .parquet or .xlsx.")],
+    maps: Maps = False,
+    rules_dir: RulesDir = None,
+) -> None:
+    """Work out the P.619 loss of each path in a table, term by term.
+
+    The table needs frequency_ghz, station_lon_deg, station_lat_deg and sat_lon_deg. The other columns are in
+    docs/methods/propagation.md. A row with a fault is kept, with the reason in `warnings`, and the exit
+    status is 3.
+    """
+    from examiner.compute.path_table import path_losses
+    from examiner.ingest.paths import PATH_FIELDS, read_paths
+    from examiner.report.paths import check_target, loss_table, write_table
+    from examiner.rules.book import load_rulebook
+    from examiner.rules.propagation import PropagationRules
+
+    check_target(out, paths)
+    check_maps(asked=maps)
+    rules = load_rulebook(rules_dir).section(PropagationRules)
+    table = read_paths(paths, "paths", PATH_FIELDS, rules.climate.station_height_km)
+    losses = path_losses(table, rules, use_maps=maps)
+    for warning in write_table(out, loss_table(table, losses), "paths"):
+        typer.echo(f"warning: {warning}")
+    echo_problems(table.problems)
+    echo_warnings(losses)
+    computed = int((table.faults == "").sum())
+    typer.echo(f"Wrote {out}: {computed:,} of {len(table.faults):,} paths computed by P.619-5.")
+    raise typer.Exit(exit_status(table.problems) if computed else EXIT_NOTHING_EXAMINED)
+
+
+def check_maps(*, asked: bool) -> None:
+    from examiner.radio.propagation import maps
+
+    if asked and not maps.installed():
+        raise ExaminerError(f"--maps: {maps.MISSING}")
+
+
+def echo_warnings(losses: "PathLosses") -> None:
+    for message, count in losses.warnings.counts().items():
+        typer.echo(f"warning, {count:,} {'row' if count == 1 else 'rows'}: {message}.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(loss)
