@@ -62,4 +62,15 @@ def inner(function: Function) -> Function:
 
     It counts no references, so passing arrays to it is free, and it has no wrappers, so it compiles sooner.
     """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+@inner
+def lesser(a: float, b: float) -> float:
+    """`min` in one instruction: Numba's own also looks for NaN."""
+    return a if a < b else b
+
+
+@inner
+def greater(a: float, b: float) -> float:
+    return a if a > b else b

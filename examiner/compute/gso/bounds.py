@@ -18,7 +18,7 @@ from examiner.compute.gso.records import DOWN, EQUIVALENT, HUGE_DB, WHOLE, Model
 from examiner.compute.gso.work import BY_FIXED, BY_NOISE, BY_NOISE_OR_OBJECTIVE, BY_OBJECTIVE, Work
 from examiner.radio.antennas.compiled import curve_peak_dbi
 from examiner.radio.arrays import Floats, Records
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner, lesser
 
 
 @inner
@@ -40,12 +40,12 @@ def set_tolerances(model: Model, tolerance_db: Floats, wanted: Records) -> None:
                     emission.bandwidth_db + model.allowance_db[emission.type] - CN_CONSTANT_DB - needs_db
                 )
                 if not criterion.above_cn:
-                    fixed_db = min(fixed_db, emission.power_dbw - needs_db)
+                    fixed_db = lesser(fixed_db, emission.power_dbw - needs_db)
                 elif math.isnan(emission.objective_db):
-                    noise_db = min(noise_db, over_noise_db)
+                    noise_db = lesser(noise_db, over_noise_db)
                 else:
-                    objective_db = min(objective_db, emission.power_dbw - emission.objective_db - needs_db)
-                    either_db = min(either_db, over_noise_db)
+                    objective_db = lesser(objective_db, emission.power_dbw - emission.objective_db - needs_db)
+                    either_db = lesser(either_db, over_noise_db)
         tolerance_db[BY_FIXED, kind], tolerance_db[BY_NOISE, kind] = fixed_db, noise_db
         tolerance_db[BY_OBJECTIVE, kind], tolerance_db[BY_NOISE_OR_OBJECTIVE, kind] = objective_db, either_db
 
@@ -61,8 +61,8 @@ def allow_for_excess(model: Model, work: Work, sites: Records, path: Records) ->
             site = sites[index]
             far_db = site.far_db - interpolate(extremes_db[0], site.far_node)
             own_db = site.own_db - interpolate(extremes_db[1], site.own_node)
-            path.bound_ratio_db = min(path.bound_ratio_db, own_db - far_db)
-            path.bound_far_db = max(path.bound_far_db, far_db)
+            path.bound_ratio_db = lesser(path.bound_ratio_db, own_db - far_db)
+            path.bound_far_db = greater(path.bound_far_db, far_db)
 
 
 @inner
@@ -81,7 +81,7 @@ def _weakest_db(model: Model, geometry: Geometry, work: Work, station: Records) 
         most_db = work.excess_range_db[work.state[0].beam_slot, 1]
         for index in range(view.first_site, view.end_site):
             own = geometry.own_sites[index]
-            weakest_db = min(weakest_db, own.own_db - interpolate(most_db, own.own_node))
+            weakest_db = lesser(weakest_db, own.own_db - interpolate(most_db, own.own_node))
     return weakest_db
 
 
@@ -90,9 +90,18 @@ def bound_bundles(model: Model, geometry: Geometry, work: Work, wanted: Records,
     """For each bundle: whether a path exists, what the wanted group tolerates, and the screens' bounds."""
     state, classes = work.state[0], len(model.classes)
     tolerance_db = work.tolerance_db
+    # An agreed requirement and the simplified geometry fall outside the bounds' terms: examine every group.
+    unbounded = model.settings[0].simplified or not math.isnan(state.required_db)
     for index in range(state.bundles):
         bundle = work.bundles[index]
         bundle.has_path = wanted.direction != DOWN
+        bundle.limit = index if wanted.direction == DOWN else 0
+        if bundle.limit != index:
+            bundle.noise_gain_db, bundle.flux_gain_db = (
+                work.bundles[0].noise_gain_db,
+                work.bundles[0].flux_gain_db,
+            )
+            continue
         bundle.noise_gain_db = bundle.flux_gain_db = -HUGE_DB
         for kind in range(classes):
             work.limit_db[index, kind] = HUGE_DB
@@ -110,10 +119,10 @@ def bound_bundles(model: Model, geometry: Geometry, work: Work, wanted: Records,
                 gain_dbi = peak_dbi(model, station, path)
                 ratio_db = station.gain_dbi + path.bound_ratio_db - gain_dbi
                 quiet_db = station.noise_db + wanted.lowest_db - path.bound_far_db - gain_dbi
-                bundle.noise_gain_db = max(
+                bundle.noise_gain_db = greater(
                     bundle.noise_gain_db, path.most_far_db + gain_dbi - station.noise_db
                 )
-                bundle.flux_gain_db = max(bundle.flux_gain_db, path.most_far_db)
+                bundle.flux_gain_db = greater(bundle.flux_gain_db, path.most_far_db)
             elif station.usable:
                 ratio_db = station.gain_dbi + _weakest_db(model, geometry, work, station)
                 quiet_db = station.noise_db + wanted.lowest_db
@@ -123,20 +132,17 @@ def bound_bundles(model: Model, geometry: Geometry, work: Work, wanted: Records,
             for kind in range(classes):
                 limit_db = ratio_db + tolerance_db[slot, BY_OBJECTIVE, kind]
                 if not state.incoming:
-                    limit_db = max(limit_db, quiet_db + tolerance_db[slot, BY_NOISE_OR_OBJECTIVE, kind])
-                limit_db = min(limit_db, ratio_db + tolerance_db[slot, BY_FIXED, kind])
-                limit_db = min(limit_db, quiet_db + tolerance_db[slot, BY_NOISE, kind])
-                work.limit_db[index, kind] = min(work.limit_db[index, kind], limit_db)
+                    limit_db = greater(limit_db, quiet_db + tolerance_db[slot, BY_NOISE_OR_OBJECTIVE, kind])
+                limit_db = lesser(limit_db, ratio_db + tolerance_db[slot, BY_FIXED, kind])
+                limit_db = lesser(limit_db, quiet_db + tolerance_db[slot, BY_NOISE, kind])
+                limit_db = -HUGE_DB if unbounded else limit_db + state.isolation_db
+                work.limit_db[index, kind] = lesser(work.limit_db[index, kind], limit_db)
 
 
 @inner
-def bound_rivals(model: Model, work: Work) -> None:
-    state = work.state[0]
-    # An agreed requirement and the simplified geometry fall outside the bounds' terms: examine every group.
-    unbounded = model.settings[0].simplified or not math.isnan(state.required_db)
-    for index in range(state.nearby):
-        rival = work.rivals[work.nearby[index]]
-        bound_db = HUGE_DB
-        for kind in range(len(model.classes)):
-            bound_db = min(bound_db, work.limit_db[rival.bundle, kind] - model.strength_db[rival.group, kind])
-        rival.bound_db = -HUGE_DB if unbounded else bound_db - rival.gain_db + state.isolation_db
+def bound_db(model: Model, work: Work, bundle: Records, strength_db: Floats, index: int) -> float:
+    """The least margin that the interferer of these strengths, in this bundle, may leave."""
+    least_db = HUGE_DB
+    for kind in range(len(model.classes)):
+        least_db = lesser(least_db, work.limit_db[bundle.limit, kind] - strength_db[index, kind])
+    return least_db

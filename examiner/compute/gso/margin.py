@@ -15,7 +15,7 @@ from examiner.compute.gso.work import Work
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner, lesser
 
 # The constants of eqs. 2, 5 and 7, for a bandwidth in MHz.
 CN_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ - 60.0
@@ -48,7 +48,7 @@ def _set_levels(
         work.levels[0, slot].level_db = work.levels[1, slot].level_db = -HUGE_DB
         if not emission.usable_as_wanted:
             continue
-        overlap_db = min(emission.bandwidth_db, covered_db)
+        overlap_db = lesser(emission.bandwidth_db, covered_db)
         for other_index in range(other.first_emission, other.end_emission):
             rival = model.emissions[other_index]
             if not rival.usable_as_interferer:
@@ -58,11 +58,11 @@ def _set_levels(
             method = criterion.method
             adjustment_db = overlap_db - (rival.equivalent_db if method == 2 else rival.bandwidth_db)
             if state.capped and method == 2:
-                adjustment_db = min(adjustment_db, max(0.0, overlap_db - rival.bandwidth_db))
+                adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - rival.bandwidth_db))
             if method == 3:
-                adjustment_db = min(emission.bandwidth_db, same_db) - rival.bandwidth_db
+                adjustment_db = lesser(emission.bandwidth_db, same_db) - rival.bandwidth_db
                 method = 1 if adjustment_db >= offset_db else 3
-                adjustment_db = max(adjustment_db, offset_db)
+                adjustment_db = greater(adjustment_db, offset_db)
             constant_db = criterion.level_db + criterion.per_decade_db * 0.1 * emission.bandwidth_db
             if agreed:
                 constant_db = state.required_db
@@ -149,7 +149,7 @@ def _weigh_placings(
     least_ratio_db, most_interference_db, closest = HUGE_DB, -HUGE_DB, 0
     for index in range(count):
         placing = work.placings[index]
-        most_interference_db = max(most_interference_db, placing.interference_db)
+        most_interference_db = greater(most_interference_db, placing.interference_db)
         if placing.carrier_db - placing.interference_db < least_ratio_db:
             least_ratio_db, closest = placing.carrier_db - placing.interference_db, index
     winner = -1
@@ -168,11 +168,11 @@ def _weigh_placings(
             spare_db = power_dbw - level.level_db
             first, end = closest, closest + 1
             if above_cn and least_cn_db < most_cn_db:
-                bound_db = spare_db + max(least_ratio_db - most_cn_db, -most_interference_db - to_cn_db)
+                bound_db = spare_db + greater(least_ratio_db - most_cn_db, -most_interference_db - to_cn_db)
                 first, end = 0, count if bound_db < row.margin_db else 0
             for place in range(first, end):
                 placing = work.placings[place]
-                cn_db = min(max(placing.carrier_db + to_cn_db, least_cn_db), most_cn_db)
+                cn_db = lesser(greater(placing.carrier_db + to_cn_db, least_cn_db), most_cn_db)
                 margin_db = spare_db + placing.carrier_db - placing.interference_db - above_cn * cn_db
                 if margin_db < row.margin_db:
                     winner, row.margin_db, row.cn_db = place, margin_db, cn_db
@@ -220,8 +220,8 @@ def examine_groups(
         if covered <= most_covered_mhz and same_db <= most_same_db and offset_db <= most_offset_db:
             continue
         if not settings.has_excess:
-            most_covered_mhz = max(most_covered_mhz, covered)
-            most_same_db, most_offset_db = max(most_same_db, same_db), max(most_offset_db, offset_db)
+            most_covered_mhz = greater(most_covered_mhz, covered)
+            most_same_db, most_offset_db = greater(most_same_db, same_db), greater(most_offset_db, offset_db)
         covered_db = 10 * math.log10(covered)
         _set_levels(model, work, wanted, other, covered_db, same_db, offset_db)
         for station_index in range(wanted.first_station, wanted.end_station):
@@ -240,6 +240,6 @@ def examine_groups(
             if winner >= 0:
                 _record_placing(geometry, sites, row, work.placings[winner])
                 row.assignment, row.station, row.other_group = index, station_index, other_index
-                overlap_db = min(model.emissions[row.emission].bandwidth_db, covered_db)
-                cap_db = max(0.0, overlap_db - model.emissions[row.other_emission].bandwidth_db)
-                row.cap_relief_db = max(0.0, row.adjustment_db - cap_db) if row.method == 2 else 0.0
+                overlap_db = lesser(model.emissions[row.emission].bandwidth_db, covered_db)
+                cap_db = greater(0.0, overlap_db - model.emissions[row.other_emission].bandwidth_db)
+                row.cap_relief_db = greater(0.0, row.adjustment_db - cap_db) if row.method == 2 else 0.0

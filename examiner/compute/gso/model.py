@@ -37,6 +37,7 @@ def build_model(
     settings = (
         rules.overlap.least_khz / 1e3,
         carriers.mask_peak_db(rules.tv_fm_mask),
+        max((zone.arc.arc_deg for zone in zones if zone.arc), default=0.0),
         options.simplified_geometry,
         options.cap_method_2,
         context.options.propagation == "p619",
@@ -96,6 +97,7 @@ def _beams(db: Database, groups: Records) -> Records:
     beams["direction"] = _directions(db.beams)
     beams["low_mhz"] = -_greatest(-groups["low_mhz"], groups["beam"], len(beams), -np.inf)
     beams["high_mhz"] = _greatest(groups["high_mhz"], groups["beam"], len(beams), -np.inf)
+    beams["has_fault"][groups["beam"][groups["faulty_as_wanted"]]] = True
     _set_range(beams, "group", groups["beam"])
     return beams
 

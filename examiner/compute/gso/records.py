@@ -30,7 +30,7 @@ NETWORK = layout(
     flags="faulty",
 )
 # first_group and end_group index `Model.groups_by_beam`.
-BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction")
+BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction", flags="has_fault")
 GROUP = layout(
     # low_mhz and high_mhz span the assigned bands; lowest_db is 20 log of the lowest assigned frequency;
     # density_dbw_hz is the greatest of the emissions'.
@@ -55,7 +55,9 @@ CRITERION = layout(floats="level_db per_decade_db", ints="method", flags="above_
 # Interfering carriers that the bounds treat alike.
 CARRIER_CLASS = layout(ints="type spread")
 ZONE = layout(floats="low_mhz high_mhz", flags="has_pfd_limit")
-SETTINGS = layout(floats="least_overlap_mhz mask_peak_db", flags="simplified capped has_excess")
+SETTINGS = layout(
+    floats="least_overlap_mhz mask_peak_db widest_arc_deg", flags="simplified capped has_excess"
+)
 # group is -1 for an agreement on the whole pair; a term that is not agreed is NaN.
 AGREEMENT = layout(floats="required_db isolation_db", ints="interferer group")
 

@@ -7,12 +7,12 @@ import math
 
 from examiner.compute.gso.overlap import lowest_shared
 from examiner.compute.gso.paths import Geometry
-from examiner.compute.gso.records import DOWN, HUGE_DB, Model
+from examiner.compute.gso.records import DOWN, Model
 from examiner.compute.gso.work import Work
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner
 
 _NOISE_RISE_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
 _SPREADING_AT_1_KM_DB = 10 * math.log10(4 * math.pi * 1e6)
@@ -45,7 +45,7 @@ def _raise_screen(
             site = sites[index]
             gain_dbi = curve_gain_dbi(model.pieces, station.first_piece, site.angle_deg, site.log_angle)
             flux_db = site.far_db if down else gain_dbi - site.far_loss_db
-            screen.pfd_dbw_m2_hz = max(
+            screen.pfd_dbw_m2_hz = greater(
                 screen.pfd_dbw_m2_hz, rival.density_dbw_hz + flux_db - _SPREADING_AT_1_KM_DB
             )
             rise_db = to_rise_db + site.far_db + gain_dbi - noise_db
@@ -56,6 +56,15 @@ def _raise_screen(
 
 
 @inner
+def _may_raise(
+    screen: Records, zone: Records, wanted: Records, bundle: Records, noise_db: float, flux_db: float
+) -> bool:
+    rise_db = noise_db + bundle.noise_gain_db + _NOISE_RISE_CONSTANT_DB - wanted.lowest_db
+    pfd = flux_db + bundle.flux_gain_db - _SPREADING_AT_1_KM_DB
+    return bool(rise_db > screen.noise_rise_db or (zone.has_pfd_limit and pfd > screen.pfd_dbw_m2_hz))
+
+
+@inner
 def screen_group(
     model: Model, geometry: Geometry, work: Work, sites: Records, screens: Records, group: int
 ) -> None:
@@ -63,18 +72,23 @@ def screen_group(
     wanted = model.groups[group]
     for zone_index in range(wanted.first_zone, wanted.end_zone):
         zone, screen = model.zones[zone_index], screens[zone_index]
-        for index in range(work.state[0].nearby):
-            rival = work.rivals[work.nearby[index]]
-            bundle = work.bundles[rival.bundle]
-            rise_db = rival.density_dbw_hz + bundle.noise_gain_db + rival.free_space_gain_db
-            flux_db = rival.density_dbw_hz + bundle.flux_gain_db + rival.flux_gain_db
-            may_raise = rise_db + _NOISE_RISE_CONSTANT_DB - wanted.lowest_db > screen.noise_rise_db or (
-                zone.has_pfd_limit and flux_db - _SPREADING_AT_1_KM_DB > screen.pfd_dbw_m2_hz
-            )
-            if screen.shared and not may_raise:
+        for index in range(work.state[0].bundles):
+            bundle = work.bundles[index]
+            if screen.shared and not _may_raise(
+                screen, zone, wanted, bundle, bundle.most_noise_db, bundle.most_flux_db
+            ):
                 continue
-            assignment = lowest_shared(model, wanted, model.groups[rival.group], zone.low_mhz, zone.high_mhz)
-            if assignment >= 0:
-                screen.shared = True
-                if may_raise and rise_db > -HUGE_DB / 2:
+            for position in range(bundle.first_rival, bundle.end_rival):
+                rival = work.rivals[position]
+                noise_db = rival.density_dbw_hz + rival.free_space_gain_db
+                may_raise = _may_raise(
+                    screen, zone, wanted, bundle, noise_db, rival.density_dbw_hz + rival.flux_gain_db
+                )
+                if screen.shared and not may_raise:
+                    continue
+                assignment = lowest_shared(
+                    model, wanted, model.groups[rival.group], zone.low_mhz, zone.high_mhz
+                )
+                screen.shared |= assignment >= 0
+                if assignment >= 0 and may_raise:
                     _raise_screen(model, geometry, work, sites, screen, group, rival, assignment)

@@ -8,21 +8,27 @@ from examiner.compute.gso.paths import PATH, Geometry
 from examiner.compute.gso.records import ROW, Model, layout
 from examiner.radio.arrays import Floats, Ints, Records
 
-# The search in hand: the agreed terms, and how many rivals, nearby ones and bundles are in use.
+# The search in hand: the agreed terms, and how many rivals and bundles are in use.
 STATE = layout(
     floats="required_db isolation_db",
-    ints="rivals nearby bundles stamp first_far_beam beam_slot",
+    ints="rivals bundles stamp first_far_beam beam_slot",
     flags="incoming capped",
 )
-# An interfering group that the wanted beam may overlap. Going down, the groups of one beam make a bundle,
-# which shares its paths. Going up there is one bundle, and the gains bound what a group's stations add.
+# An interfering group that the wanted beam may overlap. Going up, the gains bound what its stations and their
+# paths add, toward C/I, ΔT/T and the flux-density; going down they are 0.
 RIVAL = layout(
-    floats="low_mhz high_mhz density_dbw_hz gain_db free_space_gain_db flux_gain_db bound_db",
-    ints="group bundle",
+    floats="low_mhz high_mhz density_dbw_hz gain_db free_space_gain_db flux_gain_db",
+    ints="group",
     flags="has_path",
 )
-# Bounds on the screens, for the wanted group in hand.
-BUNDLE = layout(floats="noise_gain_db flux_gain_db", ints="beam", flags="has_path")
+# The rivals of one interfering beam. The two most_ fields are the greatest density with gain among them. The
+# rest is for the wanted group in hand: bounds on its own part of the screens, and its row of `Work.limit_db`.
+BUNDLE = layout(
+    floats="most_noise_db most_flux_db noise_gain_db flux_gain_db bound_db",
+    ints="beam first_rival end_rival limit",
+    flags="has_path",
+)
+QUEUED = layout(floats="bound_db", ints="group")
 # The interfering carrier that is worst for a wanted one. level_db is P' + Ia + the criterion's constant part.
 LEVEL = layout(floats="level_db adjustment_db constant_db", ints="emission method")
 # One placing of the stations: the gains less losses of the wanted and the interfering path.
@@ -35,8 +41,10 @@ class Work(NamedTuple):
     state: Records  # one record
     paths: Records  # [view's slot, far beam's slot]; going up only the first column is used
     rivals: Records
-    nearby: Ints  # the rivals whose span of frequencies meets the wanted group's
     bundles: Records
+    rival_strength_db: Floats  # [rival, class]
+    bundle_strength_db: Floats
+    queue: Records  # the groups that may yet be the worst
     tolerance_db: Floats  # [wanted group's slot, way, class]
     limit_db: Floats  # [bundle, class]: the greatest strength that still leaves a margin of 0
     levels: Records  # [whether the criterion is above C/N, wanted emission]
@@ -56,8 +64,10 @@ def new_work(model: Model, geometry: Geometry, wanted: int, interferers: Ints, s
         state=np.zeros(1, STATE),
         paths=np.zeros((views, far_beams), PATH),
         rivals=np.empty(rivals, RIVAL),
-        nearby=np.empty(rivals + 1, np.int64),
         bundles=np.empty(far_beams, BUNDLE),
+        rival_strength_db=np.empty((rivals, classes)),
+        bundle_strength_db=np.empty((far_beams, classes)),
+        queue=np.empty(rivals + 1, QUEUED),
         tolerance_db=np.empty((len(groups), 4, classes)),
         limit_db=np.empty((far_beams, classes)),
         levels=np.empty((2, int((groups["end_emission"] - groups["first_emission"]).max(initial=0))), LEVEL),
