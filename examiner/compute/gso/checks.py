@@ -13,6 +13,7 @@ from examiner.rules.base import Rule
 from examiner.rules.ci import CarrierType, CiRules
 from examiner.rules.coordination import CoordinationRules
 from examiner.rules.designator import parse_designator
+from examiner.rules.sites import SiteRules
 
 
 def problems(context: Context) -> list[Problem]:
@@ -61,6 +62,8 @@ def rules_used(context: Context, network: str) -> list[Rule]:
     if db.networks["tolerance_deg"].isna().any():
         used.append(rules.station_keeping)
     used += pattern_rules(context.rules, db.stations["pattern"].unique(), db.beams["pattern"].unique())
+    if (db.groups["area_index"] < 0).any():
+        used.append(context.rules.section(SiteRules).footprint)
     used.append(screens.delta_t)
     groups = own.groups.take(own.assignments["group_index"].to_numpy())
     centre_mhz, half_mhz = own.assignments["frequency_mhz"].to_numpy(), groups["bandwidth_mhz"].to_numpy() / 2

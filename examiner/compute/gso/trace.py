@@ -66,11 +66,11 @@ def explain_ci(context: Context, row: Mapping[str, Any]) -> Budget:
     if row["cleared_by"]:
         notes += (f"{row['cleared_by']} is met in this band and direction.",)
     budgets = (Budget(title, row["finding"], tuple(case.lines()), notes) for case in _cases(context, row))
-    return min(budgets, key=lambda budget: budget.total_db or 0.0)
+    return min(budgets, key=lambda budget: abs(budget.total_db - row["margin_db"]))
 
 
 def _cases(context: Context, row: Mapping[str, Any]) -> Iterator["_Case"]:
-    """Usually one; more where a group has several emissions or stations of the same name."""
+    """Those that the row may stand for: several where emissions or stations of a group share a name."""
     wanted, other = Filing.of(context, row["wanted_network"]), Filing.of(context, row["interfering_network"])
     group, other_group = wanted.groups[row["wanted_group"]], other.groups[row["interfering_group"]]
     site = row["lon_deg"], row["lat_deg"]

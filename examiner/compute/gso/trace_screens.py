@@ -50,7 +50,8 @@ def explain_screen(context: Context, row: Mapping[str, Any]) -> Budget:
             row["lat_deg"],
         )
         paths = [_through_station(context, row, wanted, other, station) for station in stations]
-    lines = [*common, *min(paths, key=lambda path: sum(line.value for line in path))]
+    budgets = ([*common, *path] for path in paths)  # several where stations of a group share a name
+    lines = min(budgets, key=lambda each: abs(sum(line.value for line in each) - row["delta_t_margin_db"]))
     percent = rule.threshold_percent * 10 ** (-sum(line.value for line in lines) / 10)
     return Budget(
         title, row["finding"], (*lines, Line("ΔT/T", percent, "%", _APPENDIX_8, summed=False)), notes

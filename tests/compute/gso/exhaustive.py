@@ -1,0 +1,267 @@
+"""The C/I method with no shortcut: every assignment, emission, station and site, one at a time.
+
+It shares nothing with the product. Its numbers are those of Rules of Procedure B3, typed here again, and it
+knows two antenna patterns: Appendix 8 for stations and S.672 for beams.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+
+EARTH_KM, ORBIT_KM = 6378.137, 42164.0
+
+
+def log(value):
+    return math.log10(value)
+
+
+def position(radius_km, lon_deg, lat_deg=0.0):
+    lon, lat = math.radians(lon_deg), math.radians(lat_deg)
+    return [
+        radius_km * each
+        for each in (math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat))
+    ]
+
+
+def dot(a, b):
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def cross(a, b):
+    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+
+
+def toward(start, end):
+    length = math.dist(start, end)
+    return [(y - x) / length for x, y in zip(start, end, strict=True)]
+
+
+def angle_deg(a, b):
+    return math.degrees(2 * math.asin(min(1.0, math.dist(a, b) / 2)))
+
+
+def satellite(network):
+    return position(ORBIT_KM, network["longitude_deg"])
+
+
+def elevation_deg(site, network):
+    return 90 - angle_deg(toward([0, 0, 0], site), toward(site, satellite(network)))
+
+
+def station_gain(peak, angle):
+    size = 10 ** ((peak - 7.7) / 20)
+    first_lobe = 2 + 15 * log(size)
+    if angle < 20 / size * math.sqrt(peak - first_lobe):
+        return peak - 0.0025 * (size * angle) ** 2
+    if angle < (15.85 * size**-0.6 if size >= 100 else 100 / size):
+        return first_lobe
+    if size >= 100:
+        return 32 - 25 * log(angle) if angle < 48 else -10
+    return 52 - 10 * log(size) - 25 * log(angle) if angle < 48 else 10 - 10 * log(size)
+
+
+def beam_gain(network, beam, site):
+    if not beam.get("pattern"):
+        return beam["gain_dbi"]
+    axis = toward(satellite(network), position(EARTH_KM, beam["aim_lon_deg"], beam["aim_lat_deg"]))
+    east = toward([0, 0, 0], cross(axis, [0, 0, 1]))
+    ray = toward(satellite(network), site)
+    turn = math.atan2(dot(ray, cross(east, axis)), dot(ray, east)) - math.radians(beam["orientation_deg"])
+    r = angle_deg(axis, ray) * math.hypot(
+        math.cos(turn) / beam["major_deg"], math.sin(turn) / beam["minor_deg"]
+    )
+    return max(0, beam["gain_dbi"] + (-12 * r * r if r <= 1.29 else -20 if r <= 3.16 else -25 * log(2 * r)))
+
+
+def gap_deg(a, b):
+    apart = (b["longitude_deg"] - a["longitude_deg"] + 180) % 360 - 180
+    return max(0, abs(apart) - a["tolerance_deg"] - b["tolerance_deg"]), math.copysign(1, apart)
+
+
+def topocentric_deg(site, a, b):
+    gap, sign = gap_deg(a, b)
+    start = a["longitude_deg"] + sign * a["tolerance_deg"]
+    return angle_deg(*(toward(site, position(ORBIT_KM, lon)) for lon in (start, start + sign * gap)))
+
+
+def kind(emission):
+    symbols = emission["designator"][4:]
+    if symbols[0] == "F":
+        return "tv" if symbols[2] in "FW" else "analogue"
+    return "digital" if symbols[0] == "G" else "other"
+
+
+def bandwidth_mhz(emission):
+    code = emission["designator"][:4]
+    return float(code.replace("K", ".")) / 1e3 if "K" in code else float(code.replace("M", "."))
+
+
+def density(emission):
+    filed = emission.get("density_dbw_hz")
+    return emission["power_dbw"] - 10 * log(bandwidth_mhz(emission) * 1e6) if filed is None else filed
+
+
+def equivalent_mhz(emission):
+    return 10 ** ((emission["power_dbw"] - density(emission)) / 10) / 1e6
+
+
+def protection_db(offset):
+    if offset <= 8.36:
+        return 28
+    return (
+        51.09 - 2.762 * offset
+        if offset <= 12.87
+        else 30.4 - 1.154 * offset
+        if offset <= 21.25
+        else 48.38 - 2 * offset
+    )
+
+
+def covered_mhz(centre, width, other_centres, other_width):
+    edges = {centre - width / 2, centre + width / 2}
+    edges |= {each + side * other_width / 2 for each in other_centres for side in (-1, 1)}
+    return sum(
+        high - low
+        for low, high in itertools.pairwise(sorted(edges))
+        if abs((low + high) / 2 - centre) < width / 2
+        and any(abs((low + high) / 2 - each) < other_width / 2 for each in other_centres)
+    )
+
+
+def adjustment_db(wanted, other, centre, width, other_centres, other_width, capped):
+    if kind(wanted) == kind(other) == "tv":
+        overlaps = {each: covered_mhz(centre, width, [each], other_width) for each in other_centres}
+        return max(
+            10 * log(min(bandwidth_mhz(wanted), overlap) / bandwidth_mhz(other))
+            if each == centre
+            else protection_db(abs(each - centre)) - 28
+            for each, overlap in overlaps.items()
+            if overlap > 1e-3
+        )
+    overlap = min(bandwidth_mhz(wanted), covered_mhz(centre, width, other_centres, other_width))
+    by_necessary = 10 * log(overlap / bandwidth_mhz(other))
+    if kind(other) == "digital":
+        return by_necessary
+    return min(10 * log(overlap / equivalent_mhz(other)), max(0, by_necessary) if capped else math.inf)
+
+
+def required_db(wanted, other, computed_cn, received, other_received):
+    allowance = 0.46 if kind(wanted) == "tv" else 1.87
+    cn, objective = computed_cn - allowance, wanted.get("cn_objective_db")
+    if objective is not None:
+        objective -= allowance if received and received < "2005-01-01" else 0
+        cn = objective if received and other_received and received > other_received else min(cn, objective)
+    if kind(wanted) == "tv":
+        return cn + 14
+    if kind(other) in ("digital", "analogue"):
+        return cn + (14 if kind(wanted) == "other" else 12.2)
+    if kind(wanted) != "digital":
+        return 11.4 + 2 * log(bandwidth_mhz(wanted))
+    narrow = bandwidth_mhz(wanted) <= equivalent_mhz(other) * (1 + 1e-12)
+    return cn + (5.5 + 3.5 * log(bandwidth_mhz(wanted)) if narrow else 12.2)
+
+
+class Exhaustive:
+    """`excess(frequency_mhz, elevation_deg)` is a loss beyond free space."""
+
+    def __init__(self, tables, *, capped=False, simplified=False, excess=None):
+        self.capped, self.simplified, self.excess = capped, simplified, excess
+        self.networks = {row["network"]: row for row in tables["networks"]}
+        self.beams = {(row["network"], row["beam"], row["direction"]): row for row in tables["beams"]}
+        self.groups, self.agreements = tables["groups"], tables.get("agreements", [])
+        self.rows = defaultdict(list)
+        for table in ("assignments", "emissions", "stations", "points"):
+            for row in tables[table]:
+                self.rows[table, row.get("group_id") or row["area"]].append(row)
+
+    def of(self, table, group):
+        return self.rows[table, group["group_id"]]
+
+    def sites(self, group, *also_seeing):
+        for station in self.of("stations", group):
+            for point in (
+                [station] if station.get("lon_deg") is not None else self.rows["points", group["area"]]
+            ):
+                site = position(EARTH_KM, point["lon_deg"], point["lat_deg"])
+                if all(
+                    elevation_deg(site, self.networks[each["network"]]) >= 0 for each in (group, *also_seeing)
+                ):
+                    yield station, site
+
+    def gain(self, group, site):
+        beam = self.beams[group["network"], group["beam"], group["direction"]]
+        return beam_gain(self.networks[group["network"]], beam, site)
+
+    def loss(self, group, site, frequency, *, free_space=False):
+        network = self.networks[group["network"]]
+        excess = self.excess(frequency, elevation_deg(site, network)) if self.excess and not free_space else 0
+        return 32.45 + 20 * log(frequency * math.dist(site, satellite(network))) + excess
+
+    def placings(self, group, other, frequency):
+        """The gain of the wanted path, of the interfering path, the latter in free space, and kT."""
+        pair = self.networks[group["network"]], self.networks[other["network"]]
+        if group["direction"] == "down":
+            cases = [(each, each) for each in self.sites(group, other)]
+        else:
+            cases = itertools.product(self.sites(group), self.sites(other, group))
+        for (station, site), (far_station, far_site) in cases:
+            far = other if group["direction"] == "down" else group
+            angle = gap_deg(*pair)[0] if self.simplified else topocentric_deg(far_site, *pair)
+            gains = self.gain(far, far_site) + station_gain(far_station["gain_dbi"], angle)
+            own_loss = self.loss(group, site, frequency)
+            yield (
+                station["gain_dbi"] + self.gain(group, site) - own_loss,
+                gains - (own_loss if self.simplified else self.loss(far, far_site, frequency)),
+                gains - self.loss(far, far_site, frequency, free_space=True),
+                -228.6 + 10 * log((station if far is other else group)["noise_temp_k"]),
+            )
+
+    def agreed(self, group, other, column):
+        rows = [
+            row
+            for row in self.agreements
+            if (row["wanted_network"], row["interfering_network"]) == (group["network"], other["network"])
+            and row.get("wanted_group") in (None, group["group_id"])
+            and row.get(column) is not None
+        ]
+        return max(rows, key=lambda row: row.get("wanted_group") or "")[column] if rows else None
+
+    def cases(self):
+        """The wanted and interfering group and emission, the frequency, the margin and ΔT/T in per cent."""
+        for group, other in itertools.product(self.groups, repeat=2):
+            if group["network"] == other["network"] or group["direction"] != other["direction"]:
+                continue
+            dates = [self.networks[each["network"]].get("received") for each in (group, other)]
+            others = [row["frequency_mhz"] for row in self.of("assignments", other)]
+            agreed = self.agreed(group, other, "ci_required_db")
+            isolation = self.agreed(group, other, "polarization_isolation_db") or 0
+            for frequency in (row["frequency_mhz"] for row in self.of("assignments", group)):
+                bands = frequency, group["bandwidth_mhz"], others, other["bandwidth_mhz"]
+                if covered_mhz(*bands) <= 1e-3:
+                    continue
+                placings = list(self.placings(group, other, frequency))
+                for wanted, rival in itertools.product(
+                    self.of("emissions", group), self.of("emissions", other)
+                ):
+                    adjustment = adjustment_db(wanted, rival, *bands, self.capped)
+                    for own, far, free, noise in placings:
+                        carrier = wanted["power_dbw"] + own
+                        cn = carrier - noise - 10 * log(bandwidth_mhz(wanted) * 1e6)
+                        required = required_db(wanted, rival, cn, *dates) if agreed is None else agreed
+                        margin = carrier - rival["power_dbw"] - far + isolation - adjustment - required
+                        rise = 100 * 10 ** ((density(rival) + free - noise) / 10)
+                        yield group, other, wanted, rival, frequency, margin, rise
+
+    def worst(self):
+        """The least margin by group and interfering network, and the greatest ΔT/T by pair and direction."""
+        margins, rises = {}, {}
+        for group, other, _, _, _, margin, rise in self.cases():
+            key, pair = (
+                (group["group_id"], other["network"]),
+                (group["network"], other["network"], group["direction"]),
+            )
+            margins[key], rises[pair] = (
+                min(margin, margins.get(key, margin)),
+                max(rise, rises.get(pair, rise)),
+            )
+        return margins, rises
