@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from examiner.compute.base import FINDINGS, INCONCLUSIVE, Conclusion, Context
-from examiner.database import Problem, place
+from examiner.database import Problem, place, without_rows
 from examiner.radio.orbits import Orbits
 
 Row = dict[Any, Any]
@@ -29,7 +29,7 @@ class Unusable(Exception):
     """An input row that a finding needs is at fault. It has a `problem` unless validation has listed it."""
 
     def __init__(self, message: str, problem: Problem | None = None) -> None:
-        super().__init__(message)
+        super().__init__(without_rows(message))
         self.problem = problem
 
     @classmethod

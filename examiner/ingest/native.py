@@ -119,5 +119,5 @@ def unknown_file(path: Path) -> str:
         return f"{path}: a file of one table takes that table's name; {table_remedy(path.stem)}"
     return (
         f"{path} is in no known format; give a folder of .csv, .tsv or .parquet tables, a workbook, "
-        "an SQLite file, an ITU database or .gxt files."
+        "an SQLite file, an ITU database, .gxt files or orbit files."
     )

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from examiner.errors import ExaminerError
 from examiner.ingest import native
+from examiner.ingest.almanacs.files import kind_of
+from examiner.ingest.almanacs.systems import OrbitFile, attach_orbits
 from examiner.ingest.archives import Archives, is_zip
 from examiner.ingest.gxt.files import LooseFile, is_gxt
 from examiner.ingest.memory import Frames, read_frames
@@ -32,6 +34,15 @@ class Input:
     zips: list[Path] = field(default_factory=list)
     # The files of each ITU database, by the name that its parts share, and its position in `raws`.
     databases: dict[object, tuple[int, list[Path]]] = field(default_factory=dict)
+    orbit_files: list[OrbitFile] = field(default_factory=list)
+
+    def add_orbit_file(self, path: Path) -> bool:
+        """Whether it is one. It is read last, when the systems are known."""
+        kind = kind_of(path) if table_named(path.stem) in (None, "orbits") else None
+        if kind:
+            self.raws.append(RawSource(str(self.archives.shown(path))))
+            self.orbit_files.append(OrbitFile(path, kind, self.raws[-1]))
+        return kind is not None
 
     def add_loose(self, paths: Sequence[Path], base: Path, homes: Sequence[int] = ()) -> None:
         """.gxt files, named from `base` on. Those with no home were given for their own sake."""
@@ -87,6 +98,7 @@ def read_sources(sources: Sequence[Source], rulebook: Callable[[], "Rulebook"]) 
                 else:
                     _read_file(Path(source), paths, found)
             _read_databases(found, rulebook)
+            attach_orbits(found.raws, found.orbit_files)
             yield found
         except ExaminerError as error:
             raise ExaminerError(archives.reworded(str(error))) from error.__cause__
@@ -98,6 +110,7 @@ def _read_folder(path: Path, found: Input) -> None:
     label, files = str(found.archives.shown(folder)), _files_in(folder)
     is_whole = any(table_named(file.stem) == "networks" and native.is_table_file(file) for file in files)
     homes, taken = ([], set()) if is_whole else _add_databases(folder, found)
+    taken |= {file for file in files if file not in taken and found.add_orbit_file(file)}
     source = native.read_files(label, folder, [file for file in files if file not in taken])
     if source.tables:
         homes.append(len(found.raws))
@@ -139,6 +152,8 @@ def _read_file(path: Path, given: Sequence[Path], found: Input) -> None:
     if is_gxt(path):
         found.add_loose([path], path.parent)
         return
+    if found.add_orbit_file(path):
+        return
     # Tables of one folder that are named one by one, as `filing/*.csv` does, are one source.
     fellows = [
         each for each in dict.fromkeys(given) if each.parent == path.parent and native.is_table_file(each)
@@ -147,7 +162,7 @@ def _read_file(path: Path, given: Sequence[Path], found: Input) -> None:
     if exports or sns.is_database(path):
         home = found.add_database(exports or [path])
     else:
-        files = [each for each in fellows if table_named(each.stem)]
+        files = [each for each in fellows if table_named(each.stem) and not kind_of(each)]
         if path in files[1:]:
             return
         home = len(found.raws)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.radio import geometry
 from examiner.radio.arrays import Bools, Floats
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
 from examiner.radio.orbits import Orbits, ground_point_deg, kept_rates, mean_anomaly_rad, positions_km
@@ -25,6 +24,11 @@ class ActiveArc(NamedTuple):
     above_lat_deg: float = -90.0
     below_lat_deg: float = 90.0
     above_km: float = 0.0
+
+    def holds(self, position_km: Floats) -> Bools:
+        lat_deg = ground_point_deg(position_km)[1]
+        is_high = np.linalg.norm(position_km, axis=-1) >= EARTH_RADIUS_KM + self.above_km
+        return np.asarray(is_high & (lat_deg >= self.above_lat_deg) & (lat_deg <= self.below_lat_deg))
 
 
 class Timeline(NamedTuple):
@@ -55,9 +59,7 @@ def active_spans_rad(orbit: Orbits, arc: ActiveArc) -> Floats:
         np.append(from_node, np.pi - from_node) - np.radians(perigee), [at_height, -at_height]
     )
     edges = np.unique(np.append(mean_anomaly_rad(crossings[np.isfinite(crossings)], e), [0.0, TURN]))
-    radius_km, lat_deg = _radius_and_latitude(orbit, (edges[:-1] + edges[1:]) / 2)
-    active = (lat_deg >= arc.above_lat_deg) & (lat_deg <= arc.below_lat_deg)
-    active &= radius_km >= EARTH_RADIUS_KM + arc.above_km
+    active = arc.holds(_place_km(orbit, (edges[:-1] + edges[1:]) / 2))
     return np.column_stack([edges[:-1], edges[1:]])[active]
 
 
@@ -125,8 +127,8 @@ def least_arc_separation_deg(orbit: Orbits, arc: ActiveArc, min_elevation_deg: f
     for on, off in active_spans_rad(orbit, arc):
 
         def angles_deg(points: Floats, on: float = on, off: float = off) -> Floats:
-            radius_km, lat_deg = _radius_and_latitude(orbit, on + (off - on) * points[..., 0])
-            satellite = geometry.site_km(0.0, lat_deg) * (radius_km / EARTH_RADIUS_KM)[..., None]
+            x, y, z = np.moveaxis(_place_km(orbit, on + (off - on) * points[..., 0]), -1, 0)
+            satellite = np.stack([np.hypot(x, y), np.zeros_like(z), z], axis=-1)
             site = _site_in_view(satellite, min_elevation_deg, points[..., 1], np.pi * points[..., 2])
             return _arc_separation_deg(site, satellite)
 
@@ -167,10 +169,10 @@ def _arc_separation_deg(site_km: Floats, satellite_km: Floats) -> Floats:
     return np.where(reach <= 1, np.degrees(np.arccos(np.clip(cosine.max(axis=-1), -1, 1))), np.inf)
 
 
-def _radius_and_latitude(orbit: Orbits, mean_anomalies_rad: Floats) -> tuple[Floats, Floats]:
+def _place_km(orbit: Orbits, mean_anomalies_rad: Floats) -> Floats:
+    """At a longitude that means nothing."""
     at_perigee = orbit._replace(mean_anomaly_deg=np.zeros(1))
-    place_km = positions_km(at_perigee, mean_anomalies_rad, kept_rates(np.array([TURN])))[..., 0, :]
-    return np.linalg.norm(place_km, axis=-1), ground_point_deg(place_km)[1]
+    return positions_km(at_perigee, mean_anomalies_rad, kept_rates(np.array([TURN])))[..., 0, :]
 
 
 def _lattice(*axes: Floats) -> Floats:

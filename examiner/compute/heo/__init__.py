@@ -59,7 +59,6 @@ class EllipticalExamination(Examination):
         shared = digest_of(
             db.heo_links,
             db.orbits[db.orbits["system"].isin([*db.heo_links["system"], ""])],
-            [link.fault for link in scene.links],
             [context.rules.sections[name].digest() for name in ("heo", "antennas", "sites")],
         )
         blocks = []

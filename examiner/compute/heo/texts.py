@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from examiner.database import without_rows
 from examiner.radio.arrays import Bools, Ints
 
 Phrases = tuple[str, ...]
@@ -26,7 +27,7 @@ class Texts(NamedTuple):
     def of(cls, column: "pd.Series[str] | pd.Categorical[str] | list[str]") -> "Texts":
         """A phrase or "" for each row. The position -1 stands for no row, and has none."""
         coded = pd.Categorical(column)
-        phrases: list[Phrases] = [(text,) if text else () for text in coded.categories]
+        phrases: list[Phrases] = [(without_rows(text),) if text else () for text in coded.categories]
         return cls(np.append(coded.codes.astype(np.int64), len(phrases)), [*phrases, ()])
 
     @classmethod

@@ -54,9 +54,7 @@ class NavigationExamination(Examination):
         tables = [getattr(db, table) for table in _INPUTS] + [
             db.orbits[db.orbits["system"].isin([*systems, ""])]
         ]
-        # The text of a fault has its place, which the findings repeat.
-        faults = [problem.message for problem in self.check(context) if problem.severity == "error"]
-        shared = digest_of(*tables, faults, context.rules.section(RnssRules).digest())
+        shared = digest_of(*tables, context.rules.section(RnssRules).digest())
         blocks = []
         for wanted in system_names(db.rnss_receivers):
             whole = not context.only or wanted in context.only

@@ -11,12 +11,12 @@ from examiner.compute.systems import ALL
 DENSITY = "dB(W/Hz)"
 
 
-def budget(found: Assessment) -> Budget:
+def budget(found: Assessment, *, with_terms: bool = True) -> Budget:
     others = "all other systems" if found.alternate == ALL else found.alternate
     title = f"{label(found.case.receiver)} from {others}"
     if found.faults:
         return Budget(title, found.finding, (), tuple(found.faults))
-    lines = [line._replace(summed=False) for line in (*noise_lines(found), *ratio_lines(found))]
+    lines = [line._replace(summed=False) for line in (*_noise_lines(found, with_terms), *_ratio_lines(found))]
     tests = [test for test in found.criteria if np.isfinite(test.margin_db)]
     lines += [
         Line(f"Margin on the {test.name}", test.margin_db, "dB", test.finding, summed=False)
@@ -35,7 +35,7 @@ def budget(found: Assessment) -> Budget:
     )
 
 
-def noise_lines(found: Assessment, *, with_terms: bool = True) -> list[Line]:
+def _noise_lines(found: Assessment, with_terms: bool) -> list[Line]:
     """Table 2: the noise density, as each kind of interference is added to it."""
     receiver = (cited("rnss_receivers", found.case.receiver),)
     lines = [Line("Thermal noise, N0", found.case.receiver["noise_dbw_hz"], DENSITY, "eq. 1", receiver)]
@@ -61,11 +61,12 @@ def noise_lines(found: Assessment, *, with_terms: bool = True) -> list[Line]:
     return [line for line in lines if np.isfinite(line.value)]
 
 
-def ratio_lines(found: Assessment) -> list[Line]:
+def _ratio_lines(found: Assessment) -> list[Line]:
     """Tables 3 and 4."""
     carrier_dbw = found.carrier_dbw
     return [
-        Line("Wanted carrier, C", carrier_dbw, "dBW", "Table 3: least power + least gain − loss"),
+        *found.carrier_lines,
+        Line("Wanted carrier, C", carrier_dbw, "dBW", "Table 3"),
         Line("C/N0, thermal noise alone", carrier_dbw - db(found.thermal), "dB-Hz", "Table 3"),
         Line(
             "C/N0 without the alternate system", carrier_dbw - db(found.without_alternate), "dB-Hz", "Table 3"
@@ -81,21 +82,14 @@ def _term_lines(found: Assessment, term: Term) -> list[Line]:
     row = (cited("rnss_signals", term.signal),)
     ssc_db_hz = float(term.ssc_db_hz[found.channel])
     lines = [Line(f"{name}: greatest power", term.signal["max_power_dbw"], "dBW", "eq. 10", row)]
+    simulated = f"simulated; {rules.rnss_aggregate.cited()}"
+    lines.append(Line(f"{name}: aggregate gain", term.gain_db, "dB", simulated if path.sky else "as filed"))
+    agreed = (cited("rnss_ssc", path.agreed),) if path.agreed else ()
+    source = "agreed" if agreed else "eq. 2"
     if path.short_codes:
         site = line_result(path.short_codes).site
-        where = f"§6, line spectra, at longitude {site.lon_deg:g}°, latitude {site.lat_deg:g}°"
-        lines.append(Line(f"{name}: gain × coefficient", ssc_db_hz, "dB/Hz", where))
-    else:
-        simulated = f"simulated; {rules.rnss_aggregate.cited()}"
-        lines.append(
-            Line(f"{name}: aggregate gain", term.gain_db, "dB", simulated if path.sky else "as filed")
-        )
-        agreed = (cited("rnss_ssc", path.agreed),) if path.agreed else ()
-        lines.append(
-            Line(
-                f"{name}: separation coefficient", ssc_db_hz, "dB/Hz", "agreed" if agreed else "eq. 2", agreed
-            )
-        )
+        source = f"§6: line spectra at longitude {site.lon_deg:g}°, latitude {site.lat_deg:g}°, over the gain"
+    lines.append(Line(f"{name}: separation coefficient", ssc_db_hz, "dB/Hz", source, agreed))
     lines.append(Line(f"{name}: processing loss", term.loss_db, "dB", "eq. 10"))
     if term.alpha != 1:
         pair = (cited("rnss_pairs", path.pair),) if path.pair else ()

@@ -1,6 +1,6 @@
 """Sums the terms into the effective C/N0 and its degradation (eqs. 1, 11 and 12), and judges them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ class Criterion(NamedTuple):
 
     @property
     def finding(self) -> str:
-        if self.margin_db < 0:
+        if not self.margin_db >= 0:
             return UNFAVOURABLE
         return INCONCLUSIVE if self.flattered else FAVOURABLE
 
@@ -91,6 +91,20 @@ class Assessment:
     def degradation_db(self) -> float:
         """Eq. 11."""
         return db(1 + self.density("alt") / (self.thermal + self.density("ref")))
+
+    @property
+    def hidden_by_short_codes(self) -> bool:
+        """Whether the limit on eq. 11 is met only while the system's own short codes raise its noise."""
+        terms = self.terms("ref")
+        if not any(term.path.short_codes for term in terms):
+            return False
+        usual = (replace(term, ssc_db_hz=np.minimum(term.ssc_db_hz, term.continuous_db_hz)) for term in terms)
+        own = sum(term.level_w_hz()[self.channel] for term in usual)
+        return (
+            self.degradation_db
+            <= self.max_degradation_db
+            < db(1 + self.density("alt") / (self.thermal + own))
+        )
 
     @property
     def total_degradation_db(self) -> float:
@@ -197,7 +211,7 @@ def _threshold(found: Assessment) -> list[Criterion]:
     if np.isnan(receiver["threshold_dbhz"]) or found.missed_anyway:
         return []
     lines = (
-        *found.carrier_lines,
+        Line("Wanted carrier", found.carrier_dbw, "dBW", "Table 3"),
         Line("Less the noise and all interference", -db(found.total), "dB(W/Hz)", "eq. 1"),
         Line(
             "Less the threshold",
@@ -219,9 +233,8 @@ def _degradation(found: Assessment) -> list[Criterion]:
         return []
     table = "rnss_receivers" if np.isnan(found.agreed("max_degradation_db")) else "rnss_pairs"
     limit = Line("Greatest degradation allowed", found.max_degradation_db, "dB", f"§5.2, from {table}")
-    return [
-        Criterion("degradation", (limit, Line("Less the degradation", -found.degradation_db, "dB", "eq. 11")))
-    ]
+    lines = limit, Line("Less the degradation", -found.degradation_db, "dB", "eq. 11")
+    return [Criterion("degradation", lines, found.hidden_by_short_codes)]
 
 
 def _apportionment(found: Assessment) -> list[Criterion]:
@@ -274,6 +287,9 @@ def _receiver_notes(found: Assessment) -> list[str]:
         "least receiving gain of 0 dBi, which flatters C/N0": np.isnan(receiver["min_gain_dbi"]),
         "no processing loss on the wanted signal, which flatters C/N0": np.isnan(
             receiver["processing_loss_db"]
+        ),
+        "the limit on degradation is met only at the worst instant of the system's own short codes": (
+            found.hidden_by_short_codes
         ),
         external: np.isnan(receiver["external_dbw_hz"]),
         "the threshold is missed even without this system, and is not held against it": found.missed_anyway,

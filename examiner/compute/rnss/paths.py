@@ -53,7 +53,7 @@ class ShortCodes(NamedTuple):
 
 
 class Path(NamedTuple):
-    """The coefficient is `agreed`, or comes from `spectra`, or with the gain from `short_codes`."""
+    """The coefficient is `agreed`, or comes from `spectra`, and `short_codes` if both signals have them."""
 
     agreed: Row | None = None
     spectra: Spectra | None = None
@@ -79,7 +79,7 @@ def path_of(inputs: Inputs, receiver: Row, wanted: Row, signal: Row) -> Path | N
         notes += _spectrum_notes(wanted, signal, spectra)
         if wanted["code"] and signal["code"]:
             short_codes = _short_codes(inputs, receiver, wanted, signal, notes)
-    if short_codes is None and np.isnan(signal["aggregate_gain_db"]):
+    if np.isnan(signal["aggregate_gain_db"]):
         sky = sky_of(inputs, signal, reception, "aggregate_gain_db", "give the aggregate gain")
         notes += sky.constellation.assumptions
     if sky or short_codes:

@@ -27,9 +27,10 @@ class Term:
 
     signal: Row
     path: Path
-    gain_db: float  # NaN for short codes, whose `ssc_db_hz` is already summed over the satellites
-    ssc_db_hz: Floats
+    gain_db: float
+    ssc_db_hz: Floats  # for short codes: what gives the worst site's level with this gain
     satellite_ssc_db_hz: Floats  # of the one worst satellite, with the antenna's peak gain
+    continuous_db_hz: float = np.nan  # by eq. 2 or agreed, for the worst two channels
     alpha: float = 1.0
     fault: str = ""
 
@@ -42,7 +43,7 @@ class Term:
         return given(self.signal["processing_loss_db"], 0.0)
 
     def level_w_hz(self, *, one_satellite: bool = False) -> Floats:
-        coupling_db = self.satellite_ssc_db_hz if one_satellite else given(self.gain_db, 0.0) + self.ssc_db_hz
+        coupling_db = self.satellite_ssc_db_hz if one_satellite else self.gain_db + self.ssc_db_hz
         return np.asarray(
             self.alpha * 10 ** ((self.signal["max_power_dbw"] + coupling_db - self.loss_db) / 10)
         )
@@ -120,18 +121,21 @@ def _term(inputs: Inputs, case: Case, wanted: Row, signal: Row) -> Term | None:
     if path is None:
         return None
     gain_db = aggregate(path.sky).gain_db if path.sky else signal["aggregate_gain_db"]
+    if path.spectra:
+        by_channel = _coefficients_db_hz(path.spectra, case.carriers_hz, carriers_hz(signal))
+    else:
+        assert path.agreed
+        by_channel = each[:, None] * path.agreed["ssc_db_hz"]
     if path.short_codes:
         found = line_result(path.short_codes)
-        gain_db, ssc_db_hz, one_db_hz = np.nan, each * found.site.level_db_hz, each * found.worst_db_hz.max()
-    elif path.agreed:
-        ssc_db_hz = one_db_hz = each * path.agreed["ssc_db_hz"]
+        ssc_db_hz, one_db_hz = each * (found.site.level_db_hz - gain_db), each * found.worst_db_hz.max()
     else:
-        assert path.spectra
-        by_channel = _coefficients_db_hz(path.spectra, case.carriers_hz, carriers_hz(signal))
         ssc_db_hz, one_db_hz = _filled_db_hz(by_channel, gain_db - path.peak_gain_db), by_channel.max(axis=1)
     alpha = 1.0 if signal["system"] == wanted["system"] else inputs.rules.rnss_alpha.default
     alpha = given(path.pair["alpha"], alpha) if path.pair else alpha
-    return Term(signal, path, gain_db, ssc_db_hz, one_db_hz + path.peak_gain_db, alpha)
+    return Term(
+        signal, path, gain_db, ssc_db_hz, one_db_hz + path.peak_gain_db, float(by_channel.max()), alpha
+    )
 
 
 def _coefficients_db_hz(shapes: Spectra, wanted_hz: Floats, interfering_hz: Floats) -> Floats:

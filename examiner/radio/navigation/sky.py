@@ -104,7 +104,7 @@ def aggregate_gain(
             band = np.radians(np.clip(latitude + np.array([-0.5, 0.5]) * np.diff(lat_deg)[0], -90, 90))
             weights += np.bincount(bins, minlength=_BINS) * np.diff(np.sin(band))
     peak_db = db(np.array(peaks))
-    gain_db = float(peak_db.max())
+    gain_db = max(float(peak_db.max()), _FLOOR_DB)
     if percentile < 100:
         reached = np.searchsorted(np.cumsum(weights), weights.sum() * percentile / 100)
         gain_db = min(gain_db, _FLOOR_DB + _BIN_DB * int(reached))
