@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
@@ -65,12 +65,13 @@ class Access:
 
     def _read(self, name: str, wanted: Collection[str], file: str) -> tuple[pa.Table, int]:
         """The cells, and the number of rows that the table says it has."""
-        route = self._mdbtools or self._python
-        try:
-            limits.check_shape(file, stated := route.count(name))
-            return route.read(name, wanted), stated
-        except _Failed:
-            return self._python.read(name, wanted), self._python.count(name)
+        if self._mdbtools is not None:
+            with suppress(_Failed):
+                limits.check_shape(file, stated := self._mdbtools.count(name))
+                if (cells := self._mdbtools.read(name, wanted)).num_rows == stated:
+                    return cells, stated
+        limits.check_shape(file, stated := self._python.count(name))
+        return self._python.read(name, wanted), stated
 
     @cached_property
     def _python(self) -> "_Python":

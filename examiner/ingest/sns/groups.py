@@ -68,7 +68,7 @@ def groups(tables: Tables, areas: pd.Series) -> Native:
     origin, exclusive = tables["grp"], tables["ex_op_grp"]
     ids = origin["grp_id"]
     table = _on_beam("groups", origin, tables["geo"]).copy(group_id="grp_id")
-    table.put("area", "area_no", ids.map(areas).fillna("").astype("str"))
+    table.put("area", "area_no", ids.map(areas).astype("str").fillna(""))
     table.put("noise_temp_k", "noise_t", unless_zero(origin["noise_t"]))
     table.put("exclusive", "beamgrp_id", looked_up(ids, exclusive["grp_id"], exclusive["beamgrp_id"]))
     _put_bandwidth(table, tables["assgn"])

@@ -26,7 +26,7 @@ def reasons_left_out(tables: Tables, rules: OutOfScope) -> pd.Series:
     """For each row of `notice`, why it is not examined, or ""."""
     notice = tables["notice"]
     by_code = [
-        notice.codes(column).map(getattr(rules, column)).fillna("").astype("str")
+        notice.codes(column).map(getattr(rules, column)).astype("str").fillna("")
         for column in ("ntc_type", "act_code", "ntf_rsn")
     ]
     kind = notice.codes("ntc_type")
@@ -70,7 +70,7 @@ def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSo
         table.put("network", "ntc_id", network_names(ids, geo))
         table.put("administration", "notice.adm", looked_up(ids, notice["ntc_id"], notice["adm"]))
         table.put("received", "notice.d_rcv", looked_up(ids, notice["ntc_id"], received))
-        plan = ids.map(plans).fillna("").astype("str")
+        plan = ids.map(plans).astype("str").fillna("")
         table.put("plan", "notice.plan_id", plan.where(plan != "?", ""))
         table.flag("error", "plan", ids[plan == "?"], _unknown_plan)
     unlisted = geo["ntc_id"][~geo["ntc_id"].isin(notice["ntc_id"])]

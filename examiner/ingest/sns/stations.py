@@ -38,7 +38,7 @@ def pattern_names(table: SnsTable, ant_type: SnsTable, rules: Patterns) -> pd.Se
     known = {str(number): name for name, numbers in rules.ids.items() for number in numbers}
     listed = looked_up(ids, ant_type["pattern_id"], ant_type.first_of("apl_name", "pattern"))
     unexplained = ("pattern_id " + ids).where(ids != "", "")
-    return first_filled(listed, ids.map(known).fillna("").astype("str"), unexplained)
+    return first_filled(listed, ids.map(known).astype("str").fillna(""), unexplained)
 
 
 def site_names(sites: SnsTable) -> pd.Series:
