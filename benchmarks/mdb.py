@@ -15,7 +15,7 @@ from unittest.mock import patch
 import msaccessdb
 import numpy as np
 import pandas as pd
-from pyopenvba.access import AccessDatabase, Table
+from pyopenvba.access import AccessDatabase, Table, _alloc
 from pyopenvba.access import database as jet
 
 from benchmarks.circular import circular_tables
@@ -93,11 +93,24 @@ def _pages(table: Table, rows: Iterable[bytes]) -> list[jet.DataPage]:
 
 
 def _store(database: AccessDatabase, table: Table, pages: list[jet.DataPage], count: int) -> None:
-    for page in pages:
-        number = jet.allocate_page(database.store)
+    for page, number in zip(pages, _allocated(database, len(pages)), strict=True):
         database.store.write(number, page.to_bytes())
         jet.add_to_map(database.store, table.definition.owned_pages_ref, number)
     database.patch_definition(table.definition, jet.OFFSET_ROW_COUNT, count.to_bytes(4, "little"))
+
+
+def _allocated(database: AccessDatabase, count: int) -> list[int]:
+    """The library lists the free pages anew for each one that it gives, so it is asked only to add more."""
+    store, numbers = database.store, []
+    while len(numbers) < count:
+        numbers.append(jet.allocate_page(store))
+        free = _alloc.read_usage_map(store, _alloc.GLOBAL_USAGE_MAP_PAGE, _alloc.GLOBAL_USAGE_MAP_ROW)
+        for number in list(free.pages())[: count - len(numbers)]:
+            while store.page_count <= number:
+                store.append()
+            _alloc.set_usage_bit(store, free, number, False)
+            numbers.append(number)
+    return numbers
 
 
 def write_drawings(folder: Path) -> None:
@@ -153,10 +166,9 @@ def main(folder: Path) -> bool:
         costs["mdbtools, with the GXT files"] = examiner("check", path, drawings)
     with patch.dict(os.environ, PATH=""):
         costs["pyOpenVBA"] = examiner("check", path)
+    least_s = min(cost.wall_s for cost in costs.values())
     for route, cost in costs.items():
-        print(
-            f"{route}: {cost}, {cost.wall_s / min(each.wall_s for each in costs.values()):.1f} times the least"
-        )
+        print(f"{route}: {cost}, {cost.wall_s / least_s:.1f} times the least")
     peak_gb = max(cost.peak_gb for cost in costs.values())
     return verdict(f"the circular is read within {MEMORY_LIMIT_GB:g} GB", peak_gb <= MEMORY_LIMIT_GB)
 

@@ -38,7 +38,8 @@ def _problem(table: Table, remark: Remark, origin: Origin, row: int, code: int, 
         "" if remark.column == "*" else origin.headers.get(remark.column, remark.column),
         remark.values[code][:1000],
         network,
-        _placed(origin, row, remark.column, remark.messages[code]),
+        _placed(origin, row, remark.column, remark.messages[code])
+        + (origin.row_key(row) if origin.row_key and row else ""),
     )
 
 

@@ -104,7 +104,7 @@ def _cleaned(raws: Sequence[RawSource], problems: list[Problem]) -> dict[str, Ta
     for number, raw in enumerate(raws):
         while raw.tables:
             part = raw.tables.pop(0)
-            origin = Origin(number, raw.label, part.file, part.table, part.headers)
+            origin = Origin(number, raw.label, part.file, part.table, part.headers, part.row_key)
             parts[part.name].append(clean_table(part, origin, problems))
             del part
             release_memory()

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -42,6 +42,7 @@ class RawTable:
     semicolons: bool = False  # whether the file is laid out as in countries that write a decimal comma
     table: str = ""  # the user's name of the table, where it is not the native one
     headers: dict[str, str] = field(default_factory=dict)  # the user's names of columns, for messages
+    row_key: Callable[[int], str] | None = None  # by a row's number, a sentence that helps to find the row
 
 
 class FiledArea(NamedTuple):

@@ -20,6 +20,7 @@ class Origin(NamedTuple):
     file: str
     table: str = ""  # the user's name of the table, where it differs
     headers: Mapping[str, str] = MappingProxyType({})  # the user's names of columns, where they differ
+    row_key: Callable[[int], str] | None = None
 
 
 @dataclass(frozen=True)

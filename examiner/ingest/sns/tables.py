@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -22,7 +23,9 @@ from examiner.radio.arrays import Ints
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _ID_COLUMN = re.compile(r"(ntc|grp|pattern|orb|orb_sat)_id.*|seq_.*|area_no")
 _FINE_COLUMN = re.compile(r"freq_.*|bdwdth")  # where the eighth digit can be meant
-_SHARED = ("notice", "ant_type", "srv_area", "ex_op_grp")  # their rows become no rows that could hold a fault
+# A broken line of these tables leaves no native row that could hold its fault.
+_SHARED = ("notice", "ant_type", "srv_area", "ex_op_grp")
+_KEYS = ("ntc_id", "emi_rcp", "beam_name", "grp_id", "grp_id_up", "grp_id_dn", "seq_no")
 
 
 class Cells(NamedTuple):
@@ -93,6 +96,7 @@ class Native:
         columns = self.columns | {REFUSED: self.origin[REFUSED]}
         cells = pa.table({name: pa.array(column) for name, column in columns.items()})
         rows = self.origin["row"].to_numpy()
+        keys = [column for column in _KEYS if column in LAYOUTS[self.origin.name].columns]
         return RawTable(
             self.name,
             self.origin.file,
@@ -101,7 +105,27 @@ class Native:
             self.faults,
             table=self.origin.name,
             headers=self.headers,
+            row_key=_RowKeys(self.origin.frame[["row", *keys]]),
         )
+
+
+class _RowKeys:
+    """Access shows rows in the order of their keys, so a row's number alone is of little use."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+
+    @cached_property
+    def _by_row(self) -> tuple[pd.Index, list[tuple[str, Any]]]:
+        frame = self._frame.drop_duplicates("row", keep=False)
+        return pd.Index(frame["row"]), [(name, frame[name].array) for name in frame.columns[1:]]
+
+    def __call__(self, row: int) -> str:
+        rows, columns = self._by_row
+        if row not in rows:
+            return ""
+        keys = [f"{name} {cell}" for name, cells in columns if (cell := cells[rows.get_loc(row)])]
+        return f" The row has {', '.join(keys)}." if keys else ""
 
 
 def tidied(name: str, parts: Sequence[Cells]) -> SnsTable:

@@ -32,8 +32,7 @@ def frames(**edits):
     texts = FILING | {
         name: FILING[name].replace(*edit) if isinstance(edit, tuple) else edit for name, edit in edits.items()
     }
-    tables = {name: pd.read_csv(io.StringIO(text)) for name, text in texts.items() if text is not None}
-    return tables
+    return {name: pd.read_csv(io.StringIO(text)) for name, text in texts.items() if text is not None}
 
 
 def loaded(folder, **edits):

@@ -42,7 +42,8 @@ def test_an_unplanned_filing(tmp_path):
 
 
 def test_notices_out_of_scope_are_counted_and_are_no_fault(tmp_path):
-    more = "\n21,F,S,N,A,\n22,F,T,N,A,\n23,F,R,N,A,\n24,F,G,C,S,\n25,F,G,C,W,\n26,F,G,A,A,\n27,F,N,C,A,\n28,F,G,U,A,"
+    codes = ("S,N,A", "T,N,A", "R,N,A", "G,C,S", "G,C,W", "G,A,A", "N,C,A", "G,U,A")
+    more = "".join(f"\n{ntc_id},F,{each}," for ntc_id, each in enumerate(codes, 21))
     found = loaded(
         tmp_path,
         notice=FILING["notice"] + more,

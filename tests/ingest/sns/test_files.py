@@ -141,6 +141,7 @@ def test_a_zip_is_cited_by_its_own_name_and_leaves_nothing_behind(tmp_path, monk
     (problem,) = database.problems
     assert problem.source == str(path / "ific.mdb") and len(database.diagrams) == 1
     assert problem.message.startswith("ific.mdb, table emiss, row 2, design_emi: ")
+    assert problem.message.endswith(" The row has grp_id 2, seq_no 1.")
     assert list(database.input_hashes) == [str(path)]
     assert not list(scratch.iterdir()) and not list(tmp_path.rglob("*.gxt"))
 
