@@ -27,13 +27,11 @@ class StationAntennas:
     fault: "pd.Categorical[str]"
     assumption: "pd.Categorical[str]"
     curves: Curves
-    cross_curves: Curves | None  # numbered as `curves`, where they were asked for
+    cross_curves: Curves  # numbered as `curves`; there are none unless they were asked for
 
     def cross_polar_dbi(self, curve: ArrayLike, angle_deg: ArrayLike) -> Floats:
         """Never above the co-polar gain, and equal to it for a pattern with no cross-polar curve."""
         co_polar_dbi = self.curves.gain_dbi(curve, angle_deg)
-        if self.cross_curves is None:
-            raise ValueError("these antennas were built without cross_polar=True")
         return np.asarray(np.minimum(co_polar_dbi, self.cross_curves.gain_dbi(curve, angle_deg)))
 
 
@@ -109,6 +107,7 @@ def beam_patterns(db: Database, rules: Rulebook) -> BeamPatterns:
         beamlet_deg[rows] = pattern.beamlet_deg or 1.0
         if pattern.region_2_downlink_beamlet_deg:
             beamlet_deg[rows[region_2_downlink[rows]]] = pattern.region_2_downlink_beamlet_deg
+    beamlet_deg = np.where(beams["beamlet_deg"] > 0, beams["beamlet_deg"], beamlet_deg)
     return BeamPatterns(kind, beamlet_deg, fault.categorical(), assumption.categorical())
 
 
@@ -173,7 +172,7 @@ def _antennas(
         curves.append(batch.curves(cross_polar=False))
         if cross_polar:
             cross_curves.append(batch.curves(cross_polar=True))
-    cross = Curves.joined(cross_curves) if cross_polar else None
+    cross = Curves.joined(cross_curves)
     return StationAntennas(curve, fault.categorical(), assumption.categorical(), Curves.joined(curves), cross)
 
 

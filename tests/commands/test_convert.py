@@ -41,7 +41,12 @@ def test_text_is_never_a_formula(tmp_path):
 
 @OUTPUTS
 def test_bad_cells_are_written_as_they_were(tmp_path, name):
-    bad = network("B", networks={"received": "03/04/2020"}, emissions={"density_dbw_hz": "n/a"}, beams={"direction": "dn"})
+    bad = network(
+        "B",
+        networks={"received": "03/04/2020"},
+        emissions={"density_dbw_hz": "n/a"},
+        beams={"direction": "dn"},
+    )
     tables = filing(network("A"), bad, network("C", groups={"network": "D"}, stations={"group_id": "Z"}))
     tables["networks"].append(tables["networks"][0] | {"longitude_deg": 11})
     source = write_folder(tmp_path / "in", tables)
@@ -52,7 +57,9 @@ def test_bad_cells_are_written_as_they_were(tmp_path, name):
 @OUTPUTS
 def test_faults_that_the_new_file_would_hide_stay_faults(tmp_path, name):
     source = write_folder(tmp_path / "in", filing(network("A"), network("B", beams={"contours": "lost.gxt"})))
-    (source / "assignments.csv").write_text("group_id;frequency_mhz\nA-1;11.500\nB-1;11500,5\n", encoding="utf-8")
+    (source / "assignments.csv").write_text(
+        "group_id;frequency_mhz\nA-1;11.500\nB-1;11500,5\n", encoding="utf-8"
+    )
     with (source / "emissions.csv").open("a", encoding="utf-8") as stream:
         stream.write("A-1,36M0G7W,12,5,-62,5\n")
     cli("convert", source, "--out", tmp_path / name)
@@ -66,7 +73,9 @@ def test_the_ids_of_merged_sources_are_kept_apart(tmp_path, name):
     sources = []
     for each, longitude_deg in [("A", 10), ("B", 13)]:
         ids = {table: {"group_id": "1"} for table in ("assignments", "emissions", "stations")}
-        tables = network(each, longitude_deg, groups={"group_id": "1", "area": "home"}, points={"area": "home"}, **ids)
+        tables = network(
+            each, longitude_deg, groups={"group_id": "1", "area": "home"}, points={"area": "home"}, **ids
+        )
         sources.append(write_folder(tmp_path / each, tables))
     agreement = {"wanted_network": "B", "interfering_network": "A", "wanted_group": "1", "ci_required_db": 9}
     stray = {"group_id": "1", "frequency_mhz": 12000}
@@ -156,7 +165,10 @@ def shapes(db):
     """Each group's points and outline, whatever its area is called."""
     columns = ["point", "lon_deg", "lat_deg"]
     return [
-        (sorted(db.points[db.points["area_index"] == area][columns].to_numpy().tolist()), db.outlines.get(area))
+        (
+            sorted(db.points[db.points["area_index"] == area][columns].to_numpy().tolist()),
+            db.outlines.get(area),
+        )
         for area in db.groups["area_index"]
     ]
 

@@ -135,6 +135,8 @@ def test_beam_pattern_matches_its_printed_formula(name):
 def test_beamlet(plan, direction, beamlet_deg):
     db = database([], direction, {"pattern": "R123FR"}, plan)
     assert beam_patterns(db, RULES).beamlet_deg[0] == beamlet_deg
+    filed = database([], direction, {"pattern": "R123FR", "beamlet_deg": 0.7}, plan)
+    assert beam_patterns(filed, RULES).beamlet_deg[0] == 0.7
 
 
 @pytest.mark.parametrize("spelling", ["rec-580-6", "REC - 580 - 6", "aperec015v01", "REC−580−6"])
