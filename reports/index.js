@@ -279,6 +279,7 @@ function showTable(table) {
     const { length, total } = table.pairs;
     byId("matrix-caption").textContent =
       `Each pair's worst finding${table.margin ? " and margin in dB" : ""}, from west to east.` +
+      (table.name === "coordination" ? " Unfavourable means that coordination is required; the margin is that of ΔT/T." : "") +
       (length < total ? ` Only the ${whole(length)} worst of ${whole(total)} pairs are shown.` : "");
     drawOverview(table.layout);
     const worst = table.rows.length ? place.get(cell(table.rows, table.wanted, 0)) ?? 0 : 0;

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import errno
 import queue
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -28,6 +29,7 @@ from examiner.results import Results
 
 MOST_PAGES = 30
 _ROWS_TO_TRY = (None, 8, 3, 1)  # in each table, until the report fits
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _CHOICES = ("all", "attention", "unfavourable", "none")
 
 
@@ -145,6 +147,9 @@ class _Batch:
                             pending.append(threads.submit(self._print, document, *change, printer))
                 while len(pending) > 2 * count:
                     pending.popleft().result()
+            while pending:
+                progress(len(stale) - len(pending), len(stale))
+                pending.popleft().result()
         progress(len(stale), len(stale))
 
     def write_page(self, document: Document) -> None:
@@ -211,13 +216,15 @@ class _Batch:
 
     @contextlib.contextmanager
     def _guarded(self, name: str) -> Iterator[None]:
-        """One report that fails does not stop the others."""
+        """One report that fails does not stop the others. A full disk stops the run."""
         try:
             yield
         except ExaminerError as error:
             self.failures[name] = str(error)
         except OSError as error:
-            self.failures[name] = f"{error.strerror or error}; close it if it is open, and check the disk"
+            if error.errno in _DISK_FULL:
+                raise
+            self.failures[name] = f"{error.strerror or error}; close the file if it is open"
         except Exception as error:
             self.failures[name] = f"{type(error).__name__}: {error}"
 

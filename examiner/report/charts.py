@@ -75,6 +75,8 @@ def case_map(axes: "Axes", wanted: Footprint, other: Footprint, points: Sequence
 
     main_db = min(-4.0, max((level_db for level_db, _ in wanted.contours), default=0.0))
     near = [line for level_db, line in wanted.contours if level_db >= main_db] + wanted.borders
+    for _, line in sorted(other.contours, key=lambda contour: -contour[0])[:1]:
+        near.append(line[[np.hypot(*wrap_deg(line - points[0][1]).T).argmin()]])
     frame = np.vstack([*near, wanted.sites, *(point for _, point in points)])
     plots.world(axes, frame[:, 0], frame[:, 1], least_span_deg=24)
     middle = np.array([np.mean(axes.get_xlim()), np.mean(axes.get_ylim())])

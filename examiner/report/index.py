@@ -15,20 +15,20 @@ from markupsafe import Markup
 
 from examiner.compute.base import ResultTable
 from examiner.compute.registry import examination_of
+from examiner.database import without_rows
 from examiner.report.changes import cases
 from examiner.report.palette import COLOURS
 from examiner.report.run import COUNTS, Run, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.text import printable
 from examiner.report.views import worst_first
-from examiner.report.wording import without_row_numbers
 
 MOST_PAIRS = 1_000_000  # of each table
 MOST_ROWS = 20_000  # of each table
 ALL_BUDGETS_UP_TO = 1_500  # rows of a table
 WORST_BUDGETS = 200  # of a longer one
 MOST_NOTES = 2_000  # changes, and problems
-_PLAIN_UP_TO_BYTES = 2_000_000
+PLAIN_UP_TO = 2_000_000  # characters
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
         "problems": _grid(run.problems.head(MOST_NOTES), len(run.problems)),
     }
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    if len(text) > _PLAIN_UP_TO_BYTES:
+    if len(text) > PLAIN_UP_TO:
         text = base64.b64encode(zlib.compress(text.encode(), 5)).decode()
     for character in "<>&":  # so that no name can close the script element
         text = text.replace(character, f"\\u{ord(character):04x}")
@@ -137,7 +137,7 @@ def _budget(run: Run, table: str, row: Any) -> dict[str, Any]:
     total = (
         None if budget.total_db is None else (budget.total_label, *_numbers(np.array([budget.total_db]), 2))
     )
-    notes = [printable(without_row_numbers(note)) for note in budget.notes]
+    notes = [printable(without_rows(note)) for note in budget.notes]
     return {"title": printable(budget.title), "lines": lines, "total": total, "notes": notes}
 
 
@@ -171,7 +171,7 @@ def _grid(rows: pd.DataFrame, total: int | None = None) -> dict[str, Any]:
             is_flag = pd.api.types.infer_dtype(column) == "boolean"
             text = column.map({True: "yes", False: "no"}) if is_flag else column
             codes, words = pd.factorize(text.astype(str).fillna(""), sort=True)
-            spelled = map(without_row_numbers, words) if key == "assumptions" else words
+            spelled = map(without_rows, words) if key == "assumptions" else words
             columns[str(key)] = {"values": codes.tolist(), "words": [printable(word) for word in spelled]}
     return {"columns": columns, "length": len(rows), "total": len(rows) if total is None else total}
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from examiner.database import without_rows
 from examiner.report.run import COUNTS, WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject
 from examiner.report.views import Column, Figure, Table, table
-from examiner.report.wording import without_row_numbers
 
 _DECIBELS = re.compile(r"\d+\.\d+(?= dB$)")
 
@@ -24,6 +24,7 @@ class Part:
     finding: str
     reason: str
     highlights: list[str]
+    counts: Table
     picture: Figure | None
     template: str
     view: Any
@@ -35,7 +36,6 @@ class NetworkReport:
     facts: dict[str, str]
     scope: list[str]
     parts: list[Part]
-    counts: Table
     assumptions: Table
     findings: int
     findings_read: int  # over which the assumptions are counted
@@ -51,16 +51,16 @@ def network_report(run: Run, name: str) -> NetworkReport:
         own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
         subjects.append(Subject(name, examination, run.context, run.results, own))
         view = section.view(subjects[-1])
-        highlights = list(getattr(view, "highlights", ()))
         parts.append(
             Part(
-                section.title,
-                finding,
-                reason,
-                highlights,
-                getattr(view, "picture", None),
-                section.template,
-                view,
+                title=section.title,
+                finding=finding,
+                reason=reason,
+                highlights=getattr(view, "highlights", []),
+                counts=view.counts if hasattr(view, "counts") else _counts(own, name),
+                picture=getattr(view, "picture", None),
+                template=section.template,
+                view=view,
             )
         )
     rules = [rule for subject in subjects for rule in run.rules_used(subject.examination.name, name)]
@@ -75,7 +75,6 @@ def network_report(run: Run, name: str) -> NetworkReport:
         facts=run.facts_of(name),
         scope=run.scope,
         parts=parts,
-        counts=_counts(tally[tally["table"].isin(run.decisive)], name),
         assumptions=_assumptions(read),
         findings=int(tally[list(COUNTS)].to_numpy().sum()),
         findings_read=sum(map(len, read)),
@@ -99,7 +98,7 @@ def _assumptions(read: list[pd.DataFrame]) -> Table:
     found: Counter[str] = Counter()
     for rows in read:
         for text, times in rows["assumptions"].value_counts().items():
-            found.update(dict.fromkeys(without_row_numbers(str(text)).split("; "), times))
+            found.update(dict.fromkeys(without_rows(str(text)).split("; "), times))
     listed = sorted((-times, text) for text, times in _with_ranges(found).items() if text and times)
     rows = pd.DataFrame({"text": [text for _, text in listed], "findings": [-times for times, _ in listed]})
     columns = (

@@ -10,10 +10,11 @@ import pandas as pd
 
 from examiner.compute.base import FINDINGS, Context, Examination, ResultTable, digest_of
 from examiner.compute.registry import examinations
+from examiner.database import without_rows
 from examiner.report.files import NETWORKS
 from examiner.report.text import file_stems
 from examiner.report.views import Column, Table, table
-from examiner.report.wording import longitude, number, without_row_numbers
+from examiner.report.wording import longitude, number
 from examiner.results import Results
 from examiner.rules.base import Rule
 
@@ -50,7 +51,7 @@ class Run:
         found: dict[str, list[tuple[str, str, str]]] = {}
         rows = self.results.conclusions[["network", "examination", "finding", "reason"]]
         for name, examination, finding, reason in sorted(rows.itertuples(index=False)):
-            found.setdefault(name, []).append((examination, finding, without_row_numbers(reason)))
+            found.setdefault(name, []).append((examination, finding, without_rows(reason)))
         return found
 
     @cached_property
@@ -123,7 +124,7 @@ class Run:
     def problems(self) -> pd.DataFrame:
         """The problems by content, errors first, each with the number of `rows` that have it."""
         found = self.results.problems[["severity", "network", "message"]].astype(str)
-        found = found.assign(message=[without_row_numbers(message) for message in found["message"]])
+        found = found.assign(message=[without_rows(message) for message in found["message"]])
         counted = found.groupby(["severity", "network", "message"]).size().reset_index(name="rows")
         return counted.sort_values("severity", key=lambda column: column.map(_SEVERITIES), kind="stable")
 

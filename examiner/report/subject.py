@@ -7,7 +7,7 @@ import pandas as pd
 
 from examiner.compute.base import Context, Examination, ResultTable
 from examiner.compute.budget import Budget
-from examiner.report.wording import without_row_numbers
+from examiner.database import without_rows
 from examiner.results import Results
 
 
@@ -43,7 +43,7 @@ class Subject:
             self.examination.explain(self.context, table, {str(key): value for key, value in row.items()})
             for row in records
         )
-        return [replace(budget, notes=tuple(map(without_row_numbers, budget.notes))) for budget in budgets]
+        return [replace(budget, notes=tuple(map(without_rows, budget.notes))) for budget in budgets]
 
     def _rows(self, table: str, side: str, wanted: Collection[str] | None = None) -> pd.DataFrame:
         if (table, side) not in self._read:

@@ -14,7 +14,8 @@ from examiner.report.views import Cell, Column, Figure, Table, finding_style, ta
 from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
-SIGNS = {"unfavourable": "×", "not examined": "!", "inconclusive": "?", "favourable": ""}
+_MOST_ASKED_FOR_RULES = 100
+_SIGNS = {"unfavourable": "×", "not examined": "!", "inconclusive": "?", "favourable": ""}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class SummaryReport:
     scope: list[str]
     changes: Changes | None
     counts: Table
+    has_screens: bool
     conclusions: dict[str, Table]  # by the title of the examination
     arc: Figure | None
     matrix: Matrix | None
@@ -51,6 +53,7 @@ def summary_report(run: Run) -> SummaryReport:
         scope=run.scope,
         changes=changes_view(run),
         counts=table(counts, "", Column("title", "Findings"), *count_columns(counts), WORST_MARGIN),
+        has_screens="coordination" in set(counts["table"]),
         conclusions={section_of(key).title: _conclusions(run, key) for key in run.examinations},
         arc=_arc(run, ci),
         matrix=_matrix(run, ci),
@@ -107,7 +110,7 @@ def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
     names = [name for name in run.west_to_east if name in involved]
     cells = {
         (row["wanted"], row["interfering"]): Cell(
-            f"{signed(row['worst_margin_db'], 1).strip(EMPTY)}{SIGNS[row['finding']]}",
+            f"{signed(row['worst_margin_db'], 1).strip(EMPTY)}{_SIGNS[row['finding']]}",
             finding_style(row["finding"]),
         )
         for row in ci.to_dict("records")
@@ -117,10 +120,8 @@ def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
 
 
 def _unverified(run: Run) -> Table:
-    rules = {
-        id(rule): rule
-        for name, conclusions in run.conclusions.items()
-        for key, _, _ in conclusions
-        for rule in run.rules_used(key, name)
-    }
-    return run.unverified(rules.values())
+    """For many networks, asking each of them takes minutes and comes to nearly the whole rulebook."""
+    if len(run.conclusions) > _MOST_ASKED_FOR_RULES:
+        return run.unverified(rule for _, rule in run.context.rules.named_rules())
+    used = (run.rules_used(key, name) for name, each in run.conclusions.items() for key, _, _ in each)
+    return run.unverified(rule for rules in used for rule in rules)

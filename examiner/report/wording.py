@@ -13,7 +13,6 @@ _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U
 _RIGHT_TO_LEFT_RUN = re.compile(
     f"[{_RIGHT_TO_LEFT}]+(?:[ \u200c\u200d]+[{_RIGHT_TO_LEFT}]+| [0-9]+(?![0-9]|[.,][0-9]| dB))*"
 )
-_ROW_NUMBER = re.compile(r", rows? \d+")
 
 
 def number(value: float | None, digits: int = 2) -> str:
@@ -53,11 +52,6 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     """ "A, B and C", or "A, B and 7 more"."""
     words = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def without_row_numbers(text: str) -> str:
-    """A report must not change when its input is merely sorted."""
-    return _ROW_NUMBER.sub("", text)
 
 
 def shown(text: str) -> str:

@@ -5,10 +5,10 @@
     TITLE                      the examination's heading
     view(subject: Subject)     the view model, which the template gets as `view`
 
-and the view model may have `highlights`, a few sentences for the first page. The frame adds the conclusion,
-the counts, the contents, the assumptions, the problems and the unverified rules. Nothing in a view model may
-depend on the run or on row numbers, or the report would be rendered again for no reason. An examination
-without a section of its own gets `plain`.
+For the first page, the view model may have `highlights` (a few sentences), `counts` (a table, in place of the
+usual one) and a `picture`. The frame adds the conclusion, the contents, the assumptions, the problems and the
+unverified rules. Nothing in a view model may depend on the run or on row numbers, or the report would be
+rendered again for no reason. An examination without a section of its own gets `plain`.
 """
 
 import importlib

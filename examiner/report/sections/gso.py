@@ -56,6 +56,7 @@ class Case:
 @dataclass(frozen=True)
 class View:
     highlights: list[str]
+    counts: Table
     picture: Figure | None
     caused: Side
     received: Side
@@ -80,6 +81,7 @@ def view(subject: Subject) -> View:
     adverse = rows[rows["finding"] == UNFAVOURABLE]
     return View(
         highlights=[_highlight(row) for row in worst if row["counted"]],
+        counts=_counts(pairs),
         picture=_arc(subject, others),
         caused=_side("caused", pairs, rows),
         received=_side("received", pairs, rows),
@@ -137,6 +139,17 @@ def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
             (rows["cleared_by"] != "") & (rows["finding"] != FAVOURABLE), CLEARED
         )
     return worst_first(rows, subject.spec(name).margin)
+
+
+def _counts(pairs: pd.DataFrame) -> Table:
+    sums = totals(pairs.assign(apart=~pairs["counted"]), ["apart", "side"])
+    titles = [
+        f"{side.capitalize()}, {'not counted' if apart else 'counted'} in the conclusion"
+        for apart, side in zip(sums["apart"], sums["side"], strict=True)
+    ]
+    cleared = [Column("cleared", "Of these, cleared", "count")] if sums["cleared"].any() else []
+    columns = Column("title", "Findings"), *count_columns(sums), *cleared, WORST_MARGIN
+    return table(sums.assign(title=titles), "ci", *columns)
 
 
 def _side(side: str, pairs: pd.DataFrame, rows: pd.DataFrame) -> Side:

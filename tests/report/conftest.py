@@ -1,0 +1,14 @@
+import pytest
+
+from tests.report.filings import HOSTILE, examined, filings
+
+
+@pytest.fixture(scope="session")
+def pair(tmp_path_factory):
+    """The context and results of two close networks, and a third in another band."""
+    return examined(tmp_path_factory.mktemp("pair"), filings(["EARLY", "LATE"], alone=["ALONE"]))
+
+
+@pytest.fixture(scope="session")
+def hostile(tmp_path_factory):
+    return examined(tmp_path_factory.mktemp("hostile"), filings(HOSTILE))

@@ -1,0 +1,186 @@
+"""Which reports are rendered, and what happens when one cannot be."""
+
+import errno
+import http.server
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+from examiner.errors import ExaminerError
+from examiner.report import batch, check_style, files, render
+from examiner.report.printer import Job, Printed, missing_font, print_pdf
+from examiner.report.worker import Worker
+from tests.report.filings import examined, filings, pages_of
+from tests.support import ROOT
+
+PAGES = {"summary.pdf", "index.html"}
+
+
+def pdfs(*names):
+    return {f"networks/{name}.pdf" for name in names}
+
+
+@pytest.fixture
+def unprinted(monkeypatch):
+    """Each PDF holds its HTML, which takes no layout."""
+    monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode(), 1))
+
+
+@pytest.fixture
+def templates(tmp_path):
+    """Templates of one line, which are quick to lay out."""
+    folder = tmp_path / "templates"
+    folder.mkdir()
+    (folder / "network.html").write_text("<p>Our report on {{ report.name }}</p>", encoding="utf-8")
+    (folder / "summary.html").write_text("<p>Our summary</p>", encoding="utf-8")
+    return folder
+
+
+def test_only_reports_whose_content_changed_are_rendered_again(tmp_path, unprinted):
+    out, tables = tmp_path / "out", filings(["A", "B"], alone=["C"], groups=2)
+    tables["emissions"].loc[0, "designator"] = "36MG7W"  # its message has a row number
+    digests = {}
+
+    def written(tables, **settings):
+        rendered = render(*examined(tmp_path, tables, **settings), out, before=digests)
+        assert set(rendered.files) == PAGES | pdfs("A", "B", "C")
+        digests.update(rendered.files)
+        return set(rendered.written)
+
+    assert written(tables) == PAGES | pdfs("A", "B", "C")
+    assert written(tables) == PAGES  # they now say that nothing has changed
+    assert written({name: rows[::-1] for name, rows in tables.items()}, full=True) <= PAGES
+    assert written(tables) <= PAGES
+    assert written(tables) == set()
+    digests.update({name: "other:" + digest.partition(":")[2] for name, digest in digests.items()})
+    assert written({name: rows[::-1] for name, rows in tables.items()}) == set()
+    tables["emissions"].loc[2:3, "power_dbw"] += 1
+    assert written(tables) == PAGES | pdfs("A", "B")
+    (out / "networks/C.pdf").unlink()
+    assert pdfs("C") == written(tables) - PAGES
+
+
+@pytest.mark.parametrize(
+    ("choice", "names"),
+    [(["unfavourable"], ["LATE"]), (["attention", "ALONE"], ["LATE", "ALONE"]), (["none"], [])],
+)
+def test_the_networks_can_be_chosen(pair, tmp_path, unprinted, choice, names):
+    assert set(render(*pair, tmp_path, networks=choice).files) == PAGES | pdfs(*names)
+
+
+def test_a_bad_choice_is_refused_with_its_remedy(pair, templates):
+    with pytest.raises(ExaminerError, match='did you mean "EARLY"'):
+        check_style(pair.context, networks=["EARLI"])
+    with pytest.raises(ExaminerError, match="PNG, JPEG or SVG"):
+        check_style(pair.context, logo=templates / "absent.png")
+    with pytest.raises(ExaminerError, match="no template is there"):
+        check_style(pair.context, templates=templates / "absent")
+    (templates / "gso.html").write_text("\n{% if %}", encoding="utf-8")
+    with pytest.raises(ExaminerError, match=r"gso\.html, line 2"):
+        check_style(pair.context, templates=templates)
+
+
+def test_a_foreign_file_and_a_failing_template_stop_nothing_else(pair, tmp_path, templates, unprinted):
+    out = tmp_path / "out"
+    (out / "networks").mkdir(parents=True)
+    (out / "networks/EARLY.pdf").write_bytes(b"mine")
+    (templates / "network.html").write_text("{{ 1 // (report.name != 'LATE') }}", encoding="utf-8")
+    rendered = render(*pair, out, templates=templates)
+    assert (out / "networks/EARLY.pdf").read_bytes() == b"mine"
+    assert set(rendered.files) == PAGES | pdfs("ALONE")
+    assert set(rendered.failed) == pdfs("EARLY", "LATE")
+    assert "in the way" in rendered.warnings[0]
+    assert "LATE.pdf was not written: ZeroDivisionError" in rendered.warnings[1]
+
+
+def test_a_full_disk_stops_the_run(pair, tmp_path, unprinted, monkeypatch):
+    def refuse(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(files, "write_atomically", refuse)
+    with pytest.raises(OSError, match="No space"):
+        render(*pair, tmp_path)
+
+
+def test_without_pango_the_index_is_written_and_the_packages_are_named(pair, tmp_path, monkeypatch):
+    (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
+    rendered = render(*pair, tmp_path / "out")
+    assert list(rendered.files) == ["index.html"]
+    (warning,) = rendered.warnings
+    assert all(words in warning for words in ("apt install libpango", "brew install pango", "MSYS2"))
+
+
+def test_a_script_without_a_main_guard_renders_once_on_workers(pair, tmp_path, templates):
+    source = pair.context.db.networks["source"][0]
+    (tmp_path / "script.py").write_text(
+        "from examiner.cli import main\nprint('started')\n"
+        f"main(['run', {source!r}, '--format', 'pdf', '--jobs', '2', '--templates', 'templates'])",
+        encoding="utf-8",
+    )
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True)
+    assert (done.returncode, done.stdout.count(b"started")) == (0, 1), done.stderr
+    assert pages_of(tmp_path / "findings/networks/LATE.pdf") == ["Our report on LATE"]
+
+
+class Fatal:
+    """It ends the process that unpickles it."""
+
+    def __reduce__(self):
+        return os._exit, (9,)
+
+
+def test_a_worker_that_dies_costs_one_report():
+    worker = Worker()
+    try:
+        assert "status 9" in worker.print_pdf(Job(Fatal(), {}, {}, None)).error
+        assert worker.print_pdf(Job("<p>Next</p>", {}, {}, None)).pdf.startswith(b"%PDF")
+    finally:
+        worker.close()
+
+
+def test_a_logo_is_shown_and_a_template_can_extend_the_shipped_one(pair, tmp_path, templates):
+    Image.new("RGB", (40, 20), "navy").save(tmp_path / "logo.png")
+    (templates / "summary.html").write_text(
+        '{% extends "shipped/summary.html" %}{% block kind %}Our agency{% endblock %}{% block body %}{% endblock %}',
+        encoding="utf-8",
+    )
+    render(*pair, tmp_path / "out", networks=["none"], templates=templates, logo=tmp_path / "logo.png")
+    (page,) = PdfReader(tmp_path / "out/summary.pdf").pages
+    assert "Our agency" in page.extract_text()
+    assert [image.image.size for image in page.images] == [(40, 20)]
+    assert 'src="data:image/png;base64,' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
+
+
+def test_rendering_fetches_nothing(tmp_path):
+    requests = []
+
+    class Recorder(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            self.send_error(404)
+
+    Image.new("RGB", (4, 4)).save(tmp_path / "local.png")
+    with http.server.HTTPServer(("127.0.0.1", 0), Recorder) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}"
+        html = f'<link rel=stylesheet href="{address}/a.css"><img src="{address}/b.png">'
+        printed = print_pdf(Job(f'{html}<img src="{(tmp_path / "local.png").as_uri()}">', {}, {}, None))
+        server.shutdown()
+    assert requests == []
+    assert b"/Image" not in printed.pdf
+    assert len(printed.warnings) == 3
+
+
+def test_a_script_that_no_font_has_is_named():
+    (warning,) = print_pdf(Job("<p>\U0010fffd</p>", {}, {}, None)).warnings  # private use
+    assert "No installed font has the U+10FFFD" in warning
+    assert "Noto Sans CJK" in missing_font("星")
+    assert "Noto Sans Arabic" in missing_font("ن")

@@ -1,0 +1,149 @@
+"""What the PDFs say. Figures are compared with the tables of results, which have their own tests."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from examiner.report import batch, charts, plots, render
+from examiner.report.lettering import lifted
+from examiner.report.network import network_report
+from examiner.report.printer import Job, print_pdf
+from examiner.report.run import Run
+from examiner.report.style import Identity, Style
+from examiner.report.summary import summary_report
+from examiner.report.views import Figure
+from examiner.report.wording import shown
+from tests.report.filings import ARABIC, HOSTILE, examined, filings, pages_of
+
+
+def spelled(margin_db):
+    return f"{margin_db:+.2f}".replace("-", "−")
+
+
+def words_of(template, view):
+    """A report's text, without the time that a layout takes."""
+    html = Style().page(template, view, Identity()).html
+    return " ".join(re.sub(r"<style>.*</style>|<[^>]*>", " ", html, flags=re.DOTALL).split())
+
+
+@pytest.fixture(scope="module")
+def out(pair, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
+    assert render(*pair, folder, formats=["pdf"]).warnings == []
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"), [("LATE", "Unfavourable"), ("EARLY", "Favourable"), ("ALONE", "Favourable")]
+)
+def test_the_first_page_gives_the_conclusion(out, name, verdict):
+    assert f"No. 11.32A {verdict} " in pages_of(out / "networks" / f"{name}.pdf")[0]
+
+
+def test_the_later_network_has_both_budgets_and_the_earlier_shows_them_apart(pair, out):
+    late, early = (" ".join(pages_of(out / "networks" / f"{name}.pdf")) for name in ("LATE", "EARLY"))
+    for margin_db in pair.results.rows("ci")["margin_db"]:
+        assert f"Margin {spelled(margin_db)} dB unfavourable" in late
+        assert spelled(margin_db) in early
+    assert "emissions: G0-0, 36M0G7W" in late
+    assert "worst point" in late
+    assert "tolerance" in late.partition("Assumed, or")[2]
+    assert "ci.adjustment[1]" in late
+    assert "do not count in the conclusion" not in late
+    assert "LATE X1 11° E received later" in early
+
+
+@pytest.mark.parametrize("name", ["summary.pdf", "networks/LATE.pdf"])
+def test_contents_bookmarks_and_footers_agree_with_the_pages(out, name):
+    reader, pages = PdfReader(out / name), pages_of(out / name)
+    sections = [mark for mark in reader.outline[1] if not isinstance(mark, list)]
+    assert len(sections) >= 5
+    for mark in sections:
+        number = reader.get_destination_page_number(mark) + 1
+        assert mark.title in pages[number - 1]
+        assert re.search(rf"\b{number} ?{re.escape(mark.title)}", pages[0])
+    for number, page in enumerate(pages, 1):
+        assert f"Page {number} of {len(pages)}" in page
+        assert "run 1" in page
+
+
+def test_the_summary_opens_with_what_changed_and_why(tmp_path):
+    names = ["EARLY", "LATE"]
+    before = examined(tmp_path, filings(names, power_dbw=20)).results.rows("ci", wanted=["LATE"])
+    run = Run(*examined(tmp_path, filings(names, power_dbw=-30)))
+    text = words_of("summary.html", summary_report(run))
+    changes = text[text.rindex("Changes since the last run") : text.rindex("Conclusions")]
+    old_db, new_db = before["margin_db"][0], run.results.rows("ci", wanted=["LATE"])["margin_db"][0]
+    assert f"LATE EARLY {spelled(old_db)} {spelled(new_db)} favourable filing EARLY changed" in changes
+    assert changes.index("Cleared Case") < changes.index("Moved Case")
+
+
+def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
+    tables = filings(["EARLY", "LATE"])
+    tables["emissions"].loc[1, "designator"] = "36MG7W"
+    text = words_of("network.html", network_report(Run(*examined(tmp_path, tables)), "LATE"))
+    assert "No. 11.32A Not examined" in text
+    assert "36MG7W" in text.rpartition("Problems in the filing")[2]
+
+
+def test_ten_thousand_findings_fit_and_the_rest_is_pointed_to(tmp_path, monkeypatch):
+    run = examined(tmp_path, filings([f"N{number}" for number in range(26)], groups=200))
+    assert (
+        len(run.results.rows("ci", wanted=["N19"])) + len(run.results.rows("ci", interfering=["N19"]))
+        == 10_000
+    )
+    render(*run, tmp_path / "a", formats=["pdf"], networks=["N19"])
+    pages = pages_of(tmp_path / "a/networks/N19.pdf")
+    assert len(pages) <= 30
+    assert "Showing 20 of 5,000; 4,980 left out. See the ci table" in " ".join(pages)
+
+    monkeypatch.setattr(batch, "MOST_PAGES", len(pages) - 1)
+    render(*run, tmp_path / "b", formats=["pdf"], networks=["N19"])
+    shorter = pages_of(tmp_path / "b/networks/N19.pdf")
+    assert len(shorter) < len(pages)
+    assert "Showing 8 of 5,000; 4,992 left out" in " ".join(shorter)
+
+
+def test_hostile_names_stay_text_and_within_the_page(hostile, tmp_path):
+    rendered = render(*hostile, tmp_path, formats=["pdf"], networks=[HOSTILE[-1]])
+    assert not rendered.failed
+    assert all("font" in warning for warning in rendered.warnings)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["networks", "summary.pdf"]
+    for name in rendered.files:
+        text = "".join(pages_of(tmp_path / name)).replace(" ", "")
+        for each in ("<b>A&B</b>", "../x", "=1+2", "</script><imgsrc=x>", HOSTILE[-1]):
+            assert each in text
+        assert "W" * 80 not in " ".join(pages_of(tmp_path / name))  # a line holds fewer
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_a_number_after_arabic_keeps_its_sign_in_front(tmp_path):
+    def is_in_front(text):
+        (tmp_path / "a.pdf").write_bytes(print_pdf(Job(f"<p>from {text}</p>", {}, {}, None)).pdf)
+        boxes = subprocess.run(
+            ["pdftotext", "-bbox", tmp_path / "a.pdf", "-"], capture_output=True, check=True
+        )
+        return ">−3.25<" in boxes.stdout.decode()  # a word's characters come from left to right
+
+    assert is_in_front(shown(f"{ARABIC} −3.25 dB"))
+    assert not is_in_front(f"{ARABIC} −3.25 dB")
+
+
+def test_arabic_in_a_chart_is_set_by_the_page():
+    points = charts.ArcPoints(
+        [ARABIC, "SAT-1"], np.array([1.0, 9]), np.array([-3.0, 4]), ["favourable"] * 2, [True] * 2
+    )
+    svg, lettering = lifted(plots.svg(Figure(charts.arc, (points, None))).decode())
+    assert ARABIC in lettering
+    assert ARABIC not in svg
+    assert "SAT-1" in svg
+
+
+def test_a_map_across_the_antimeridian_stays_narrow():
+    axes = plots.Canvas().add_subplot()
+    assert plots.world(axes, [175, -175], [-15, -20]) == pytest.approx([175, 185])
+    assert 140 < axes.get_xlim()[0] < 175 and 185 < axes.get_xlim()[1] < 220
