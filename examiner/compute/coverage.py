@@ -3,7 +3,7 @@
 Each entry depends on its own network alone, so a subset of the database gives the same numbers.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -48,7 +48,7 @@ class Coverage:
     sites: Records
     view_continuous: Bools
     view_edges: Ints  # for each view, where its rows of `edges` start and end
-    edges: Floats  # of the regions, as `radio.regions.edges_of` gives them
+    edges: Floats  # of the regions, as in `radio.regions`: a row has the two coordinates of each end
 
 
 def build_coverage(db: Database, rules: Rulebook) -> Coverage:
@@ -89,6 +89,22 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
         view_continuous=view_edges[kept, 1] > 0,
         view_edges=view_edges[kept],
         edges=edges,
+    )
+
+
+def with_weak_sites(coverage: Coverage, excess_db: Floats, beam_rows: Ints) -> Coverage:
+    """Adds to each sample the weakest sites under an excess loss, at two rows of its table for each beam."""
+    from examiner.compute.areas.weakest import weakest_sites
+
+    views = np.flatnonzero(coverage.view_continuous)
+    beam, first = coverage.view_beam[views], coverage.view_first_site
+    excess = excess_db, beam_rows[beam]
+    owner, weak = weakest_sites(coverage.beams, coverage.edges, beam, coverage.view_edges[views], excess)
+    added = _sites(coverage.beams, beam[owner], weak["lon_deg"], weak["lat_deg"], np.full(len(weak), -1))
+    return replace(
+        coverage,
+        sites=np.insert(coverage.sites, first[views[owner] + 1], added),
+        view_first_site=first + offsets(views[owner], len(first) - 1),
     )
 
 

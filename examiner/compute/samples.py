@@ -6,56 +6,51 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from examiner.radio.arrays import Floats, Ints, Records
-from examiner.radio.beams import BeamSet, co_polar_dbi
-from examiner.radio.geometry import distance_km, satellite_km, site_km, wrap_deg
-from examiner.radio.regions import edges_of
+from examiner.compute.areas.weakest import weakest_sites
+from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.radio.beams import BeamSet
+from examiner.radio.geometry import wrap_deg
 
 _ALONG_BORDER = 16
-_GRID = np.array(np.meshgrid(*[np.linspace(0.1, 0.9, 5)] * 2)).reshape(2, -1).T
+_GRID = np.array(np.meshgrid(*[np.linspace(0.1, 0.9, 5)] * 2)).reshape(2, -1)
 
 
 def sampled(
     beams: BeamSet, view_beam: Ints, regions: Mapping[int, BaseGeometry]
 ) -> tuple[Floats, Ints, list[Records]]:
     """The edges of all regions; each view's range of them; and the sites' view, place and point (-1)."""
+    views = np.array(list(regions))
+    distinct = {id(region): region for region in regions.values()}  # views may share one
+    position = {key: number for number, key in enumerate(distinct)}
+    region = np.array([position[id(each)] for each in regions.values()])
+    shapes = np.array(list(distinct.values()), dtype=object)
+    edges, first_edge = _edges(shapes)
     view_edges = np.zeros((len(view_beam), 2), dtype=np.int64)
-    known: dict[int, tuple[int, Floats, Floats]] = {}  # views may share one region
-    count, samples = 0, []
-    for view, region in regions.items():
-        if id(region) not in known:
-            edges = edges_of(region)
-            known[id(region)] = count, edges, _spread(region, edges)
-            count += len(edges)
-        first, edges, spread = known[id(region)]
-        view_edges[view] = first, first + len(edges)
-        samples.append(np.vstack([_weakest(beams, view_beam[view], edges, spread), spread]))
-    site_view = np.repeat(list(regions), [len(sample) for sample in samples])
-    east_deg, lat_deg = np.concatenate(samples).T
+    view_edges[views] = np.column_stack([first_edge[region], first_edge[region + 1]])
+
+    border = shapely.line_interpolate_point(
+        shapely.boundary(shapes)[:, None], (np.arange(_ALONG_BORDER) + 0.5) / _ALONG_BORDER, normalized=True
+    )
+    west, south, east, north = shapely.bounds(shapes).T[..., None]
+    grid = west + _GRID[0] * (east - west), south + _GRID[1] * (north - south)
+    valid = np.hstack([np.ones(border.shape, dtype=bool), shapely.contains_xy(shapes[:, None], *grid)])[
+        region
+    ]
+    east_deg = np.hstack([shapely.get_x(border), grid[0]])[region][valid]
+    lat_deg = np.hstack([shapely.get_y(border), grid[1]])[region][valid]
+    site_view = np.repeat(views, valid.sum(axis=1))
     lon_deg = wrap_deg(east_deg + beams.records["sat_lon_deg"][view_beam[site_view]])
-    all_edges = np.concatenate([edges for _, edges, _ in known.values()])
-    return all_edges, view_edges, [site_view, lon_deg, lat_deg, np.full(len(site_view), -1)]
+
+    owner, weak = weakest_sites(beams, edges, view_beam[views], view_edges[views])
+    pairs = (views[owner], site_view), (weak["lon_deg"], lon_deg), (weak["lat_deg"], lat_deg)
+    columns = [np.concatenate(pair) for pair in pairs]
+    return edges, view_edges, [*columns, np.full(len(columns[0]), -1)]
 
 
-def _along(edges: Floats, count: int) -> Floats:
-    """Evenly along the border."""
-    lengths = np.hypot(*(edges[:, 2:] - edges[:, :2]).T)
-    ends = np.cumsum(lengths)
-    marks = (np.arange(count) + 0.5) * ends[-1] / count
-    edge = np.searchsorted(ends, marks)
-    back = ((ends[edge] - marks) / lengths[edge])[:, None]
-    return np.asarray(edges[edge, 2:] + back * (edges[edge, :2] - edges[edge, 2:]))
-
-
-def _spread(region: BaseGeometry, edges: Floats) -> Floats:
-    low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
-    grid = low + _GRID * (high - low)
-    return np.vstack([_along(edges, _ALONG_BORDER), grid[shapely.contains_xy(region, *grid.T)]])
-
-
-def _weakest(beams: BeamSet, beam: int, edges: Floats, spread: Floats) -> Floats:
-    places = np.vstack([edges[:, :2], _along(edges, 200), spread])
-    sat_lon_deg = beams.records["sat_lon_deg"][beam]
-    sites = site_km(places[:, 0] + sat_lon_deg, places[:, 1])
-    own_db = co_polar_dbi(beams, beam, sites) - 20 * np.log10(distance_km(sites, satellite_km(sat_lon_deg)))
-    return np.asarray(places[own_db.argmin()])
+def _edges(shapes: Records) -> tuple[Floats, Ints]:
+    """A row for each edge, with the two coordinates of each end; and where each shape's rows start."""
+    parts, shape = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    starts = np.flatnonzero(ring[:-1] == ring[1:])
+    return np.hstack([points[starts], points[starts + 1]]), offsets(shape[part[ring[starts]]], len(shapes))

@@ -83,7 +83,7 @@ def _unit(vectors: Floats) -> Floats:
 
 
 @inner
-def _off_axis(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
+def off_axis(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
     """r = φ/φ0, and φ0, the half-power width in the direction of the site."""
     x_km, y_km = x_km - record.sat_x_km, y_km - record.sat_y_km
     along = x_km * record.axis_x + y_km * record.axis_y + z_km * record.axis_z
@@ -97,7 +97,7 @@ def _off_axis(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[f
 
 
 @inner
-def _in_view(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
+def in_view(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
     """As `view.to_view`, for a visible site."""
     toward_km = (x_km * record.sat_x_km + y_km * record.sat_y_km) * (1 / ORBIT_RADIUS_KM)
     east_km = (y_km * record.sat_x_km - x_km * record.sat_y_km) * (1 / ORBIT_RADIUS_KM)
@@ -106,32 +106,23 @@ def _in_view(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[fl
 
 
 @inner
-def gain_and_scale(beams: BeamSet, beam: int, x_km: float, y_km: float, z_km: float) -> tuple[float, float]:
-    """`beam_gain_dbi`, and the angle from the satellite within which no lobe or null can hide."""
-    record = beams.records[beam]
-    if record.end_ring:
-        u, v = _in_view(record, x_km, y_km, z_km)
-        face = beams.contours.rings[face_at(beams.contours, record.first_ring, record.end_ring, u, v)]
-        gain_db, scale_deg = gain_in_face_db(beams.contours, face, u, v)
-    elif record.kind == FLAT:
-        gain_db, scale_deg = 0.0, math.inf
-    else:
-        r, phi0_deg = _off_axis(record, x_km, y_km, z_km)
-        gain_db = relative_gain_db(record.kind, r, phi0_deg, record.beamlet_deg)
-        scale_deg = min(record.minor_deg, record.major_deg) * max(r, 0.5)
-    return max(record.peak_dbi + gain_db, record.floor_dbi), scale_deg
+def _drawn_gain_db(contours: Contours, record: Records, x_km: float, y_km: float, z_km: float) -> float:
+    u, v = in_view(record, x_km, y_km, z_km)
+    face = face_at(contours, record.first_ring, record.end_ring, u, v)
+    return gain_in_face_db(contours, contours.rings[face], u, v)
 
 
 @inner
 def beam_gain_dbi(beams: BeamSet, beam: int, x_km: float, y_km: float, z_km: float) -> float:
     """The co-polar gain toward a site that sees the satellite; never below 0 dBi, unless the peak is."""
-    return gain_and_scale(beams, beam, x_km, y_km, z_km)[0]
-
-
-@inner
-def is_flat(beams: BeamSet, beam: int) -> bool:
-    flat: bool = beams.records[beam].kind == FLAT and beams.records[beam].end_ring == 0
-    return flat
+    record, gain_db = beams.records[beam], 0.0
+    if record.end_ring:
+        gain_db = _drawn_gain_db(beams.contours, record, x_km, y_km, z_km)
+    elif record.kind != FLAT:
+        r, phi0_deg = off_axis(record, x_km, y_km, z_km)
+        gain_db = relative_gain_db(record.kind, r, phi0_deg, record.beamlet_deg)
+    gain_dbi: float = max(record.peak_dbi + gain_db, record.floor_dbi)
+    return gain_dbi
 
 
 @kernel
@@ -143,7 +134,7 @@ def _gains_dbi(beams: BeamSet, beam: Ints, sites: Floats, gain_dbi: Floats) -> N
 @kernel
 def _off_axis_all(records: Records, beam: Ints, sites: Floats, r: Floats, phi0_deg: Floats) -> None:
     for k in range(len(beam)):
-        r[k], phi0_deg[k] = _off_axis(records[beam[k]], sites[k, 0], sites[k, 1], sites[k, 2])
+        r[k], phi0_deg[k] = off_axis(records[beam[k]], sites[k, 0], sites[k, 1], sites[k, 2])
 
 
 @kernel
@@ -151,7 +142,7 @@ def _unbounded(beams: BeamSet, beam: Ints, sites: Floats, unbounded: Bools) -> N
     for k in range(len(beam)):
         record = beams.records[beam[k]]
         if record.end_ring:
-            u, v = _in_view(record, sites[k, 0], sites[k, 1], sites[k, 2])
+            u, v = in_view(record, sites[k, 0], sites[k, 1], sites[k, 2])
             face = face_at(beams.contours, record.first_ring, record.end_ring, u, v)
             unbounded[k] = beams.contours.rings[face].unbounded
 

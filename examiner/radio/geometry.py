@@ -3,6 +3,8 @@
 Positions are Earth-fixed (x, y, z) in km along the last axis, with x toward 0° E and z toward the north pole.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -46,6 +48,11 @@ def angle_between_deg(a: Floats, b: Floats) -> Floats:
 
 def elevation_deg(site: Floats, satellite: Floats) -> Floats:
     return 90.0 - angle_between_deg(site, satellite - site)
+
+
+def sine_of_elevation(path_km: Any) -> Any:
+    """From the length of the path. Plain arithmetic, for arrays and for compiled code alike."""
+    return (ORBIT_RADIUS_KM**2 - EARTH_RADIUS_KM**2 - path_km**2) / (2 * EARTH_RADIUS_KM * path_km)
 
 
 def is_visible(site: Floats, satellite: Floats) -> Bools:

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from examiner.radio.arrays import Floats
 from examiner.radio.view import HORIZON_DEG, is_in_view
 
-_HORIZON_POINTS = 360  # its chords stray at most 0.5 km from it
+_HORIZON_POINTS = 360  # its chords stray at most 2 km from it
 
 
 @functools.cache
@@ -43,8 +43,3 @@ def polygons_only(shape: BaseGeometry) -> BaseGeometry:
 
 def rings_of(region: BaseGeometry) -> list[Floats]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
-
-
-def edges_of(region: BaseGeometry) -> Floats:
-    """A row for each edge: `east_deg` and latitude of one end, then of the other."""
-    return np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in rings_of(region)])

@@ -9,6 +9,7 @@ from examiner.compute.gso.coordination_rows import coordination_table, decide
 from examiner.compute.gso.paths import new_path_work
 from examiner.compute.gso.prepared import Prepared
 from examiner.compute.gso.records import AGREEMENT, HUGE_DB, ROW, SCREEN
+from examiner.compute.gso.regions import find_paths
 from examiner.compute.gso.search import search
 from examiner.compute.gso.tables import CI, COORDINATION
 from examiner.compute.gso.work import new_work
@@ -50,12 +51,13 @@ def _search(prepared: Prepared, wanted: int, interferers: Ints) -> tuple[Records
     network = model.networks[wanted]
     rows = np.zeros(int(network["end_group"] - network["first_group"]) * len(interferers), ROW)
     agreements = prepared.agreements.get(wanted, np.zeros(0, AGREEMENT))
+    found = find_paths(prepared.regions, model, wanted, interferers)
     site_capacity = _FIRST_SITE_CAPACITY
     while True:
         screens = np.zeros((len(interferers), len(model.zones)), SCREEN)
         screens["noise_rise_db"] = screens["pfd_dbw_m2_hz"] = -HUGE_DB / 4
         work = new_work(model, geometry, wanted, interferers, site_capacity)
-        path_work = new_path_work(geometry, site_capacity)
+        path_work = new_path_work(geometry, site_capacity, found)
         count = search(model, geometry, work, path_work, wanted, interferers, agreements, rows, screens)
         if count >= 0:
             return rows[:count], screens

@@ -6,26 +6,32 @@ with a set of sites) against one beam of the far satellite, as the list of sites
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from examiner.compute.areas.space import SITE
 from examiner.compute.coverage import Coverage
 from examiner.compute.gso.records import HUGE_DB, layout
 from examiner.radio.arrays import Ints, Records, offsets
 from examiner.radio.beams import BeamSet, beam_gain_dbi
-from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
+from examiner.radio.bearings import (
+    MOVED,
+    angle_at_site_deg,
+    elevation_node,
+    move_together,
+    place_at,
+    range_km,
+)
+from examiner.radio.geometry import EARTH_RADIUS_KM, sine_of_elevation
 from examiner.radio.jit import inner
 
 # A loss_db here is 20 log of a distance in km. A node is sqrt(sin(elevation)), which indexes the excess loss.
 OWN_SITE = layout(floats="x_km y_km z_km lon_deg lat_deg own_db own_loss_db own_node")
-SITE = layout(
-    # own_db and far_db are the satellites' gains less those losses.
-    floats="own_db far_db angle_deg log_angle own_loss_db far_loss_db own_node far_node lon_deg lat_deg"
-)
 BEARING = layout(floats="angle_deg log_angle far_loss_db far_node", flags="visible")
-# `slot` is the view's place among those of its network; weakest_site has the least own_db.
-VIEW = layout(ints="first_site end_site weakest_site slot first_bearing")
+# `slot` is the view's place among those of its network; weakest_site has the least own_db. The sites of a
+# continuous view are its separate points, up to end_point, and then a sample that serves the wanted uplink.
+VIEW = layout(ints="first_site end_point end_site weakest_site slot first_bearing", flags="continuous")
 # The extremes over the path's sites: of own_db - far_db, of far_db, of far_loss_db and of the angle.
 # The two bounds are the first two again, with the excess loss allowed for.
 PATH = layout(
@@ -34,15 +40,26 @@ PATH = layout(
     ints="first_site end_site stamp",
 )
 # The nominal position of the far satellite, and both positions for the angle, each moved by its tolerance.
-SATELLITES = layout(
-    floats="far_x far_y own_moved_x own_moved_y far_moved_x far_moved_y gap_deg", ints="stamp"
-)
+SATELLITES = layout(floats=f"far_x far_y {MOVED}", ints="stamp")
+_KEY_STEP = 1 << 32
 
 
 class Geometry(NamedTuple):
     beams: BeamSet
     views: Records
     own_sites: Records
+
+
+class Found(NamedTuple):
+    """The sites that can be worst on the paths of continuous views, in order of `path_key`."""
+
+    keys: Ints
+    first_site: Ints
+    end_site: Ints
+    sites: Records
+
+
+NOTHING_FOUND = Found(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, SITE))
 
 
 class PathWork(NamedTuple):
@@ -52,6 +69,7 @@ class PathWork(NamedTuple):
     bearings: Records  # of each site of the stations' network, toward the far satellite
     bearing_stamps: Ints  # by view: the `SATELLITES.stamp` that its bearings belong to
     sites: Records  # of the paths now open; not by direction
+    found: Found
 
 
 def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
@@ -61,7 +79,7 @@ def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
         own_sites[name] = sites[name]
     own_sites["own_loss_db"] = 20 * np.log10(sites["own_distance_km"])
     own_sites["own_db"] = sites["own_gain_dbi"] - own_sites["own_loss_db"]
-    own_sites["own_node"] = np.sqrt(np.clip(_sine_of_elevation(sites["own_distance_km"]), 0, 1))
+    own_sites["own_node"] = np.sqrt(np.clip(sine_of_elevation(sites["own_distance_km"]), 0, 1))
 
     network = beam_network[coverage.view_beam]
     first_view = offsets(network, int(beam_network.max(initial=-1)) + 1)[network]
@@ -72,12 +90,15 @@ def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
     np.minimum.at(least_db, view_of_site, own_sites["own_db"])
     weakest = np.flatnonzero(own_sites["own_db"] == least_db[view_of_site])[::-1]
     views["weakest_site"][view_of_site[weakest]] = weakest
+    views["continuous"] = coverage.view_continuous
+    separate = ~coverage.view_continuous[view_of_site] | (sites["point"] >= 0)
+    views["end_point"] = views["first_site"] + np.bincount(view_of_site[separate], minlength=len(views))
     views["slot"] = np.arange(len(views)) - first_view
     views["first_bearing"] = views["first_site"] - views["first_site"][first_view]
     return Geometry(coverage.beams, views, own_sites)
 
 
-def new_path_work(geometry: Geometry, site_capacity: int) -> PathWork:
+def new_path_work(geometry: Geometry, site_capacity: int, found: Found) -> PathWork:
     views = geometry.views
     most_sites = (views["first_bearing"] + views["end_site"] - views["first_site"]).max(initial=0)
     return PathWork(
@@ -85,50 +106,42 @@ def new_path_work(geometry: Geometry, site_capacity: int) -> PathWork:
         bearings=np.empty((2, most_sites), BEARING),
         bearing_stamps=np.zeros((2, views["slot"].max(initial=0) + 1), np.int64),
         sites=np.empty(site_capacity, SITE),
+        found=found,
     )
 
 
-def _sine_of_elevation(distance_km: Any) -> Any:
-    return (ORBIT_RADIUS_KM**2 - EARTH_RADIUS_KM**2 - distance_km**2) / (2 * EARTH_RADIUS_KM * distance_km)
-
-
-_compiled_sine_of_elevation = inner(_sine_of_elevation)
+def path_key(view: Ints, far_beam: Ints) -> Ints:
+    return view * _KEY_STEP + far_beam
 
 
 @inner
 def place_satellites(satellites: Records, own: Records, far: Records) -> None:
-    apart_deg = (far.lon_deg - own.lon_deg + 180.0) % 360.0 - 180.0
-    toward = 1.0 if apart_deg >= 0 else -1.0
-    gap_deg = abs(apart_deg) - own.tolerance_deg - far.tolerance_deg
-    satellites.gap_deg = gap_deg if gap_deg > 1e-9 else 0.0
-    own_moved = math.radians(own.lon_deg + toward * own.tolerance_deg)
-    far_moved = own_moved + toward * math.radians(satellites.gap_deg)
-    satellites.far_x = ORBIT_RADIUS_KM * math.cos(math.radians(far.lon_deg))
-    satellites.far_y = ORBIT_RADIUS_KM * math.sin(math.radians(far.lon_deg))
-    satellites.own_moved_x = ORBIT_RADIUS_KM * math.cos(own_moved)
-    satellites.own_moved_y = ORBIT_RADIUS_KM * math.sin(own_moved)
-    satellites.far_moved_x = ORBIT_RADIUS_KM * math.cos(far_moved)
-    satellites.far_moved_y = ORBIT_RADIUS_KM * math.sin(far_moved)
+    move_together(satellites, own.lon_deg, own.tolerance_deg, far.lon_deg, far.tolerance_deg)
+    satellites.far_x, satellites.far_y = place_at(far.lon_deg)
     satellites.stamp += 1
 
 
 @inner
 def _take_bearing(bearing: Records, satellites: Records, site: Records, simplified: bool) -> None:
-    x, y, z = site.x_km, site.y_km, site.z_km
-    toward_far = x * satellites.far_x + y * satellites.far_y
+    toward_far = site.x_km * satellites.far_x + site.y_km * satellites.far_y
     bearing.visible = toward_far >= EARTH_RADIUS_KM**2
     if not bearing.visible:
         return
-    distance_km = math.sqrt(ORBIT_RADIUS_KM**2 + EARTH_RADIUS_KM**2 - 2 * toward_far)
-    bearing.far_loss_db = 20 * math.log10(distance_km)
-    bearing.far_node = math.sqrt(min(max(_compiled_sine_of_elevation(distance_km), 0.0), 1.0))
-    # Eq. 15, from the cross and dot products of the two directions, which keeps small angles exact.
-    ax, ay = satellites.own_moved_x - x, satellites.own_moved_y - y
-    bx, by = satellites.far_moved_x - x, satellites.far_moved_y - y
-    across = math.sqrt(z * z * ((ay - by) ** 2 + (ax - bx) ** 2) + (ax * by - ay * bx) ** 2)
-    topocentric_deg = math.degrees(math.atan2(across, ax * bx + ay * by + z * z))
-    bearing.angle_deg = satellites.gap_deg if simplified else topocentric_deg
+    distance_km = range_km(toward_far)
+    bearing.far_loss_db, bearing.far_node = 20 * math.log10(distance_km), elevation_node(distance_km)
+    bearing.angle_deg = angle_at_site_deg(satellites, site.x_km, site.y_km, site.z_km, simplified)
     bearing.log_angle = math.log10(max(bearing.angle_deg, 1e-12))
+
+
+@inner
+def _look_up(found: Found, key: int) -> tuple[int, int]:
+    low, high = 0, len(found.keys)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if found.keys[middle] < key else (low, middle)
+    if low == len(found.keys) or found.keys[low] != key:
+        raise LookupError("the sites of a continuous view were not sought")
+    return found.first_site[low], found.end_site[low]
 
 
 @inner
@@ -144,8 +157,10 @@ def trace_path(
 ) -> int:
     """Append a path's sites to the `used` ones of `work.sites`. Returns the new count, or -1 if full."""
     view = geometry.views[view_index]
-    count = view.end_site - view.first_site
-    if used + count > len(work.sites):
+    count, first_found, end_found = view.end_point - view.first_site, 0, 0
+    if view.continuous:
+        first_found, end_found = _look_up(work.found, view_index * _KEY_STEP + far_beam)
+    if used + count + end_found - first_found > len(work.sites):
         return -1
     satellites = work.satellites[direction]
     if work.bearing_stamps[direction, view.slot] != satellites.stamp:
@@ -165,6 +180,9 @@ def trace_path(
             site.angle_deg, site.log_angle = bearing.angle_deg, bearing.log_angle
             site.far_loss_db, site.far_node = bearing.far_loss_db, bearing.far_node
             used += 1
+    for index in range(first_found, end_found):
+        work.sites[used] = work.found.sites[index]
+        used += 1
     path.end_site = used
     _find_extremes(path, work.sites)
     return used

@@ -16,6 +16,7 @@ from examiner.compute.gso.labels import Labels
 from examiner.compute.gso.model import UNKNOWN_NOISE_DB, build_model, zones_of
 from examiner.compute.gso.paths import Geometry, build_geometry
 from examiner.compute.gso.records import AGREEMENT, Model
+from examiner.compute.gso.regions import Regions, prepare_regions
 from examiner.compute.gso.reverse import ReverseBands, reverse_bands
 from examiner.database import Database, without_rows
 from examiner.radio.arrays import Bools, Ints, Records
@@ -27,6 +28,7 @@ from examiner.rules.coordination import CoordinationRules, Zone
 class Prepared:
     model: Model
     geometry: Geometry
+    regions: Regions | None
     reverse: ReverseBands
     zones: list[Zone]
     screens: CoordinationRules
@@ -66,6 +68,8 @@ def prepare(context: Context) -> Prepared:
         designators.codes[:-1]
     ]
     model = build_model(context, antennas, coverage.station_view, faults, types)
+    beam_network = db.beams["network_index"].to_numpy()
+    regions, coverage = prepare_regions(model, coverage, beam_network)
     of_station, of_emission = db.stations["group_index"].to_numpy(), db.emissions["group_index"].to_numpy()
 
     def in_any(group: Ints, rows: Any) -> Bools:
@@ -86,7 +90,8 @@ def prepare(context: Context) -> Prepared:
     default_deg = rules.section(CiRules).station_keeping.default_tolerance_deg
     return Prepared(
         model=model,
-        geometry=build_geometry(coverage, db.beams["network_index"].to_numpy()),
+        geometry=build_geometry(coverage, beam_network),
+        regions=regions,
         reverse=reverse_bands(db, model),
         zones=zones_of(rules.section(CoordinationRules)),
         screens=rules.section(CoordinationRules),

@@ -6,13 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from examiner.radio.arrays import Floats, Ints, Records, offsets
-from examiner.radio.contours.gain import CHUNK, RING, Contours, encloses, to_box, to_ring
+from examiner.radio.contours.gain import (
+    CHUNK,
+    LEAST_GAP_DEG,
+    RING,
+    Contours,
+    encloses,
+    to_box,
+    to_ring,
+    to_segment_squared,
+)
 from examiner.radio.contours.rings import Ring
 from examiner.radio.jit import inner, kernel
 from examiner.radio.view import LIMB_DEG
 
 _VOTES = 9  # how many of a ring's points say which ring encloses it; digitised contours may touch or cross
-_LEAST_GAP_DEG = 0.02
 
 
 def build_contours(diagrams: Sequence[Sequence[Ring]]) -> tuple[Contours, Ints]:
@@ -89,29 +97,48 @@ def _survey(contours: Contours, first_ring: Ints, parent: Ints) -> None:
 
 @inner
 def _measure(points: Floats, chunk: Records) -> None:
-    u, v = points[chunk.first, 0], points[chunk.first, 1]
-    along_u, along_v = points[chunk.last, 0] - u, points[chunk.last, 1] - v
-    chunk.v_low, chunk.v_high = v, v
+    chunk.v_low = chunk.v_high = points[chunk.first, 1]
     for a in range(chunk.first + 1, chunk.last + 1):
-        off_u, off_v = points[a, 0] - u, points[a, 1] - v
-        share = (off_u * along_u + off_v * along_v) / (along_u * along_u + along_v * along_v + 1e-300)
-        share = min(max(share, 0.0), 1.0)
-        chunk.sag = max(chunk.sag, math.hypot(off_u - share * along_u, off_v - share * along_v))
-        chunk.v_low, chunk.v_high = min(chunk.v_low, points[a, 1]), max(chunk.v_high, points[a, 1])
+        u, v = points[a, 0], points[a, 1]
+        chunk.sag = max(chunk.sag, math.sqrt(to_segment_squared(points, chunk.first, chunk.last, u, v)))
+        chunk.v_low, chunk.v_high = min(chunk.v_low, v), max(chunk.v_high, v)
 
 
 @inner
 def _find_gaps(contours: Contours, ring: Records, first_ring: int, end_ring: int) -> None:
-    ring.gap = LIMB_DEG
+    ring.gap_up = ring.gap_down = math.inf
     for k in range(ring.first_chunk, ring.end_chunk):
-        chunk, gap = contours.chunks[k], LIMB_DEG
+        chunk = contours.chunks[k]
+        chunk.gap_up = chunk.gap_down = math.inf
         for a in range(chunk.first, chunk.last + 1, max((chunk.last - chunk.first) // 2, 1)):
             u, v = contours.points[a, 0], contours.points[a, 1]
-            for other in range(first_ring, end_ring if math.hypot(u, v) < 2 * LIMB_DEG else first_ring):
-                if contours.rings[other].depth != ring.depth and to_box(contours.rings[other], u, v) < gap:
-                    gap = min(gap, to_ring(contours, contours.rings[other], u, v)[0])
-        chunk.gap = max(gap, _LEAST_GAP_DEG)
-        ring.gap = min(ring.gap, chunk.gap)
+            if _is_on_earth(u, v):
+                for other in range(first_ring, end_ring):
+                    _note_neighbour(contours, chunk, ring.depth, contours.rings[other], u, v)
+        ring.gap_up, ring.gap_down = min(ring.gap_up, chunk.gap_up), min(ring.gap_down, chunk.gap_down)
+        ring.slope_up = max(ring.slope_up, chunk.slope_up)
+        ring.slope_down = max(ring.slope_down, chunk.slope_down)
+
+
+@inner
+def _note_neighbour(
+    contours: Contours, chunk: Records, depth: float, other: Records, u: float, v: float
+) -> None:
+    rise_db = depth**2 - other.depth**2
+    known = chunk.gap_up if rise_db > 0 else chunk.gap_down
+    if rise_db == 0 or to_box(other, u, v) >= known:
+        return
+    gap = max(to_ring(contours, other, u, v)[0], LEAST_GAP_DEG)
+    if gap < known and rise_db > 0:
+        chunk.gap_up, chunk.slope_up = gap, rise_db / gap
+    elif gap < known:
+        chunk.gap_down, chunk.slope_down = gap, -rise_db / gap
+
+
+@inner
+def _is_on_earth(u: float, v: float) -> bool:
+    """As opposed to the frame that closes open contours."""
+    return u * u + v * v < 4 * LIMB_DEG**2
 
 
 @inner
@@ -121,6 +148,6 @@ def _surrounds(contours: Contours, outer: int, enclosed: int) -> bool:
     votes = 0
     for a in range(first, last, max((last - first) // _VOTES, 1)):
         u, v = contours.points[a, 0], contours.points[a, 1]
-        if math.hypot(u, v) < 2 * LIMB_DEG:
+        if _is_on_earth(u, v):
             votes += 1 if encloses(contours, contours.rings[outer], u, v) else -1
     return votes > 0

@@ -14,12 +14,15 @@ from examiner.radio.arrays import Floats, Ints, Records
 from examiner.radio.jit import inner
 
 _BOX = [(name, np.float64) for name in ("u_low", "u_high", "v_low", "v_high")]
-# A ring, and the face just inside it. A `gap` is the distance to the nearest ring of another level.
+# The distance to the nearest higher ring and to the nearest lower one, and the dB per degree toward each.
+_NEIGHBOURS = [(name, np.float32) for name in ("gap_up", "gap_down", "slope_up", "slope_down")]
+LEAST_GAP_DEG = 0.01
+# A ring, and the face just inside it.
 RING = np.dtype(
     [
         *_BOX,
         ("depth", np.float64),
-        ("gap", np.float64),
+        *_NEIGHBOURS,
         ("first_chunk", np.int32),
         ("end_chunk", np.int32),
         ("first_member", np.int32),
@@ -32,7 +35,8 @@ RING = np.dtype(
 # A run of a ring's points, none farther than `sag` from the chord between the first and the last.
 CHUNK = np.dtype(
     [
-        *((name, np.float64) for name in ("sag", "gap", "v_low", "v_high")),
+        *((name, np.float64) for name in ("sag", "v_low", "v_high")),
+        *_NEIGHBOURS,
         ("first", np.int32),
         ("last", np.int32),
     ],
@@ -50,7 +54,7 @@ class Contours(NamedTuple):
 
 
 @inner
-def _to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> float:
+def to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> float:
     along_u, along_v = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
     off_u, off_v = u - points[a, 0], v - points[a, 1]
     share = (off_u * along_u + off_v * along_v) / (along_u * along_u + along_v * along_v + 1e-300)
@@ -63,7 +67,7 @@ def _to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> f
 def _to_chunk(points: Floats, chunk: Records, u: float, v: float) -> float:
     least = math.inf
     for a in range(chunk.first, chunk.last):
-        least = min(least, _to_segment_squared(points, a, a + 1, u, v))
+        least = min(least, to_segment_squared(points, a, a + 1, u, v))
     return math.sqrt(least)
 
 
@@ -75,8 +79,8 @@ def to_box(ring: Records, u: float, v: float) -> float:
 
 
 @inner
-def to_ring(contours: Contours, ring: Records, u: float, v: float) -> tuple[float, float]:
-    """The distance, and the gap where the ring is nearest."""
+def to_ring(contours: Contours, ring: Records, u: float, v: float) -> tuple[float, int]:
+    """The distance, and the nearest chunk."""
     chunks, points = contours.chunks, contours.points
     likely, least = ring.first_chunk, math.inf
     for k in range(ring.first_chunk, ring.end_chunk):
@@ -84,16 +88,16 @@ def to_ring(contours: Contours, ring: Records, u: float, v: float) -> tuple[floa
         squared = (points[middle, 0] - u) ** 2 + (points[middle, 1] - v) ** 2
         if squared < least:
             likely, least = k, squared
-    distance, gap = _to_chunk(points, chunks[likely], u, v), chunks[likely].gap
+    distance, closest = _to_chunk(points, chunks[likely], u, v), likely
     for k in range(ring.first_chunk, ring.end_chunk):
         chunk = chunks[k]
-        if k != likely and _to_segment_squared(points, chunk.first, chunk.last, u, v) < (
+        if k != likely and to_segment_squared(points, chunk.first, chunk.last, u, v) < (
             (distance + chunk.sag) ** 2
         ):
             other = _to_chunk(points, chunk, u, v)
             if other < distance:
-                distance, gap = other, chunk.gap
-    return distance, gap
+                distance, closest = other, k
+    return distance, closest
 
 
 @inner
@@ -120,19 +124,39 @@ def face_at(contours: Contours, first_ring: int, end_ring: int, u: float, v: flo
 
 
 @inner
-def gain_in_face_db(contours: Contours, face: Records, u: float, v: float) -> tuple[float, float]:
-    """Relative to the peak; and the distance in the view within which the gain has no feature of its own."""
-    weighted, weights, scale = 0.0, 0.0, math.inf
-    nearest, depth = math.inf, 0.0
+def gain_in_face_db(contours: Contours, face: Records, u: float, v: float) -> float:
+    """Relative to the peak."""
+    if face.flat:
+        depth: float = contours.rings[contours.members[face.first_member]].depth
+        return -depth * depth
+    return survey_face(contours, face, u, v, True)[0]
+
+
+@inner
+def survey_face(
+    contours: Contours, face: Records, u: float, v: float, upward: bool
+) -> tuple[float, float, float, float, float]:
+    """The gain relative to the peak, and how it may rise (or fall) unforeseen nearby; see `radio.lobes`."""
+    weighted, weights, width, nearest = 0.0, 0.0, 0.0, math.inf
+    clear, reach, slope = math.inf, math.inf, 0.0
+    depth = top_depth = contours.rings[contours.members[face.first_member]].depth
     for member in range(face.first_member, face.end_member):
         ring = contours.rings[contours.members[member]]
-        depth, distance, gap = ring.depth, to_box(ring, u, v), ring.gap
+        depth, distance = ring.depth, to_box(ring, u, v)
+        gap, steepness = (ring.gap_up, ring.slope_up) if upward else (ring.gap_down, ring.slope_down)
         if distance < nearest and not (face.flat and distance > 0):
-            distance, gap = to_ring(contours, ring, u, v)
-        nearest, scale = min(nearest, distance), min(scale, distance + gap)
+            distance, closest = to_ring(contours, ring, u, v)
+            chunk = contours.chunks[closest]
+            gap, steepness = (chunk.gap_up, chunk.slope_up) if upward else (chunk.gap_down, chunk.slope_down)
+        nearest, reach = min(nearest, distance), min(reach, distance + gap)
+        if steepness > 0:
+            clear, slope = min(clear, distance), max(slope, steepness)
         if member + 1 == face.end_member or contours.rings[contours.members[member + 1]].depth != depth:
             weight = 1 / max(nearest, 1e-15)
-            weighted, weights, nearest = weighted + weight * depth, weights + weight, math.inf
-    if not face.flat:
-        depth = weighted / weights
-    return -depth * depth, scale
+            weighted, weights, width = weighted + weight * depth, weights + weight, width + nearest
+            nearest = math.inf
+    if face.flat:
+        return -depth * depth, clear, slope, reach, 0.0
+    width = max(width, LEAST_GAP_DEG)
+    slope_here = (depth * depth - top_depth * top_depth) / width
+    return -((weighted / weights) ** 2), clear, max(slope - slope_here, 0.0), reach, slope_here / width

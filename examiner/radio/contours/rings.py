@@ -52,7 +52,8 @@ def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
         else:
             by_level[level_db] += _closed(view[rows], on_limb[rows], line.closed)
     rings = [Ring(level_db, ring) for level_db, same in by_level.items() for ring in _merged(same)]
-    supplied = _missing_peaks(rings, boresights) if has_peak and rings else []
+    rings = rings or [Ring(max(by_level), _around_limb())]
+    supplied = _missing_peaks(rings, boresights) if has_peak else []
     return Drawing(rings + boresights + supplied, bool(supplied))
 
 
@@ -63,16 +64,17 @@ def _closed(points: Floats, on_limb: Bools, closed: bool) -> Iterator[Floats]:
     if closed and (points[0] != points[-1]).any():
         points, on_limb = np.vstack([points, points[0]]), np.append(on_limb, on_limb[0])
     along_limb = np.flatnonzero(on_limb[:-1] & on_limb[1:] & (points[:-1] != points[1:]).any(axis=1))
-    if closed and not len(along_limb):
+    if on_limb.all():
+        if np.ptp(np.unwrap(np.arctan2(points[:, 1], points[:, 0]))) > 1.5 * np.pi:
+            yield _around_limb()
+    elif closed and not len(along_limb):
         yield points
-    elif closed and on_limb.all():
-        yield _around_limb()
     else:
-        pieces = [points] if on_limb.all() else np.split(points, along_limb + 1)
+        pieces = np.split(points, along_limb + 1)
         if closed:
             pieces = [np.vstack([pieces[-1][:-1], pieces[0]]), *pieces[1:-1]]
         for piece in pieces:
-            if on_limb.all() or np.hypot(*piece.T).min() < _ON_LIMB_DEG:
+            if np.hypot(*piece.T).min() < _ON_LIMB_DEG:
                 yield _framed(piece)
 
 

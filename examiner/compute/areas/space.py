@@ -1,0 +1,117 @@
+"""One thread's scratch space for the search. Places are degrees east of the own satellite, and latitude."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.beams import BeamSet
+from examiner.radio.bearings import MOVED
+from examiner.radio.lobes import SAMPLE
+
+
+def _record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
+    kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+# What a job looks for: the weakest own signal; or the worst sites of a station that receives interference
+# from the far beam, or that transmits it.
+WEAKEST, RECEIVING, TRANSMITTING = range(3)
+# The curves are the station patterns at the region's sites. The rows are those of the excess loss with the
+# least loss and the most, or -1. `flux` asks also for the greatest power flux-density.
+JOB = _record(
+    floats="own_tolerance_deg far_tolerance_deg",
+    ints="kind first_edge end_edge own_beam far_beam own_network far_network first_curve end_curve "
+    "least_row most_row first_site end_site",
+    flags="flux",
+)
+# A site that sees both satellites. own_db and far_db are their beams' gains less the losses, each 20 log of
+# a distance in km. A node is √sin(elevation).
+SITE = _record(
+    floats="own_db far_db angle_deg log_angle own_loss_db far_loss_db own_node far_node lon_deg lat_deg"
+)
+# The region, satellites and beams in hand, and how much of each array is in use. `far_stamp` changes with the
+# far satellite; `is_cut` says that its horizon crosses the region; `full` that an array has overflowed.
+STATE = _record(
+    floats="own_lon_deg own_x own_y far_east_deg far_x far_y " + MOVED,
+    ints="first_edge end_edge own_beam far_beam far_stamp probes cells pieces marks front found found_stamp shapes",
+    flags="simplified is_cut full",
+)
+# What is sought: the greatest `level`, the sum of the gains less the losses with these weights, plus a
+# station's gain (`first_piece`, or -1). A loss includes a row of the excess loss, or none for -1. Where
+# `trades` is set, `carrier` is the own gain less the own loss, and the greatest `level - carrier` is sought
+# too, with all that lies between.
+# The breaks are those of the station's SHAPE.
+AIM = _record(
+    floats="far_gain far_loss own_gain own_loss tolerance_db first_break last_break",
+    ints="first_piece excess_row stamp",
+    flags="trades",
+)
+# One site. Its parts are worked out when first needed, and kept while their stamps hold.
+PROBE = _record(
+    floats="east_deg lat_deg x_km y_km z_km own_km own_loss_db far_km far_loss_db angle_deg log_angle "
+    "station_db level_db carrier_db",
+    ints="slot far_stamp aim_stamp offered_stamp found_stamp in_region",
+)
+# A cell has the pieces of border that cross it. Its marks, their ends and its own corners that lie in the
+# region, span all of the region within it. Its four children, if it has been split, follow `first_child`.
+CELL = _record(
+    floats="west_deg south_deg east_deg north_deg",
+    ints="first_piece end_piece first_mark end_mark first_child",
+)
+# `across` and `up` run from 0 to 1 over the cell; `probe` is -1 until there is one.
+MARK = _record(floats="across up east_deg lat_deg", ints="probe")
+# A station's pattern, with the logs of the first and last angle in the region at which it changes formula.
+SHAPE = _record(floats="first_break last_break", ints="first_piece")
+FRONT = _record(floats="level_db ratio_db", ints="probe")
+# A cell that waits to be opened, with its bounds on level - λ × carrier for λ = 0, ¼, ½, ¾ and 1.
+WAITING = _record(floats="bound_0 bound_1 bound_2 bound_3 bound_4 promise_db", ints="cell")
+
+
+class Scene(NamedTuple):
+    """What the search only reads."""
+
+    beams: BeamSet
+    edges: Floats
+    station_pieces: Records
+    excess_db: Floats  # by row, and by node of √sin(elevation)
+
+
+class Space(NamedTuple):
+    state: Records  # one record
+    aim: Records  # one record
+    probes: Records
+    samples: Records  # by probe: of the own beam, then of the far one
+    slots: Ints  # a hash table of the probes, by place
+    cells: Records
+    lattices: Ints  # by cell that has been split: its 3 × 3 probes, row by row from the south-west
+    pieces: Floats
+    marks: Records
+    front: Records
+    waiting: Records
+    found: Ints  # the probes of all the fronts since `search.begin_path`
+    shapes: Records
+    profiles: Floats  # by shape: its gain at a few angles, less that at the first
+    numbers: Floats  # for passing use
+
+
+def new_space(capacity: int) -> Space:
+    """`capacity` is a power of two."""
+    return Space(
+        state=np.zeros(1, STATE),
+        aim=np.zeros(1, AIM),
+        probes=np.zeros(capacity, PROBE),
+        samples=np.zeros((capacity, 2), SAMPLE),
+        slots=np.zeros(2 * capacity, np.int64),
+        cells=np.zeros(capacity, CELL),
+        lattices=np.zeros((capacity, 9), np.int64),
+        pieces=np.zeros((4 * capacity, 4)),
+        marks=np.zeros(8 * capacity, MARK),
+        front=np.zeros(capacity + 1, FRONT),
+        waiting=np.zeros(128, WAITING),
+        found=np.zeros(capacity, np.int64),
+        shapes=np.zeros(capacity // 16, SHAPE),
+        profiles=np.zeros((capacity // 16, 5)),
+        numbers=np.zeros(capacity),
+    )
