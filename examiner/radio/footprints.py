@@ -1,5 +1,7 @@
 """Where a beam's gain is within some decibels of its peak, traced on a grid."""
 
+from typing import NamedTuple
+
 import contourpy
 import numpy as np
 import shapely
@@ -11,8 +13,9 @@ from examiner.radio.geometry import site_km
 from examiner.radio.regions import polygons_only, visible_earth
 from examiner.radio.view import HORIZON_DEG, is_in_view, to_ground
 
-_STEPS_ACROSS = 48  # across the smallest contour, or the minor axis
+_STEPS_ACROSS = 80  # across the smallest contour, or the minor axis
 _MOST_STEPS = 600
+_HALVINGS = 10
 _SIDE_STEPS = np.linspace(0, 1, 9)
 _FLAT_DB = 1e-9  # keeps out a face that is flat at the level itself
 
@@ -30,22 +33,52 @@ def footprint(beams: BeamSet, beam: int, level_db: float) -> BaseGeometry:
         (np.full(2, -HORIZON_DEG - 1), np.full(2, HORIZON_DEG + 1), _MOST_STEPS),
     ]
     for low, high, count in boxes:
-        east_deg, lat_deg = np.meshgrid(*np.linspace(low, high, int(min(count, _MOST_STEPS))).T)
-        gain_db = co_polar_dbi(alone, 0, site_km(east_deg + record["sat_lon_deg"], lat_deg))
-        visible = is_in_view(east_deg, lat_deg)
-        covered = visible & (gain_db > level_db + _FLAT_DB)
+        steps = int(min(count, _MOST_STEPS))
+        grid = _Grid(alone, level_db, low, (high - low) / steps)
+        nodes = np.stack(np.meshgrid(np.arange(steps + 1.0), np.arange(steps + 1.0)), axis=-1)
+        above_db, visible = grid.above_db(nodes), is_in_view(*np.moveaxis(grid.places(nodes), -1, 0))
+        covered = visible & (above_db > 0)
         if covered.any() and covered.sum() == covered[1:-1, 1:-1].sum():
             break
-    region = _filled(east_deg, lat_deg, gain_db, level_db + _FLAT_DB)
+    region = shapely.transform(_filled(above_db), grid.on_the_level)
+    if not region.is_valid:
+        region = shapely.make_valid(region, method="structure", keep_collapsed=False)
     return region if visible.all() else polygons_only(region & visible_earth())
 
 
-def _filled(east_deg: Floats, lat_deg: Floats, gain_db: Floats, level_db: float) -> BaseGeometry:
-    tracer = contourpy.contour_generator(east_deg, lat_deg, gain_db, fill_type="OuterOffset")
-    traced: Records = tracer.filled(level_db, np.inf)
+class _Grid(NamedTuple):
+    """Its nodes are pairs of whole numbers."""
+
+    beam: BeamSet
+    level_db: float
+    origin_deg: Floats
+    step_deg: Floats
+
+    def places(self, nodes: Floats) -> Floats:
+        return self.origin_deg + nodes * self.step_deg
+
+    def above_db(self, nodes: Floats) -> Floats:
+        places = self.places(nodes)
+        sites = site_km(places[..., 0] + self.beam.records["sat_lon_deg"], places[..., 1])
+        return co_polar_dbi(self.beam, 0, sites) - (self.level_db + _FLAT_DB)
+
+    def on_the_level(self, traced: Floats) -> Floats:
+        """Places for points traced between two nodes, found anew by halving, since the gain may bend."""
+        traced = traced.round(9)
+        first, second = np.floor(traced), np.ceil(traced)
+        starts_inside = (self.above_db(first) > 0)[:, None]
+        inside, outside = np.where(starts_inside, first, second), np.where(starts_inside, second, first)
+        for _ in range(_HALVINGS):
+            middle = (inside + outside) / 2
+            holds = (self.above_db(middle) > 0)[:, None]
+            inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
+        return self.places(inside)
+
+
+def _filled(above_db: Floats) -> BaseGeometry:
+    traced: Records = contourpy.contour_generator(z=above_db, fill_type="OuterOffset").filled(0.0, np.inf)
     rings = (np.split(points, starts[1:-1]) for points, starts in zip(*traced, strict=True))
-    region = shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in rings])
-    return region if region.is_valid else shapely.make_valid(region, method="structure", keep_collapsed=False)
+    return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in rings])
 
 
 def _around_ellipse(alone: BeamSet, level_db: float) -> tuple[Floats, float]:
@@ -61,7 +94,7 @@ def _around_ellipse(alone: BeamSet, level_db: float) -> tuple[Floats, float]:
     lon = np.radians(record["sat_lon_deg"])
     across = np.column_stack([y * np.cos(lon) - x * np.sin(lon), z])
     view = np.degrees(across / -(x * np.cos(lon) + y * np.sin(lon))[:, None])
-    return view, _STEPS_ACROSS * widths_deg.max() / widths_deg.min()
+    return view, _STEPS_ACROSS * np.sqrt(widths_deg.max() / widths_deg.min())
 
 
 def _around_rings(alone: BeamSet, level_db: float) -> tuple[Floats, float]:
