@@ -2,7 +2,7 @@
 "use strict";
 
 const FINDINGS = ["unfavourable", "not examined", "inconclusive", "favourable"];
-const SIGNS = ["×", "!", "?", "✓"];
+const SIGNS = ["▼", "!", "?", "✓"];
 const COLOURS = ["#b3261e", "#5b5670", "#e0a62e", "#b5dcc7"];
 const PAGE_ROWS = 50;
 const WINDOW = 16; // networks along each side of the matrix
@@ -201,7 +201,7 @@ function budgetOf({ title, lines, total, notes }) {
   const line = (className, term, value, unit, source) => make("tr", { className },
     make("td", {}, inOrder(term)), make("td", { className: "n" }, value), make("td", {}, unit), make("td", {}, inOrder(source)));
   const rows = lines.map(([term, value, unit, source, summed]) =>
-    line(summed ? "term" : "aside", term, spell(value, 2, summed ? "+" : ""), unit, source));
+    line(summed ? "term" : "aside", data.phrases[term], spell(value, 2, summed ? "+" : ""), unit, data.phrases[source]));
   if (total) rows.push(line("total", total[0], spell(total[1], 2, "+"), "dB", ""));
   const remarks = notes.map((note) => make("p", { className: "muted" }, inOrder(note)));
   return [make("h3", {}, inOrder(title)), make("table", { className: "budget" }, ...rows), ...remarks];
@@ -253,7 +253,7 @@ function drawMatrix(middleDown, middleAcross) {
     if (row < 0) return make("td", { className: down === across ? "self" : "" });
     const finding = FINDINGS[rankOf(row)];
     const title = inOrder(`${names[across]} into ${names[down]}: ${finding}`);
-    const text = `${spell(cell(pairs, "worst_margin_db", row), 1, "+")} ${SIGNS[rankOf(row)]}`;
+    const text = `${spell(cell(pairs, "worst_margin_db", row), 2, "+")} ${SIGNS[rankOf(row)]}`;
     const onclick = () => showPair(names[down], names[across]);
     return make("td", {}, make("button", { className: styleOf(finding), title, onclick }, text));
   };

@@ -8,7 +8,7 @@ from examiner.report.run import Run
 from examiner.report.sections import title_of_table
 from examiner.report.views import Column, Table, table
 
-_HEADLINE_EFFECTS = ("turned unfavourable", "cleared", "moved")
+_MOST_ROWS = {"turned unfavourable": 40, "no longer examined": 15, "cleared": 20, "moved": 15}
 _CAUSE = Column("cause", "Cause")
 _COLUMNS = (
     Column("case", "Case"),
@@ -41,7 +41,8 @@ def changes_view(run: Run) -> Changes | None:
         if effect == "moved":
             move_db = (rows["new_margin_db"] - rows["old_margin_db"]).abs()
             rows = rows.loc[move_db.sort_values(ascending=False, kind="stable").index]
-        first = rows.head(20 if effect in _HEADLINE_EFFECTS else 8)
+        rows = rows.sort_values("examination", key=lambda names: ~names.isin(run.decisive), kind="stable")
+        first = rows.head(_MOST_ROWS.get(effect, 8))
         by_effect[effect] = table(first.assign(case=cases(run, first)), "changes", *_COLUMNS, total=count)
     return Changes(counts, _causes(changes), len(changes) < sum(counts.values()), by_effect)
 
@@ -60,9 +61,11 @@ def cases(run: Run, changes: pd.DataFrame) -> list[str]:
 
 
 def _causes(changes: pd.DataFrame) -> Table:
-    effect = changes["effect"].where(changes["effect"].isin(_HEADLINE_EFFECTS), "other")
-    keys = [*_HEADLINE_EFFECTS, "other"]
-    counted = pd.crosstab(changes["cause"], effect).reindex(columns=keys, fill_value=0)
+    counts = changes.groupby(["cause", "effect"]).size().reset_index(name="count")
+    counts = counts.assign(cause=counts["cause"].str.split(r"; (?=[a-z])", regex=True)).explode("cause")
+    counts["effect"] = counts["effect"].where(counts["effect"].isin(list(_MOST_ROWS)), "other")
+    counted = counts.groupby(["cause", "effect"])["count"].sum().unstack(fill_value=0)
+    keys = [key for key in (*_MOST_ROWS, "other") if key in counted]
     counted = counted.sort_values(keys, ascending=False, kind="stable").reset_index()
     return table(
         counted, "changes", _CAUSE, *(Column(key, key.capitalize(), "count") for key in keys), limit=8

@@ -40,12 +40,14 @@ class IndexReport:
 def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
     """`pdfs` are the reports that the page may link to."""
     present, tables = set(pdfs), set(run.results.tally["table"].unique())
+    phrases: dict[str, int] = {}  # budgets repeat themselves, so they refer to their text by number
     data = {
         "scope": run.scope,
         "summary": "summary.pdf" in present,
         "order": [printable(name) for name in run.west_to_east],
         "networks": _grid(_networks(run, present)),
-        "tables": [_table(run, spec) for name, spec in run.specs.items() if name in tables],
+        "tables": [_table(run, spec, phrases) for name, spec in run.specs.items() if name in tables],
+        "phrases": list(phrases),
         "changes": _changes(run),
         "problems": _grid(run.problems.head(MOST_NOTES), len(run.problems)),
     }
@@ -69,7 +71,7 @@ def _networks(run: Run, pdfs: set[str]) -> pd.DataFrame:
     return worst_first(rows.join(run.networks[["longitude_deg", "administration"]], on="network"), None)
 
 
-def _table(run: Run, spec: ResultTable) -> dict[str, Any]:
+def _table(run: Run, spec: ResultTable, phrases: dict[str, int]) -> dict[str, Any]:
     tally = run.results.tally[run.results.tally["table"] == spec.name]
     pairs = totals(run.pairs[run.pairs["table"] == spec.name], ["wanted", "interfering"])
     worst_pairs = worst_first(pairs, "worst_margin_db").head(MOST_PAIRS)
@@ -90,7 +92,7 @@ def _table(run: Run, spec: ResultTable) -> dict[str, Any]:
             len(pairs),
         ),
         "rows": _grid(rows, total),
-        "budgets": [_budget(run, spec.name, row) for row in explained.to_dict("records")],
+        "budgets": [_budget(run, spec.name, row, phrases) for row in explained.to_dict("records")],
     }
 
 
@@ -119,17 +121,21 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
     return piece.take(order[:share])
 
 
-def _budget(run: Run, table: str, row: Any) -> dict[str, Any]:
+def _budget(run: Run, table: str, row: Any, phrases: dict[str, int]) -> dict[str, Any]:
     try:
         budget = examination_of(table).explain(run.context, table, row)
     except Exception as error:  # the page says so, and keeps all its other rows
         return {"title": "The budget could not be worked out", "lines": [], "notes": [repr(error)]}
+
+    def numbered(text: str) -> int:
+        return phrases.setdefault(printable(text), len(phrases))
+
     lines = [
         (
-            printable(line.label),
+            numbered(line.label),
             _numbers(np.array([line.value]), 2)[0],
             line.unit,
-            printable(" · ".join([line.source, *(each.key for each in line.inputs)])),
+            numbered(" · ".join([line.source, *(each.key for each in line.inputs)])),
             line.summed,
         )
         for line in budget.lines

@@ -15,7 +15,7 @@ from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
 _MOST_ASKED_FOR_RULES = 100
-_SIGNS = {"unfavourable": "×", "not examined": "!", "inconclusive": "?", "favourable": ""}
+_SIGNS = {"unfavourable": "▼", "not examined": " !", "inconclusive": " ?", "favourable": ""}
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
+
 from examiner.report import wording
 from examiner.report.palette import COLOURS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_WIDEST_TEXT = 46  # characters; a wider column wraps
-_PAGE_WIDTH = 125
+_PAGE_WIDTH = 125  # characters
 
 
 class Column(NamedTuple):
@@ -142,14 +143,12 @@ def _widths_percent(columns: Sequence[Column], cells: Sequence[Sequence[Cell]]) 
     widths = []
     for column, texts in zip(columns, cells, strict=True):
         lengths = [len(word) for word in column.label.split()] + [len(column.label) // 2]
-        lengths += [len(cell.text) + sum(map(str.isupper, cell.text[:30])) // 4 for cell in texts]
+        lengths += [min(len(cell.text), 200) + sum(map(str.isupper, cell.text[:30])) // 4 for cell in texts]
         widths.append(max(lengths) + 3.0)
-    widest = _WIDEST_TEXT * 2
-    while True:
-        fitted = [
-            min(width, widest) if column.kind == "text" else width
-            for column, width in zip(columns, widths, strict=True)
-        ]
-        if sum(fitted) <= _PAGE_WIDTH or widest <= 10:
-            return [round(100 * width / sum(fitted), 1) for width in fitted]
-        widest -= 1
+    wanted = np.array(widths)
+    gives_way = np.array([column.kind == "text" for column in columns])
+    for usual in range(60, 9, -1):  # a column of longer text keeps a little more
+        fitted = np.where(gives_way, np.minimum(wanted, usual * (wanted / usual) ** 0.3), wanted)
+        if fitted.sum() <= _PAGE_WIDTH:
+            break
+    return [round(float(share), 1) for share in 100 * fitted / fitted.sum()]

@@ -149,7 +149,8 @@ def test_a_worker_that_dies_costs_one_report():
 def test_a_logo_is_shown_and_a_template_can_extend_the_shipped_one(pair, tmp_path, templates):
     Image.new("RGB", (40, 20), "navy").save(tmp_path / "logo.png")
     (templates / "summary.html").write_text(
-        '{% extends "shipped/summary.html" %}{% block kind %}Our agency{% endblock %}{% block body %}{% endblock %}',
+        '{% extends "shipped/summary.html" %}{% block kind %}Our agency{% endblock %}'
+        "{% block body %}{% endblock %}",
         encoding="utf-8",
     )
     render(*pair, tmp_path / "out", networks=["none"], templates=templates, logo=tmp_path / "logo.png")
