@@ -140,7 +140,8 @@ def test_a_missing_bandwidth_follows_from_the_band_edges(tmp_path):
 def test_patterns_go_by_the_library_name_and_are_never_guessed(tmp_path):
     found = loaded(
         tmp_path,
-        ant_type="pattern_id,pattern,apl_name,coefa,coefb,coefc,coefd,phi1\n33,TABLE 1,APENST807V01,29,25,32,0,7",
+        ant_type="pattern_id,pattern,apl_name,coefa,coefb,coefc,coefd,phi1\n"
+        "33,TABLE 1,APENST807V01,29,25,32,0,7",
         e_as_stn=FILING["e_as_stn"].replace("110,605", "110,999").replace("120,605", "120,"),
     )
     assert found.stations["pattern"].tolist() == ["pattern_id 999", "APENST807V01", "none filed"]
