@@ -114,7 +114,8 @@ def _read_folder(path: Path, found: Input) -> None:
     source = native.read_files(label, folder, [file for file in files if file not in taken])
     if source.tables:
         homes.append(len(found.raws))
-    drawings = [file for file in (files if is_whole else _files_below(folder)) if is_gxt(file)]
+    near = files if is_whole and not found.archives.holds(folder) else _files_below(folder)
+    drawings = [file for file in near if is_gxt(file)]
     if not homes and not drawings and not taken:
         raise ExaminerError(native.nothing_found(source))
     found.raws.append(source)
@@ -138,8 +139,9 @@ def _add_databases(folder: Path, found: Input) -> tuple[list[int], set[Path]]:
         if exports := sns.exports_among([file for file in files if file.parent == parent]):
             homes.append(found.add_database(exports))
             taken |= {file for file in files if file.parent == parent and not table_named(file.stem)}
+    has_tables = any(table_named(file.stem) and native.is_table_file(file) for file in files)
     for file in files:
-        if is_zip(file):
+        if is_zip(file) and not has_tables:  # beside native tables, a zip is more likely a copy of them
             _read_folder(file, found)
             taken.add(file)
         elif sns.is_database(file):

@@ -1,6 +1,7 @@
 """Which beam a drawing belongs to."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -44,7 +45,7 @@ class Claim(NamedTuple):
 
 
 def folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 def beams_of(tables: Tables) -> dict[int, Beam]:

@@ -98,7 +98,7 @@ class Section:
         values: dict[str, str] = {}
         for line in self._body.split("\n"):
             key, equals, value = line.partition("=")
-            key, value = key.strip().lower(), value.strip()
+            key, value = key.strip().lower(), value.strip().strip('"')
             if (not key and not equals) or key.startswith((";", "#", "//")):
                 continue
             if not equals:

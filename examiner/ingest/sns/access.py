@@ -19,7 +19,7 @@ import pyarrow.csv
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
-from examiner.ingest.sns.layout import LAYOUTS
+from examiner.ingest.sns.layout import LAYOUTS, column_of
 from examiner.ingest.sns.tables import Cells
 
 SIGNATURES = (b"\0\1\0\0Standard Jet DB", b"\0\1\0\0Standard ACE DB")
@@ -109,7 +109,7 @@ class _Mdbtools:
         return int(digits)
 
     def read(self, name: str, wanted: Collection[str]) -> pa.Table:
-        types = {column: kind for column, kind in self._types[name].items() if column.lower() in wanted}
+        types = _chosen(self._types[name], wanted)
         text = _run("mdb-export", "-b", "strip", "-D", DATE_FORMAT, "-T", DATE_FORMAT, self._path, name)
         floats = {"Single": pa.float32(), "Double": pa.float64()}
         try:
@@ -151,13 +151,19 @@ class _Python:
 
     def read(self, name: str, wanted: Collection[str]) -> pa.Table:
         table = self._database.table(name)
-        types = {each.name: each.type_name for each in table.columns if each.name.lower() in wanted}
+        types = _chosen({each.name: each.type_name for each in table.columns}, wanted)
         rows = table.rows()
         pieces: dict[str, list[pa.Array]] = {column: [] for column in types}
         while batch := list(islice(rows, ROWS_PER_BATCH)):
             for column, kind in types.items():
                 pieces[column].append(_as_text(_array([row[column] for row in batch], kind)))
         return pa.table({column: pa.chunked_array(pieces[column], pa.string()) for column in types})
+
+
+def _chosen(types: dict[str, str], wanted: Collection[str]) -> dict[str, str]:
+    """The wanted columns, or else the first, so that the rows can still be counted."""
+    chosen = {column: kind for column, kind in types.items() if column_of(column) in wanted}
+    return chosen or dict(islice(types.items(), 1))
 
 
 def _array(values: list[Any], kind: str) -> pa.Array:

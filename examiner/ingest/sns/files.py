@@ -20,12 +20,11 @@ def is_database(path: Path) -> bool:
     """An SQLite file is told by its tables, or by its name where it is a part."""
     if is_access(path):
         return True
-    if (
-        not path.is_file()
-        or path.suffix.lower() in (".gxt", *native.TEXT_SUFFIXES)
-        or not native.is_sqlite(path)
-    ):
+    if path.suffix.lower() == ".gxt" or not path.is_file():
         return False
+    with path.open("rb") as file:
+        if file.read(len(sqlite.SIGNATURE)) != sqlite.SIGNATURE:
+            return False
     return part_of(path) is not None or bool(TELLTALES & {name.lower() for name in sqlite.table_names(path)})
 
 

@@ -18,6 +18,7 @@ from examiner.ingest.sns.tables import (
     numbers_in,
     unless_zero,
 )
+from examiner.ingest.spelling import quoted
 from examiner.rules.sns import Patterns
 
 DIRECTIONS = {"E": "down", "R": "up"}
@@ -79,8 +80,14 @@ def groups(tables: Tables, areas: pd.Series) -> Native:
 def _put_bandwidth(table: Native, assgn: SnsTable) -> None:
     """bdwdth is in kHz. Without it, the band follows from the group's edges and its outermost frequencies."""
     origin = table.origin
-    filed = as_text(origin.numbers("bdwdth") / 1e3, origin["bdwdth"])
-    lacking = origin.where(filed == "")
+    filed = as_text(origin.numbers("bdwdth") / 1e3)
+    table.flag(
+        "error",
+        "bandwidth_mhz",
+        origin["bdwdth"][(filed == "") & (origin["bdwdth"] != "")],
+        lambda text: f"{quoted(text)} is not a plain number; give the band in kHz, as 36000.",
+    )
+    lacking = origin.where(origin["bdwdth"] == "")
     own = assgn.where(assgn["grp_id"].isin(lacking["grp_id"]))
     by_group = numbers_in(frequencies_mhz(own)).groupby(own["grp_id"])
     span_mhz = lacking["grp_id"].map(by_group.max() - by_group.min()).astype(float)

@@ -15,6 +15,10 @@ class Layout(NamedTuple):
         return f"{self.keys} {self.texts} {self.numbers}".split()
 
 
+def column_of(header: str) -> str:
+    return "_".join(header.lower().split())
+
+
 LAYOUTS = {
     "srs_ooak": Layout("", "version_no"),
     "notice": Layout("ntc_id", "adm ntc_type ntf_rsn act_code d_rcv plan_id prov"),

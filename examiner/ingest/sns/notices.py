@@ -13,8 +13,8 @@ NO_GROUPS = "geostationary, with no frequency groups to examine"
 NON_GEOSTATIONARY = "non-geostationary"
 FIRST_TWO_DIGIT_YEAR = 60  # 1960: there is no earlier filing
 # 1900-01-01 stands for none, and so does day 0 of Access, 1899-12-30.
-_NO_DATE = re.compile(r"1900\W?01\W?01|1899\W?12\W?30|0?1\W0?1\W1900|01/01/00 |12/30/99 |0$")
-_EXPORTED_DATE = re.compile(r"(\d\d)/(\d\d)/(\d\d) \d\d:\d\d:\d\d")
+_NO_DATE = r"1900\W?01\W?01|1899\W?12\W?30|0?1\W(0?1|Jan)\W1900|01/01/00 |12/30/99 |0$"
+_EXPORTED_DATE = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)( \d\d?:\d\d.*)?")
 
 
 def network_names(ntc_ids: pd.Series, stations: SnsTable) -> pd.Series:
@@ -58,9 +58,9 @@ def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSo
     placed = Native("networks", geo).copy(longitude_deg="long_nom", satellite="sat_name")
     east, west = geo["tol_east"], geo["tol_west"]
     east_deg, west_deg = geo.numbers("tol_east").abs(), geo.numbers("tol_west").abs()
-    unreadable = first_filled(east.where(east_deg.isna(), ""), west.where(west_deg.isna(), ""))
+    unreadable = ((east != "") & east_deg.isna()) | ((west != "") & west_deg.isna())
     wider = as_text(pd.concat([east_deg, west_deg], axis=1).max(axis=1))
-    placed.put("tolerance_deg", "tol_east or tol_west", first_filled(unreadable, wider))
+    placed.put("tolerance_deg", "tol_east or tol_west", wider.mask(unreadable, east + " or " + west))
 
     lost = notice.where(notice["ntc_id"].isin(ntc_ids) & ~notice["ntc_id"].isin(geo["ntc_id"]))
     unplaced = Native("networks", lost).put("longitude_deg", "geo.long_nom", lost["ntc_id"].str[:0])
@@ -89,22 +89,29 @@ def _no_notice(ntc_id: str) -> str:
 
 
 def _dates(notice: SnsTable, source: RawSource) -> pd.Series:
-    """d_rcv, empty where it stands for none, and with the century that mdb-export leaves out by default."""
-    parts = [match for text in notice["d_rcv"].unique() if (match := _EXPORTED_DATE.fullmatch(text))]
-    month_first = bool(parts) and all(int(match[1]) <= 12 for match in parts)
-    if month_first:
+    """d_rcv, empty where it stands for none, and in ISO form where an export's other dates show its order."""
+    texts = notice["d_rcv"].mask(notice["d_rcv"].str.match(_NO_DATE), "")
+    found = [match for text in texts.unique() if (match := _EXPORTED_DATE.fullmatch(text))]
+    day_first, month_first = (any(int(match[part]) > 12 for match in found) for part in (1, 2))
+    # Unless told otherwise, mdb-export writes 03/04/98 00:00:00 for 4 March 1998.
+    short = [match[0] for match in found if len(match[3]) == 2 and match[4]]
+    month_first |= bool(short) and not day_first
+    if day_first == month_first:
+        return texts
+    if short:
         source.warn(
-            f'{notice.file}, d_rcv: dates such as "{parts[0][0]}" are read as month/day/year, from '
-            f"19{FIRST_TWO_DIGIT_YEAR} on; export with mdb-export -T %Y-%m-%d to leave no doubt.",
+            f'{notice.file}, d_rcv: dates such as "{short[0]}" are read as '
+            f"{'day/month' if day_first else 'month/day'}/year, from 19{FIRST_TWO_DIGIT_YEAR} on; "
+            "export with mdb-export -T %Y-%m-%d to leave no doubt.",
             "notice",
         )
 
     def date(text: str) -> str:
-        if _NO_DATE.match(text):
-            return ""
-        if month_first and (match := _EXPORTED_DATE.fullmatch(text)):
-            month, day, year = match.groups()
-            return f"{19 if int(year) >= FIRST_TWO_DIGIT_YEAR else 20}{year}-{month}-{day}"
-        return text
+        match = _EXPORTED_DATE.fullmatch(text)
+        if not match or (len(match[3]) == 2 and not short):
+            return text
+        day, month = (match[1], match[2]) if day_first else (match[2], match[1])
+        century = "" if len(match[3]) == 4 else "19" if int(match[3]) >= FIRST_TWO_DIGIT_YEAR else "20"
+        return f"{century}{match[3]}-{month:0>2}-{day:0>2}"
 
-    return mapped(notice["d_rcv"], date)
+    return mapped(texts, date)

@@ -11,7 +11,7 @@ from examiner.ingest.names import Known
 from examiner.ingest.raw import RawSource, RawTable, numbered_from
 from examiner.ingest.sns.access import Access
 from examiner.ingest.sns.files import exports_among, is_access
-from examiner.ingest.sns.layout import LAYOUTS
+from examiner.ingest.sns.layout import LAYOUTS, column_of
 from examiner.ingest.sns.tables import Cells
 
 
@@ -59,7 +59,7 @@ class _Sqlite:
 
 
 def _known(name: str) -> Known:
-    return lambda header: header.strip().lower() in LAYOUTS[name].columns
+    return lambda header: column_of(header) in LAYOUTS[name].columns
 
 
 def _cells(raw: RawTable) -> Cells:

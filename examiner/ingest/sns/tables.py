@@ -15,12 +15,14 @@ import pyarrow.compute as pc
 from examiner.errors import ExaminerError
 from examiner.ingest.columns import text_column
 from examiner.ingest.raw import RawTable, RowFault
-from examiner.ingest.schema import REFUSED
-from examiner.ingest.sns.layout import LAYOUTS
+from examiner.ingest.schema import REFUSED, Field
+from examiner.ingest.sns.layout import LAYOUTS, column_of
+from examiner.ingest.spelling import DecimalMark, read_number
 from examiner.ingest.table import Severity
 from examiner.radio.arrays import Ints
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+_ANY_NUMBER = Field("", "", "number")
 _ID_COLUMN = re.compile(r"(ntc|grp|pattern|orb|orb_sat)_id.*|seq_.*|area_no")
 _FINE_COLUMN = re.compile(r"freq_.*|bdwdth")  # where the eighth digit can be meant
 # A broken line of these tables leaves no native row that could hold its fault.
@@ -139,7 +141,7 @@ def tidied(name: str, parts: Sequence[Cells]) -> SnsTable:
 
 def _frame(name: str, part: Cells) -> pd.DataFrame:
     layout = LAYOUTS[name]
-    given = {header.strip().lower(): part.cells.column(n) for n, header in enumerate(part.cells.column_names)}
+    given = {column_of(header): part.cells.column(n) for n, header in enumerate(part.cells.column_names)}
     if len(part.rows) and (missing := [key for key in layout.keys.split() if key not in given]):
         raise ExaminerError(f"{part.file} has no column {missing[0]}; export the table with all its columns.")
     blank = pd.array(pa.repeat(pa.scalar("", pa.large_string()), len(part.rows)), dtype="str")
@@ -150,7 +152,9 @@ def _frame(name: str, part: Cells) -> pd.DataFrame:
         values = pc.utf8_trim_whitespace(text.values)
         if column in layout.numbers.split():
             fine = bool(_FINE_COLUMN.fullmatch(column))
-            numbers = [_without_noise(each, part.decimal_comma, fine) for each in values.to_pylist()]
+            texts = values.to_pylist()
+            mark: DecimalMark = "," if part.decimal_comma and any("," in each for each in texts) else ""
+            numbers = [each and _without_noise(each, mark, fine) for each in texts]
             values = pa.array(numbers, pa.large_string())
         elif _ID_COLUMN.fullmatch(column):
             values = pc.replace_substring_regex(values, r"^0*([0-9]+)([.,]0*)?$", r"\1")
@@ -166,10 +170,13 @@ def _frame(name: str, part: Cells) -> pd.DataFrame:
     return frame if filled.all() else frame[filled]
 
 
-def _without_noise(text: str, decimal_comma: bool, fine: bool) -> str:
+def _without_noise(text: str, mark: DecimalMark, fine: bool) -> str:
     """27.3 for 27.299999, which is how single precision prints it. What is no number stays as it is."""
-    plain = text.replace(",", ".") if decimal_comma else text
-    if not _NUMBER.fullmatch(plain) or not abs(value := float(plain)) < 1e30:
+    try:
+        value = float(text) if not mark and _NUMBER.fullmatch(text) else read_number(text, _ANY_NUMBER, mark)
+    except ValueError:
+        return text
+    if abs(value) > 1e30:
         return text
     single, short = float(np.float32(value)), float(f"{value:.7g}")
     if float(np.float32(short)) == single and (not fine or abs(value - single) <= 1e-14 * abs(value)):

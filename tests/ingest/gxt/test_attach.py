@@ -74,6 +74,8 @@ def test_a_file_beside_a_database_or_named_alone(tmp_path):
     path = write_sqlite(put(tmp_path, a=main(**ALPHA) + gain(-3)) / "filing.sqlite", frames())
     other = put(tmp_path / "elsewhere", b=main(**BETA) + gain(-4)) / "b.gxt"
     assert levels(load_database([other, path])) == [-3, None, -4]
+    (other.parent / "Thumbs.db").write_bytes(b"not SQLite")
+    assert levels(load_database([path, other.parent])) == [-3, None, -4]
     assert cli("check", other).status == 2
 
 
@@ -145,7 +147,9 @@ def test_an_unreadable_drawing_leaves_the_findings_not_examined(tmp_path, drawin
     assert "not examined" not in set(examiner.examine(folder)["ci"]["finding"])
     put(folder, a=main(**ALPHA) + drawing.replace("15.0;5.0", "15.0;five"))
     ci = examiner.examine(folder)["ci"]
-    assert ci["finding"][ci["wanted_network"] == "ALPHA (11)"].tolist() == ["not examined"]
+    spoilt = ci["wanted_network"][ci["finding"] == "not examined"].tolist()
+    # Where a downlink's own stations are has no bearing on what it does to others.
+    assert spoilt == (["ALPHA (11)"] if "SAHeader" in drawing else ["ALPHA (11)", "BÊTA (12)"])
 
 
 def test_a_file_cut_before_its_header_spoils_the_shapeless_beams_of_its_satellite(tmp_path):

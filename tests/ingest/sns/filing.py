@@ -1,11 +1,15 @@
 """A small invented SNS database, as CSV text for a test to edit."""
 
 import io
+from functools import cache
 
 import pandas as pd
 
 from examiner.ingest.load import load_database
+from examiner.rules.book import load_rulebook
 from tests.ingest.sns.exports import write_csv
+
+shipped_rules = cache(load_rulebook)
 
 FILING = {
     "notice": "ntc_id,adm,ntc_type,ntf_rsn,act_code,d_rcv\n11,F,G,C,A,2019-03-04\n12,HOL,G,N,M,1900-01-01",
@@ -36,7 +40,7 @@ def frames(**edits):
 
 
 def loaded(folder, **edits):
-    return load_database([write_csv(folder / "export", frames(**edits))])
+    return load_database([write_csv(folder / "export", frames(**edits))], shipped_rules())
 
 
 def messages(database, severity=None):

@@ -78,11 +78,13 @@ def test_suppressed_groups_and_links_between_satellites_are_noted(tmp_path):
         ({"emiss": ("11.3", "high")}, ("emiss", 2, "pep_max", "high")),
         ({"emiss": ("512KG1X--", "51KG1X")}, ("emiss", 3, "design_emi", "51KG1X")),
         ({"grp": ("512.5", "wide")}, ("grp", 3, "bdwdth", "wide")),
+        ({"grp": ("512.5", '"36,000"')}, ("grp", 3, "bdwdth", "36,000")),
         ({"grp": ("512.5", "")}, ("grp", 3, "bdwdth", "")),
         ({"grp": ("2,11,R", "2,11,X")}, ("grp", 3, "emi_rcp", "X")),
         ({"assgn": ("3.72,G", "3.72,")}, ("assgn", 2, "freq_assgn", "3.72 with freq_sym ''")),
-        ({"geo": ("0.05", "tight")}, ("geo", 2, "tol_east or tol_west", "tight")),
+        ({"geo": ("0.05", "tight")}, ("geo", 2, "tol_east or tol_west", "tight or 0.1")),
         ({"geo": ("\n11,ALPHA,10.0,0.05,0.1", "")}, ("notice", 2, "geo.long_nom", "")),
+        ({"notice": ("2019-03-04", "03/04/2019")}, ("geo", 2, "notice.d_rcv", "03/04/2019")),
         ({"e_as_stn": ("48.1", "148.1")}, ("e_as_stn", 3, "lat_dec", "148.1")),
         ({"srv_area": "grp_id,ctry\n1,F\n1,DEU"}, ("grp", 2, "area_no", "DEU")),
     ],
@@ -129,6 +131,16 @@ def test_two_digit_years_of_mdb_export(tmp_path):
     found = loaded(tmp_path, notice=notice)
     assert values(found.networks, "received") == [(pd.Timestamp("1998-03-04"),), (None,)]
     assert "month/day/year" in messages(found, "warning")[0]
+
+
+@pytest.mark.parametrize(("other", "day"), [("25.12.2001", "2019-04-03"), ("12/25/2001 0:00", "2019-03-04")])
+def test_other_dates_of_an_export_show_its_order(tmp_path, other, day):
+    found = loaded(tmp_path, notice=f"ntc_id,d_rcv\n11,03.04.2019\n12,{other}")
+    assert found.networks["received"].tolist() == [pd.Timestamp(day), pd.Timestamp("2001-12-25")]
+
+
+def test_a_bandwidth_is_in_khz_however_it_is_spelled(tmp_path):
+    assert loaded(tmp_path, grp=("512.5", "36 000")).groups["bandwidth_mhz"][1] == 36
 
 
 def test_a_missing_bandwidth_follows_from_the_band_edges(tmp_path):

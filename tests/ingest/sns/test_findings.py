@@ -1,11 +1,15 @@
 """The SNS form of a database gives the findings of its native form."""
 
+import zipfile
+
 import pandas as pd
 import pytest
 
 import examiner
+from tests.ingest.gxt import texts
 from tests.ingest.sns.exports import sns_form, write_access
-from tests.support import reference
+from tests.ingest.sns.filing import FILING, frames
+from tests.support import cli, reference
 
 KEYS = {
     "ci": ["wanted_network", "wanted_group", "interfering_network"],
@@ -36,3 +40,33 @@ def test_the_reference_cases(tmp_path, case, table):
     assert len(expected) > 50 and found.index.equals(expected.index)
     assert found["finding"].tolist() == expected["finding"].tolist()
     assert found["margin_db"].tolist() == pytest.approx(expected["margin_db"].tolist(), abs=1e-6, nan_ok=True)
+
+
+def test_a_circular_a_filing_and_their_diagrams_from_the_command_line(tmp_path):
+    """ALPHA's diagram puts BÊTA's one site on its -20 dB contour, which must raise the C/I there by 20 dB."""
+    stations = FILING["e_as_stn"].replace("T,41.0,120,605,,", "S,41.0,120,605,30,0")
+    tables = frames(e_as_stn=stations, notice=FILING["notice"] + "\n21,F,S,N,A,")
+
+    def filing(path, ntc_ids, grp_ids):
+        own = {
+            name: frame[frame["ntc_id"].isin(ntc_ids) if "ntc_id" in frame else frame["grp_id"].isin(grp_ids)]
+            for name, frame in tables.items()
+        }
+        return write_access(path, own)
+
+    with zipfile.ZipFile(circular := tmp_path / "ific.zip", "w") as archive:
+        archive.write(filing(tmp_path / "ific.mdb", [12, 21], [3]), "ific.mdb")
+    mine = filing(tmp_path / "my network.mdb", [11], [1, 2])
+    (beams := tmp_path / "beams").mkdir()
+    lines = [(-3, texts.square(5)), (-20, [(30, 0), (10, 20), (-10, 0), (10, -20), (30, 0)])]
+    (beams / "c.GXT").write_text(texts.main(ntc_id=11, sat_name="ALPHA") + texts.contours(lines))
+
+    def ci_db(*sources):
+        outcome = cli("run", *sources, "--out", tmp_path / "out", "--format", "csv", "--jobs", 1)
+        assert outcome.status == 0 and "earth stations" in outcome.out + outcome.err
+        return pd.read_csv(tmp_path / "out" / "ci.csv", index_col="wanted_network")["ci_db"]["BÊTA (12)"]
+
+    shaped_db = ci_db(circular, mine, beams)
+    assert shaped_db - ci_db(circular, mine) == pytest.approx(20, abs=0.01)
+    assert cli("convert", circular, mine, beams, "--out", tmp_path / "native").status == 0
+    assert ci_db(tmp_path / "native") == shaped_db
