@@ -19,7 +19,7 @@ from examiner.radio.antennas.compiled import (
 from examiner.radio.antennas.curves import LEAST_ANGLE_DEG
 from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Floats, Ints, Records
-from examiner.radio.beams import BeamSet, _off_axis, beam_gain_dbi
+from examiner.radio.beams import BeamSet, beam_gain_dbi, off_axis
 from examiner.radio.geometry import EARTH_RADIUS_KM
 from examiner.radio.jit import inner, kernel
 
@@ -84,7 +84,7 @@ def _beam_dbi(antennas: Antennas, beam: int, site: Records) -> tuple[float, floa
         return co_dbi, min(
             co_dbi, beam_gain_dbi(antennas.crossed_beams, beam, site.x_km, site.y_km, site.z_km)
         )
-    r, phi0_deg = _off_axis(record, site.x_km, site.y_km, site.z_km)
+    r, phi0_deg = off_axis(record, site.x_km, site.y_km, site.z_km)
     co_db = relative_gain_db(record.kind, r, phi0_deg, record.beamlet_deg)
     cross_db = relative_cross_db(record.kind, r, co_db)
     return max(record.peak_dbi + co_db, record.floor_dbi), max(record.peak_dbi + cross_db, record.floor_dbi)
