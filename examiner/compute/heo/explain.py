@@ -22,6 +22,7 @@ from examiner.compute.heo.scene import Scene
 from examiner.compute.systems import ALL
 from examiner.errors import ExaminerError
 
+_PFD = "dBW/m²"
 _INDICATIVE = (
     "Article 22 sets its limits for reference antennas, and S.1673 uses the victim's own: "
     "the comparison is indicative."
@@ -91,11 +92,7 @@ def budget(scene: Scene, row: Mapping[str, Any]) -> Budget:
 
 
 def _unit(scene: Scene, case: int) -> str:
-    return (
-        f"dB(W/m²) in {scene.rules.heo_epfd.reference_bandwidth_khz:g} kHz"
-        if scene.cases.is_epfd[case]
-        else "dB"
-    )
+    return _PFD if scene.cases.is_epfd[case] else "dB"
 
 
 def _sum_lines(scene: Scene, found: Located) -> list[Line]:
@@ -130,7 +127,7 @@ def _link_lines(scene: Scene, found: Located, link: Link) -> list[Line]:
         station = scene.db.stations.iloc[cases.station[case]]
         receiver = (InputRow.of("stations", station, "group_id", "station"),)
         lines = [
-            Line("Greatest pfd of one satellite", row["pfd_dbw_m2"], f"dB(W/m²) {per}", "as filed", own),
+            Line(f"Greatest pfd of one satellite {per}", row["pfd_dbw_m2"], _PFD, "as filed", own),
             separation,
             Line("Station's gain toward it", gain_dbi, "dBi", f"{station['pattern']}, {beyond}", receiver),
         ]
@@ -139,17 +136,17 @@ def _link_lines(scene: Scene, found: Located, link: Link) -> list[Line]:
         beam = scene.db.beams.iloc[group["beam_index"]]
         receiver = (InputRow.of("groups", group, "group_id"),)
         lines = [
-            Line("Greatest power of one station", row["power_dbw"], f"dBW {per}", "as filed", own),
+            Line(f"Greatest power of one station {per}", row["power_dbw"], "dBW", "as filed", own),
             separation,
             Line("Its gain toward the arc", gain_dbi, "dBi", f"{row['station_pattern']}, {beyond}"),
-            Line("Its e.i.r.p. toward the arc", row["power_dbw"] + gain_dbi, f"dBW {per}", "§1"),
+            Line(f"Its e.i.r.p. toward the arc {per}", row["power_dbw"] + gain_dbi, "dBW", "§1"),
             Line(
                 "Spreading over 35 786 km",
                 UPLINK_SPREADING_DB,
                 "dB(m²)",
                 "eqs. 4 and 16; Tables 2 and 4 have 0.4 dB more",
             ),
-            Line("pfd at the satellite", source_db(link) + gain_dbi, f"dB(W/m²) {per}", "eqs. 4 and 16"),
+            Line(f"pfd at the satellite {per}", source_db(link) + gain_dbi, _PFD, "eqs. 4 and 16"),
             Line(
                 "Satellite's gain toward it",
                 scene.victims.peak_dbi[case],
@@ -183,12 +180,12 @@ def _noise_lines(scene: Scene, found: Located, link: Link, receiver: tuple[Input
     ratio_db = density + count.value - float(noise_dbw_hz(noise_k))
     return [
         Line("Effective aperture toward it", aperture, "dB(m²)", f"{received}: gain × λ²/4π"),
-        Line("Interfering power", power_dbw, f"dBW in {reference_khz:g} kHz", received),
-        Line("Its density", density, "dB(W/Hz)", received),
+        Line(f"Interfering power in {reference_khz:g} kHz", power_dbw, "dBW", received),
+        Line("Its density", density, "dBW/Hz", received),
         count,
-        Line("Density of all, I0", density + count.value, "dB(W/Hz)", ratio),
+        Line("Density of all, I0", density + count.value, "dBW/Hz", ratio),
         Line("Noise temperature", noise_k, "K", "as filed", receiver),
-        Line("Noise density, N0", float(noise_dbw_hz(noise_k)), "dB(W/Hz)", noise),
+        Line("Noise density, N0", float(noise_dbw_hz(noise_k)), "dBW/Hz", noise),
         Line("I0/N0", ratio_db, "dB", ratio),
         Line("ΔT/T", 100 * 10 ** (ratio_db / 10), "%", ratio),
     ]
@@ -200,12 +197,13 @@ def _epfd_lines(scene: Scene, found: Located, link: Link, receiver: tuple[InputR
     is_down, peak_dbi = scene.cases.is_down[case], scene.victims.peak_dbi[case]
     one, every = ("eq. 14", "eq. 15") if is_down else ("eq. 17", "eq. 18")
     epfd = source_db(link) + found.levels.gain_dbi[found.at] - (peak_dbi if is_down else 0)
-    scaled = epfd + float(db(scene.rules.heo_epfd.reference_bandwidth_khz / reference_khz))
+    limit_khz = scene.rules.heo_epfd.reference_bandwidth_khz
+    scaled = epfd + float(db(limit_khz / reference_khz))
     count = _count_line(link, every)
     return [
         Line("Peak gain of the victim", peak_dbi, "dBi", "as filed", receiver if is_down else ()),
-        Line("epfd of one", epfd, f"dB(W/m²) in {reference_khz:g} kHz", one),
-        Line("epfd of one, in the limit's bandwidth", scaled, _unit(scene, case), one),
+        Line(f"epfd of one in {reference_khz:g} kHz", epfd, _PFD, one),
+        Line(f"epfd of one in {limit_khz:g} kHz", scaled, _unit(scene, case), one),
         count,
         Line("epfd of all", scaled + count.value, _unit(scene, case), every),
     ]

@@ -150,5 +150,5 @@ def _table(scene: Scene, levels: Levels) -> pa.Table:
 
 
 def _coded(codes: ArrayLike, texts: "Sequence[str] | pd.Series[str]") -> pa.Array:
-    values = pa.chunked_array([pa.array(texts, pa.string())]).combine_chunks()
+    values = pa.table({"text": texts})["text"].cast(pa.string()).combine_chunks()
     return pa.DictionaryArray.from_arrays(np.asarray(codes, dtype=np.int32), values)

@@ -102,6 +102,8 @@ def _victim_problems(db: Database, rulebook: Rulebook, cases: Cases, victims: Vi
         yield from station_problems(db, rulebook)
     if victims.places and victims.places.faults.take(victims.view[victims.view >= 0]).present().any():
         yield from site_problems(db, rulebook)
+    if not victims.lacks_noise.any():
+        return
     stations = db.stations.take(np.unique(cases.station[victims.lacks_noise & cases.is_down]))
     stations = stations.assign(network=db.groups["network"].to_numpy()[stations["group_index"].to_numpy()])
     groups = db.groups.take(np.unique(cases.group[victims.lacks_noise & ~cases.is_down]))

@@ -8,7 +8,7 @@ from examiner.compute.rnss.inputs import label
 from examiner.compute.rnss.terms import Term, line_result
 from examiner.compute.systems import ALL
 
-DENSITY = "dB(W/Hz)"
+DENSITY = "dBW/Hz"
 
 
 def budget(found: Assessment, *, with_terms: bool = True) -> Budget:

@@ -212,7 +212,7 @@ def _threshold(found: Assessment) -> list[Criterion]:
         return []
     lines = (
         Line("Wanted carrier", found.carrier_dbw, "dBW", "Table 3"),
-        Line("Less the noise and all interference", -db(found.total), "dB(W/Hz)", "eq. 1"),
+        Line("Less the noise and all interference", -db(found.total), "dBW/Hz", "eq. 1"),
         Line(
             "Less the threshold",
             -receiver["threshold_dbhz"],
@@ -249,12 +249,12 @@ def _apportionment(found: Assessment) -> list[Criterion]:
             Line(
                 "Acceptable level, I_a",
                 acceptable_dbw_hz,
-                "dB(W/Hz)",
+                "dBW/Hz",
                 "Annex 2",
                 (cited("rnss_receivers", case.receiver),),
             ),
             Line(f"Share of {name}, {share:.4g}", db(max(share, 1e-30)), "dB", source),
-            Line(f"Less the interference of {name}", -db(density), "dB(W/Hz)", "Annex 2, §2"),
+            Line(f"Less the interference of {name}", -db(density), "dBW/Hz", "Annex 2, §2"),
         )
         return Criterion(
             f"share of {name}", lines if density else (Line("No interference", np.inf, "dB", ""),)

@@ -160,7 +160,8 @@ def _draw_track(axes: "Axes", lon_deg: Floats, lat_deg: Floats, active: Bools, v
 def _side(subject: Subject, scene: Scene, found: pd.DataFrame, other: Column, budgets: int) -> Side:
     """The worst budget of each link and method, as the Recommendation has a table for each."""
     is_sum = found["system"] == ALL
-    rows, sums = worst_first(found[~is_sum]), None
+    least_db = found[["margin_db", "time_margin_db"]].min(axis=1)
+    rows, sums = worst_first(found.assign(least_db=least_db)[~is_sum], "least_db"), None
     if rows["system"].nunique() > 1 or scene.rules.heo_delta_t.sum_percent:
         ranked = found[is_sum].sort_values(["delta_t_percent", "epfd_dbw_m2"], ascending=False, kind="stable")
         highest = ranked.groupby(["method", "direction"]).head(3)
@@ -172,11 +173,10 @@ def _side(subject: Subject, scene: Scene, found: pd.DataFrame, other: Column, bu
     limited = examined[
         (examined["direction"] == "down") & (examined["epfd_dbw_m2"] + examined["limit"]).notna()
     ]
-    closest = worst_first(limited.sort_values(["time_margin_db", "margin_db"], kind="stable"), None)
     return Side(
         table(rows, "heo", other, *_VICTIM, *_LEVELS, *_VERDICT, limit=16),
         sums,
-        _distribution(scene, closest.iloc[0].to_dict()) if len(closest) else None,
+        _distribution(scene, limited.iloc[0].to_dict()) if len(limited) else None,
         subject.budgets("heo", worst, budgets),
     )
 
