@@ -1,6 +1,7 @@
 """What the examinations of non-geostationary systems share: rows, orbits and conclusions."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from examiner.compute.base import FINDINGS, INCONCLUSIVE, Conclusion, Context
-from examiner.database import Problem, place, without_rows
+from examiner.database import Database, Problem, place, without_rows
 from examiner.radio.orbits import Orbits
 
 Row = dict[Any, Any]
 
 ALL = "ALL"  # stands for the interferer in the row of a sum
 _RENAMED = {"": "(unnamed)", ALL: "ALL (as filed)"}
+_NOTICE = re.compile(r" \(\d+\)$")  # what an ITU database adds to a system's name
 _ELEMENTS = (
     "semi_major_km",
     "eccentricity",
@@ -83,12 +85,24 @@ def given(value: float, default: float) -> float:
     return default if np.isnan(value) else value
 
 
-def constellation_of(orbits: Iterable[Row], system: str) -> Constellation | None:
+def orbits_for(db: Database, systems: Iterable[str]) -> pd.DataFrame:
+    """The rows of `orbits` that may be these systems'. An ITU database has those of many others."""
+    wanted = {*systems, ""}
+    names = [name for name in db.orbits["system"].unique() if {name, _NOTICE.sub("", name)} & wanted]
+    return db.orbits[db.orbits["system"].isin(names)]
+
+
+def constellation_of(orbits: Sequence[Row], system: str) -> Constellation | None:
     """A row that names no system may be any system's, so it is a fault of all."""
-    rows = tuple(row for row in orbits if row["system"] in (system, ""))
+    filed = {row["system"] for row in orbits if _NOTICE.sub("", row["system"]) == system}
+    names = {system} if system in filed or not filed else filed
+    rows = tuple(row for row in orbits if row["system"] in names or not row["system"])
     if not rows:
         return None
     require_sound("orbits", *rows)
+    if len(names) > 1:
+        message = f'{system} has several notices; name the system after one of them, as "{min(names)}".'
+        raise Unusable.at("orbits", rows[0], "system", message)
     elements = tuple(tuple(given(row[column], 0.0) for row in rows) for column in _ELEMENTS)
     for row, height_km in zip(rows, Orbits.of(*elements).perigee_height_km, strict=True):
         if height_km <= 0:

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from examiner.compute.base import Block, Conclusion, Context, Examination, ResultTable, digest_of
 from examiner.compute.budget import Budget
-from examiner.compute.systems import conclusions
+from examiner.compute.systems import conclusions, orbits_for
 from examiner.database import Problem
 from examiner.rules.base import Rule
 
@@ -58,7 +58,7 @@ class EllipticalExamination(Examination):
         scene = scene_of(context)
         shared = digest_of(
             db.heo_links,
-            db.orbits[db.orbits["system"].isin([*db.heo_links["system"], ""])],
+            orbits_for(db, db.heo_links["system"]),
             [context.rules.sections[name].digest() for name in ("heo", "antennas", "sites")],
         )
         blocks = []

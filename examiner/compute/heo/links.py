@@ -14,6 +14,7 @@ from examiner.compute.systems import (
     Unusable,
     constellation_of,
     given,
+    orbits_for,
     problem_at,
     require_sound,
     system_name,
@@ -83,7 +84,7 @@ class Link:
 
 def links_of(db: Database, rules: Rulebook) -> tuple[list[Link], list[Problem]]:
     links, problems = [], []
-    orbits = db.orbits[db.orbits["system"].isin([*db.heo_links["system"], ""])].to_dict("records")
+    orbits = orbits_for(db, db.heo_links["system"]).to_dict("records")
     for row in db.heo_links.to_dict("records"):
         try:
             links.append(_link(row, orbits, rules))

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from examiner.compute.base import Block, Conclusion, Context, Examination, ResultTable, digest_of
 from examiner.compute.budget import Budget
-from examiner.compute.systems import ALL, conclusions, system_name, system_names
+from examiner.compute.systems import ALL, conclusions, orbits_for, system_name, system_names
 from examiner.database import Problem
 from examiner.rules.base import Rule
 from examiner.rules.rnss import RnssRules
@@ -51,9 +51,7 @@ class NavigationExamination(Examination):
         if db.rnss_receivers.empty:
             return []
         systems = system_names(db.rnss_signals)
-        tables = [getattr(db, table) for table in _INPUTS] + [
-            db.orbits[db.orbits["system"].isin([*systems, ""])]
-        ]
+        tables = [getattr(db, table) for table in _INPUTS] + [orbits_for(db, systems)]
         shared = digest_of(*tables, context.rules.section(RnssRules).digest())
         blocks = []
         for wanted in system_names(db.rnss_receivers):

@@ -11,6 +11,7 @@ from examiner.compute.systems import (
     Unusable,
     constellation_of,
     given,
+    orbits_for,
     require_sound,
     system_name,
 )
@@ -26,11 +27,10 @@ GOLD_NAMES = ("GPS-CA", "GPS C/A", "C/A", "CA", "GOLD")
 class Inputs:
     def __init__(self, context: Context) -> None:
         self.rules = context.rules.section(RnssRules)
-        names = ("signals", "receivers", "ssc", "pairs", "curves", "spectra", "codes")
-        self.rows: dict[str, list[Row]] = {
-            table: getattr(context.db, table).to_dict("records")
-            for table in ("orbits", *(f"rnss_{name}" for name in names))
-        }
+        db, names = context.db, ("signals", "receivers", "ssc", "pairs", "curves", "spectra", "codes")
+        tables = {f"rnss_{name}": getattr(db, f"rnss_{name}") for name in names}
+        tables["orbits"] = orbits_for(db, db.rnss_signals["system"])
+        self.rows: dict[str, list[Row]] = {name: table.to_dict("records") for name, table in tables.items()}
         self.signals, self.receivers = self.rows["rnss_signals"], self.rows["rnss_receivers"]
 
     def matching(self, table: str, **key: str) -> list[Row]:

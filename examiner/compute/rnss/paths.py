@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.compute.rnss.inputs import Inputs, carriers_hz, label
-from examiner.compute.systems import Constellation, Row, Unusable, given, require_sound
+from examiner.compute.systems import Constellation, Row, Unusable, constellation_of, given, require_sound
 from examiner.radio.navigation import lines
 from examiner.radio.navigation.sky import Reception, Sampling
 from examiner.radio.navigation.spectra import Filter, Modulated, Signal
@@ -100,7 +100,7 @@ def counted_sky(inputs: Inputs, receiver: Row) -> Sky | None:
         receiver["satellites"] + receiver["most_in_view"]
     ):
         return None
-    if not any(row["system"] == receiver["system"] for row in inputs.rows["orbits"]):
+    if constellation_of(inputs.rows["orbits"], receiver["system"]) is None:
         message = "sharing it out needs the system's orbits, or satellites and most_in_view; give either."
         raise Unusable.at("rnss_receivers", receiver, "acceptable_dbw_hz", message)
     wanted = inputs.wanted_signal(receiver)

@@ -339,6 +339,15 @@ def test_the_separation_and_the_count_come_from_the_orbit():
     assert rows(filing(link(count=None), orbits=geosynchronous(-0.5))).loc["S"]["count"] == 1
 
 
+def test_a_system_finds_the_orbits_of_its_one_notice():
+    derived, first = link(separation_deg=None), geosynchronous(system="S (101)")
+    assert rows(filing(derived, orbits=first)).loc["S"].finding == "favourable"
+    assert (
+        "several notices"
+        in rows(filing(derived, orbits=first + geosynchronous(system="S (102)"))).loc["S"].assumptions
+    )
+
+
 def test_an_area_an_uplink_and_an_unknown_track_take_the_worst_place(tmp_path):
     derived, orbits = {"separation_deg": None}, geosynchronous()
     lon, lat = np.meshgrid(np.arange(50, 220.0), np.arange(-81, 82.0))
@@ -363,7 +372,8 @@ def test_a_handover_of_seconds_decides_against_the_curve(tmp_path, handover_s, f
     curve = "[{diameter_cm = 100, points = [[-182, 0], [-182, 99.97], [-170, 99.97], [-170, 100]]}]"
     rules = overridden(
         tmp_path,
-        f'[[heo_limit]]\ndirection = "down"\nbands_mhz = [[17800, 18600]]\nlevel_dbw_m2 = -170\ncurves = {curve}',
+        f'[[heo_limit]]\ndirection = "down"\nbands_mhz = [[17800, 18600]]\n'
+        f"level_dbw_m2 = -170\ncurves = {curve}",
     )
     row = rows(
         filing(link(mhz=18000, separation_deg=60), mhz=[18000], orbits=geosynchronous(handover_s)), rules
