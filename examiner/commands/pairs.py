@@ -1,0 +1,56 @@
+"""`examiner pairs`: every carrier pair of two networks, as a workbook."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from examiner.commands import RulesDir
+from examiner.commands._study import SOURCE_HELP, Propagation, finish, load_context, split_names
+from examiner.errors import ExaminerError
+
+
+def pairs(
+    arguments: Annotated[
+        list[str], typer.Argument(metavar="[SOURCE]... A B", help=f"Two networks. {SOURCE_HELP}")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The workbook, or a folder for it. Default: pairs-A-B.xlsx."),
+    ] = None,
+    rules_dir: RulesDir = None,
+    propagation: Propagation = None,
+) -> None:
+    """Write the margin of every carrier of A against every carrier of B, both ways, for a meeting."""
+    from examiner.commands._terminal import counted, decibels, say
+    from examiner.compute.base import NOT_EXAMINED
+    from examiner.report.pair_workbook import write_pairs
+    from examiner.report.text import file_stems
+    from examiner.study.carrier_pairs import carrier_pairs
+    from examiner.study.variants import network_named, require_pair
+
+    sources, names = split_names(arguments, 2, "pairs SOURCE... A B")
+    if out is not None and out.suffix and out.suffix.lower() != ".xlsx" and not out.is_dir():
+        raise ExaminerError(f"--out {out}: a workbook is written; name it {out.stem}.xlsx.")
+    context = load_context(sources, rules_dir, propagation=propagation)
+    first, second = (network_named(context.db, name) for name in names)
+    require_pair(context, first, second)
+    if out is None or out.is_dir() or not out.suffix:
+        stems = file_stems([first, second])
+        out = (out or Path()) / f"pairs-{stems[first]}-{stems[second]}.xlsx"
+    if out.resolve() in [Path(source).resolve() for source in sources]:
+        raise ExaminerError(f"--out {out}: this is a source; name another file.")
+    ways = {pair: carrier_pairs(context, *pair) for pair in ((first, second), (second, first))}
+    out.parent.mkdir(parents=True, exist_ok=True)
+    for warning in write_pairs(out, context, ways):
+        say(f"warning: {warning}", err=True)
+    for (wanted, other), rows in ways.items():
+        findings = counted(rows["finding"].value_counts().sort_index().to_dict()) or "no shared band and path"
+        worst = decibels(rows["margin_db"].min())
+        say(f"{wanted} from {other}: {findings}{worst and f'; worst {worst}'}.")
+    say(f"Wrote {out}")
+    finish(context, (first, second), any((rows["finding"] == NOT_EXAMINED).any() for rows in ways.values()))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(pairs)

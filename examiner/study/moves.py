@@ -1,0 +1,58 @@
+"""A network examined at other longitudes. Its beams, contours and sites stay where they are on the ground."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from examiner.compute.base import Context
+from examiner.compute.shapes import beam_shapes
+from examiner.compute.sites import find_views
+from examiner.database import Database
+from examiner.radio.arrays import Floats, Ints
+from examiner.radio.geometry import wrap_deg
+from examiner.study.variants import copy_names, groups_of, rebuilt
+
+_GROUPS_AT_ONCE = 20_000
+
+
+def batches(db: Database, name: str, values: Floats, most: int) -> Iterator[Floats]:
+    """As many trial values at a time as copies of the network are quick to hold."""
+    step = min(most, max(1, _GROUPS_AT_ONCE // max(len(groups_of(db, name)), 1)))
+    return (values[start : start + step] for start in range(0, len(values), step))
+
+
+def with_copies(
+    db: Database, name: str, count: int, others: Sequence[str]
+) -> tuple[Database, list[str], Ints]:
+    """The others beside copies of a network; the copies' names; and each group's copy, or -1."""
+    names, own = copy_names(name, count), groups_of(db, name)
+    rest = np.flatnonzero(db.groups["network"].isin(others))
+    unchanged = pd.DataFrame(
+        {"network": db.groups["network"].to_numpy()[rest], "group": rest, "assignments": -1, "emissions": -1}
+    )
+    changed, plan = rebuilt(db, unchanged, *(own.assign(network=each) for each in names))
+    return changed, names, pd.Index(names).get_indexer(pd.Index(plan["network"]))
+
+
+def moved(
+    db: Database, name: str, longitudes_deg: Floats, others: Sequence[str]
+) -> tuple[Database, list[str]]:
+    """The others beside a copy of a network at each longitude, and the copies' names."""
+    changed, names, _ = with_copies(db, name, len(longitudes_deg), others)
+    networks = changed.networks.copy()
+    networks.loc[networks["network"].isin(names), "longitude_deg"] = wrap_deg(longitudes_deg)
+    return replace(changed, networks=networks), names
+
+
+def hidden_sites(context: Context, db: Database, names: Sequence[str]) -> Ints:
+    """For each network, how many of its sites, and of its outlines' wholes, cannot see it."""
+    own = db.subset(names)
+    views = find_views(own, beam_shapes(own, context.rules).sat_lon_deg)
+    cut = np.array([view for view, (_, whole) in views.regions.items() if not whole], dtype=np.int64)
+    network = own.beams["network_index"].to_numpy()[
+        views.beam[np.append(views.site_view[~views.visible], cut)]
+    ]
+    counts = pd.Series(np.bincount(network, minlength=len(own.networks)), own.networks["network"])
+    return counts.reindex(list(names), fill_value=0).to_numpy()
