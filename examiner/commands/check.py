@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from examiner.commands import EXIT_OK, EXIT_PARTLY_EXAMINED, RulesDir, Sources
+from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
     from examiner.database import Database, Problem
@@ -16,7 +17,7 @@ def check(sources: Sources, rules_dir: RulesDir = None) -> None:
     """Read and validate the sources, and list every fault.
 
     Exits with 0 if all could be examined, 3 if a fault would leave something unexamined, and 2 if a source
-    cannot be read.
+    cannot be read or none holds anything.
     """
     from examiner.compute.base import Context
     from examiner.compute.registry import examinations
@@ -29,10 +30,12 @@ def check(sources: Sources, rules_dir: RulesDir = None) -> None:
     found = (problem for examination in examinations() for problem in examination.check(context))
     problems = list(dict.fromkeys([*db.problems, *found]))
     echo_problems(problems)
-    typer.echo(_contents(db))
+    contents = _contents(db)
     for reason, count in db.out_of_scope.items():
         typer.echo(f"Out of scope: {count:,} ({reason}).")
-    typer.echo(tally(problems))
+    if not contents:
+        raise ExaminerError("the sources hold no network or system; `examiner init` writes an example.")
+    typer.echo(f"Read {contents}.\n{tally(problems)}")
     raise typer.Exit(exit_status(problems))
 
 
@@ -77,7 +80,7 @@ def _contents(db: "Database") -> str:
         "navigation signal": len(db.rnss_signals),
         "navigation receiver": len(db.rnss_receivers),
     }
-    return f"Read {', '.join(_counted(n, noun) for noun, n in counts.items() if n) or 'no networks'}."
+    return ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
 
 
 def _counted(count: int, noun: str) -> str:

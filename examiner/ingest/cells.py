@@ -1,5 +1,6 @@
 """From a reader's cells to clean values. Arrow reads the plain ones; the rest are read one by one."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -19,7 +20,7 @@ from examiner.ingest.table import Origin, Remark, Table
 from examiner.radio.arrays import Bools, Floats
 from examiner.rules.designator import parse_designator
 
-_PADDING = " \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + spelling.INVISIBLE
+_PADDING = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + spelling.INVISIBLE
 _PLAIN_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]{1,20})?$"
 _THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
@@ -36,7 +37,7 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spe
     rows = np.arange(2, size + 2, dtype=np.int32) if raw.rows is None else np.asarray(raw.rows, np.int32)
     table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
     table.remarks += map(_reader_remark, raw.faults)
-    mark = _decimal_mark(spec, given) if raw.semicolons else ""
+    mark = _decimal_mark(spec, given, raw.separator)
     for field in table.spec.fields:
         if field.name in given and field.name not in doubled:
             table.columns[field.name] = _clean_column(table, field, given[field.name], mark)
@@ -78,7 +79,10 @@ def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
     except pa.ArrowException:
         where = f"{origin.source}: {origin.file}, column {quoted(header)}"
         raise ExaminerError(f"{where} holds {cells.type}; store text or numbers.") from None
-    return Column(column.codes, pc.utf8_trim(column.values, _PADDING))
+    values = pc.utf8_trim(column.values, _PADDING)
+    if not pc.all(pc.string_is_ascii(values)).as_py():  # macOS stores é as e and an accent
+        values = pa.array([unicodedata.normalize("NFC", text) for text in values.to_pylist()], TEXT)
+    return Column(column.codes, values)
 
 
 def _misspelt_columns(raw: RawTable, spec: Spec, origin: Origin, given: dict[str, Column]) -> list[Problem]:
@@ -96,15 +100,17 @@ def _unknown_column(table: str, spec: Spec, header: str, origin: Origin) -> Prob
     return Problem("warning", origin.source, table, None, header, header, "", message)
 
 
-def _decimal_mark(spec: Spec, given: dict[str, Column]) -> DecimalMark:
-    """The comma, in a file with semicolons whose numbers show no decimal point that is beyond doubt."""
+def _decimal_mark(spec: Spec, given: dict[str, Column], separator: str) -> DecimalMark:
+    """The comma, where a text file's numbers show one beyond doubt, or its semicolons imply one."""
+    if separator in ("", ","):
+        return ""
     numbers = [given[each.name].values for each in spec.fields if each.is_numeric and each.name in given]
     values = pa.chunked_array(numbers, TEXT)
     if not pc.any(pc.match_substring(values, ",")).as_py():
         return ""
     clear = values.filter(pc.invert(pc.match_substring_regex(values, _THOUSANDS)))
     points, commas = (pc.any(pc.match_substring_regex(clear, rf"[{mark}][0-9]+$")).as_py() for mark in ".,")
-    return "" if points and not commas else ","
+    return "," if commas or (separator == ";" and not points) else ""
 
 
 def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) -> Column:
@@ -119,11 +125,18 @@ def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) 
         values, errors = texts.values, {}
     else:
         values, errors = _words(texts.values, field)
+    if field.kind == "date":
+        doubtful = np.array([*map(spelling.is_day_first_by_custom, texts.values.to_pylist())], bool)
+        table.flag("warning", texts.spread(doubtful), field.name, _day_first_message, texts)
     if field.required:
         empty = np.flatnonzero(mask(pc.equal(texts.values, ""))).tolist()
         errors |= dict.fromkeys(empty, f"the cell is empty, and is required; fill it in. {field.help}")
     _refuse_cells(table, field, texts, errors)
     return Column(texts.codes, values)
+
+
+def _day_first_message(value: str) -> str:
+    return f"{quoted(value)} is read with the day first, as {spelling.read_date(value)}; write it so."
 
 
 def _unusual_message(field: Field, value: str) -> str:

@@ -49,7 +49,7 @@ def read_delimited(
         lines = io.StringIO(data[layout.start :].decode(), newline="").readlines()
         cells = table_of_rows(layout.header, _even_rows(lines, layout, known, faults), str(path))
     rows = numbered_from(layout.header_row + 1, cells.num_rows)
-    return RawTable(name, path.name, cells, rows, faults, semicolons=layout.separator != ",")
+    return RawTable(name, path.name, cells, rows, faults, separator=layout.separator)
 
 
 def _text(path: Path, source: RawSource, siblings: Sequence[Path]) -> bytes:
@@ -64,7 +64,7 @@ def _text(path: Path, source: RawSource, siblings: Sequence[Path]) -> bytes:
             f"{path.name} is not Unicode, and is read as Windows code page {page[2:]}; "
             "if names look wrong, save it as UTF-8."
         )
-    if b"\0" in text[:_HEAD_BYTES]:
+    if b"\0" in text[:_HEAD_BYTES].partition(b"\n")[0]:
         raise ExaminerError(
             f"{path} is not a text file; save it as CSV, or give it the suffix of its format."
         )

@@ -39,7 +39,7 @@ class RawTable:
     cells: pa.Table
     rows: Ints | None = None  # each row's number in the file; by default 2, 3, 4...
     faults: list[RowFault] = field(default_factory=list)
-    semicolons: bool = False  # whether the file is laid out as in countries that write a decimal comma
+    separator: str = ""  # of a text file; it hints at the decimal mark
     table: str = ""  # the user's name of the table, where it is not the native one
     headers: dict[str, str] = field(default_factory=dict)  # the user's names of columns, for messages
     row_key: Callable[[int], str] | None = None  # by a row's number, a sentence that helps to find the row

@@ -89,6 +89,9 @@ def range_message(text: str, field: Field) -> str:
 
 def read_date(text: str) -> str:
     """The date in ISO form."""
+    if is_day_first_by_custom(text):
+        day, month, year = map(int, plain(text).split("."))
+        return date(year, month, day).isoformat()
     body = plain(text)[: _MAX_CHARACTERS + 1]
     body = re.sub(r"[t ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*(am|pm|z|utc|[+-]\d\d(:?\d\d)?)?$", "", body)
     readings = sorted({day for parts in _date_parts(body) if (day := _date(*parts))})
@@ -104,6 +107,12 @@ def read_date(text: str) -> str:
     raise ValueError(
         f"{quoted(text)} is not a date from {_YEARS[0]} to {_YEARS[-1]}; write it as in 2020-04-03."
     )
+
+
+def is_day_first_by_custom(text: str) -> bool:
+    """Whether the date has dots, which nearly always put the day first, but could be read both ways."""
+    parts = re.fullmatch(r"(0?[1-9]|1[0-2])\.(0?[1-9]|1[0-2])\.([0-9]{4})", plain(text))
+    return parts is not None and int(parts[1]) != int(parts[2]) and int(parts[3]) in _YEARS
 
 
 def _date_parts(body: str) -> list[tuple[int, int, int]]:

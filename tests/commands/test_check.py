@@ -46,6 +46,11 @@ def test_nothing_to_read(tmp_path, name):
     assert str(tmp_path) in err
 
 
+def test_tables_with_no_rows_hold_nothing_to_examine(tmp_path):
+    (tmp_path / "networks.csv").write_text("network,longitude_deg\n", encoding="utf-8")
+    assert cli("check", tmp_path).status == 2
+
+
 def test_the_rules_are_checked_too(tmp_path):
     (tmp_path / "rules").mkdir()
     (tmp_path / "rules" / "mine.toml").write_text("no_such_key = 1", encoding="utf-8")

@@ -6,15 +6,24 @@ from contextlib import closing
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
+from examiner.compute.base import Context
+from examiner.compute.findings import examine
+from examiner.rules.book import load_rulebook
+from tests.ingest.sns import exports
 from examiner.ingest.load import load_database
 from examiner.ingest.writing import workbook
 from tests.builders import content, errors, filing, network, write_folder
-from tests.support import cli
+from tests.support import SAMPLES, cli
 
 OUTPUTS = pytest.mark.parametrize("name", ["out", "out.xlsx", "out.sqlite"])
 FORMAT_1 = Path(__file__).with_name("format-1")
+
+
+def findings(source):
+    return examine(Context(load_database([source]), load_rulebook()))
 
 
 def faults(db):
@@ -31,6 +40,18 @@ def test_clean_tables_read_back_the_same(tmp_path, name):
     db = load_database([tmp_path / name])
     assert db.problems == ()
     assert content(db) == content(load_database([tables]))
+
+
+def test_an_itu_database_gives_the_same_findings_once_converted(tmp_path):
+    native = {path.stem: pd.read_csv(path) for path in (SAMPLES / "gso").glob("*.csv")}
+    tables = exports.sns_form(native)
+    tables["emiss"].loc[3, "design_emi"] = "36MG7W"
+    exports.write_sqlite(tmp_path / "ific.sqlite", tables)
+    assert cli("convert", tmp_path / "ific.sqlite", "--out", tmp_path / "out.xlsx").status == 3
+    before, after = (findings(tmp_path / name)["ci"] for name in ("ific.sqlite", "out.xlsx"))
+    assert {"favourable", "unfavourable", "not examined"} <= set(before["finding"])
+    # The reason why a row is not examined names the file.
+    pd.testing.assert_frame_equal(after.drop(columns="assumptions"), before.drop(columns="assumptions"))
 
 
 def test_text_is_never_a_formula(tmp_path):

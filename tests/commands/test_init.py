@@ -1,6 +1,7 @@
 """`examiner init`."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from examiner.ingest.load import load_database
@@ -18,6 +19,13 @@ def test_the_example_is_clean_and_is_never_overwritten(tmp_path, name):
     status, _, err = cli("init", path)
     assert status == 2
     assert "already there" in err
+
+
+def test_the_example_runs_with_nothing_left_open(tmp_path):
+    cli("init", tmp_path / "db")
+    assert cli("run", tmp_path / "db", "--out", tmp_path / "out", "--format", "csv").status == 0
+    assert pd.read_csv(tmp_path / "out" / "ci.csv")["finding"].tolist() == ["favourable"] * 4
+    assert pd.read_csv(tmp_path / "out" / "problems.csv").empty
 
 
 def test_a_folder_with_any_table_in_it_is_left_alone(tmp_path):

@@ -153,6 +153,7 @@ def test_a_repeated_fault_is_counted_beyond_the_limit_and_marks_every_row(monkey
         ("emissions", {"density_dbw_hz": -2.5}, "density_dbw_hz", "per MHz"),
         ("emissions", {"density_dbw_hz": -80}, "density_dbw_hz", "a maximum cannot be"),
         ("emissions", {"cn_objective": 8}, "cn_objective", "did you mean cn_objective_db?"),
+        ("networks", {"received": "03.04.2020"}, "received", "day first, as 2020-04-03"),
         ("stations", {"noise_temp_k": 1.2}, "noise_temp_k", "noise figure"),
         ("stations", {"diameter_m": 60}, "diameter_m", "centimetres"),
         ("beams", {"major_deg": None, "minor_deg": None}, "pattern", "needs an ellipse"),

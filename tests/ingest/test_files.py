@@ -5,6 +5,7 @@ import hashlib
 import sqlite3
 import zipfile
 from contextlib import closing
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import openpyxl
@@ -150,6 +151,23 @@ def test_untidy_text(tmp_path, text, rows):
     assert db.emissions["row"].tolist() == rows
 
 
+def test_a_name_is_the_same_however_its_accents_are_stored():
+    assert database(network("T\u00e9l", networks={"network": "Te\u0301l\0"})).problems == ()
+
+
+@pytest.mark.parametrize(
+    ("separator", "other", "first_mhz"),
+    [(";", "11500", 11.48), ("\t", "11500,5", 11.48), ("\t", "11500", None), (";", "11500.5", None)],
+)
+def test_a_comma_before_three_digits_is_a_decimal_mark_only_on_evidence(
+    tmp_path, separator, other, first_mhz
+):
+    tables = filing(network("A", frequency_mhz="11,480"), network("B", frequency_mhz=other))
+    db = load_database([write_folder(tmp_path, tables, delimiter=separator)])
+    assert errors(db) == ([] if first_mhz else [("assignments", 2, "frequency_mhz")])
+    assert first_mhz is None or db.assignments["frequency_mhz"][0] == first_mhz
+
+
 def test_a_note_may_span_lines(tmp_path):
     db = with_emissions(tmp_path, f'{HEADER},notes\n{A},"one, two\nthree"\n{B},\n')
     assert content(db) == content(database())
@@ -276,3 +294,7 @@ def test_a_single_table_keeps_the_columns_of_its_user(tmp_path):
         ("warning", None, "dept"),
         ("error", 4, "height_km"),
     ]
+
+
+def test_a_workbook_of_excel_97():  # filing(), saved once with xlwt
+    assert content(load_database([Path(__file__).with_name("filing.xls")])) == content(database())

@@ -1,6 +1,7 @@
 """The Database that clean tables give: its shape, order and digests."""
 
 import copy
+import re
 import subprocess
 import sys
 
@@ -138,3 +139,12 @@ def test_a_mistyped_table_name_is_refused():
 @pytest.mark.parametrize("case", ["gso", "plan", "heo", "rnss"])
 def test_the_reference_cases_have_no_problems(case):
     assert load_database([reference(f"cases/{case}")]).problems == ()
+
+
+def test_the_manual_lists_every_column_and_marks_the_required_ones():
+    lines = (ROOT / "docs" / "input.md").read_text(encoding="utf-8").splitlines()
+    for name, spec in TABLES.items():
+        (line,) = (line for line in lines if line.startswith(f"| `{name}` |"))
+        for field in spec.fields:
+            assert re.search(rf"\b{field.name}\b", line), (name, field.name)
+            assert (f"**{field.name}**" in line) == field.required, (name, field.name)

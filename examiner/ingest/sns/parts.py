@@ -64,4 +64,4 @@ def _known(name: str) -> Known:
 
 def _cells(raw: RawTable) -> Cells:
     rows = numbered_from(2, raw.cells.num_rows) if raw.rows is None else raw.rows
-    return Cells(raw.file, raw.cells, rows, raw.semicolons, raw.faults)
+    return Cells(raw.file, raw.cells, rows, raw.separator not in ("", ","), raw.faults)
