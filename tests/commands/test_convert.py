@@ -54,6 +54,17 @@ def test_an_itu_database_gives_the_same_findings_once_converted(tmp_path):
     pd.testing.assert_frame_equal(after.drop(columns="assumptions"), before.drop(columns="assumptions"))
 
 
+def test_an_orbit_file_becomes_rows(tmp_path):
+    signal = {"system": "X", "signal": "L1", "frequency_mhz": 1575.42, "max_power_dbw": -153, "orbits": "a.alm"}
+    source = write_folder(tmp_path / "in", {"rnss_signals": [signal]})
+    shutil.copy(SAMPLES / "rnss-l1" / "gps.alm", source / "a.alm")
+    cli("convert", source, "--out", tmp_path / "out")
+    db = load_database([tmp_path / "out"])
+    assert db.problems == ()
+    assert len(db.orbits) > 20
+    assert content(db)["orbits"] == content(load_database([source]))["orbits"]
+
+
 def test_text_is_never_a_formula(tmp_path):
     cli("convert", write_folder(tmp_path / "in", network("=1+1")), "--out", tmp_path / "out.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["networks"]["A2"]

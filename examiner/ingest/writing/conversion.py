@@ -23,6 +23,9 @@ _OUTSIDE = {("beams", "contours"), ("groups", "area"), ("groups", "group_id")}
 def converted(valid: Validated, drawings_folder: str) -> tuple[Filing, int]:
     """The filing, and how many groups and areas were given a new id. `valid` is changed on the way."""
     drawings = _draw_beams(valid, drawings_folder) | _draw_areas(valid, drawings_folder)
+    for name in ("heo_links", "rnss_signals"):  # the files that they name are now rows of `orbits`
+        table = valid.tables[name]
+        table.columns["orbits"] = Column.constant("", len(table))
     renamed = rename_groups(valid.tables) + len(keep_apart(valid.tables, AREA_CELLS))
     sheets = [*(_sheet(valid.tables[name]) for name in TABLES if name != CARRIED_OVER), _carried_over(valid)]
     return Filing([sheet for sheet in sheets if sheet.size] or sheets[:1], drawings), renamed
