@@ -21,6 +21,7 @@ _BANDWIDTH_SLACK = 1.05  # a designator has three digits
 
 
 def check_tables(tables: Tables) -> None:
+    _check_replacements(tables["networks"], tables["groups"])
     _check_beams(tables["beams"])
     _check_emissions(tables["emissions"], tables["groups"])
     _need_together(tables["stations"], ("lon_deg", "lat_deg"), "or leave both empty for a typical station")
@@ -52,6 +53,17 @@ def _need_together(
     message = f"the cell is empty, but {names} go together; fill it in, {otherwise}."
     for column in columns:
         table.flag("error", some & ~given[column], column, lambda _: message)
+
+
+def _check_replacements(networks: Table, groups: Table) -> None:
+    if groups.skipped.any():
+        names, owners = networks.key("network"), groups.key("network")
+        networks.flag(
+            "warning",
+            np.isin(names, np.setdiff1d(owners[groups.skipped], owners[~groups.skipped])),
+            "network",
+            _says("has no groups here, and replaces a network that had some; give the whole network."),
+        )
 
 
 def _check_beams(beams: Table) -> None:

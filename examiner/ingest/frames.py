@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 _TARGETS = {"network": "networks", "beam": "beams", "group": "groups", "area": "areas"}
+_SETS = ("assignments", "emissions", "stations", "points", "straps")  # a row given twice counts once
 _FIRST = ("networks", "beams", "areas", "groups")  # the tables that others link to
 
 
@@ -56,6 +57,15 @@ def _order(table: Table, links: Mapping[str, Ints], hashes: Hashes) -> Ints:
     return rows[sort_order([rank[rows] for rank in ranks], hashes[rows])]
 
 
+def _without_repeats(order: Ints, hashes: Hashes, links: Mapping[str, Ints]) -> Ints:
+    """Of equal rows, which stand together in `order`, the one that the input gave first."""
+    sorted_hashes = hashes.take(order)
+    repeats = np.flatnonzero(sorted_hashes[1:] == sorted_hashes[:-1]) + 1
+    for index in links.values():
+        repeats = repeats[index[order[repeats]] == index[order[repeats - 1]]]
+    return np.minimum.reduceat(order, np.delete(np.arange(len(order)), repeats)) if len(repeats) else order
+
+
 def value_columns(table: Table, order: Ints) -> dict[str, Any]:
     kinds = {field.name: field.kind for field in table.spec.fields}
     columns: dict[str, Any] = {}
@@ -82,6 +92,8 @@ def _frame(table: Table, positions: dict[str, Ints], area_hashes: Hashes) -> pd.
     for link in links:
         links[link] = positions[_TARGETS[link.split("_")[-2]]].take(links[link])
     order = _order(table, links, hashes)
+    if table.name in _SETS:
+        order = _without_repeats(order, hashes, links)
     if table.name in _FIRST:
         positions[table.name] = np.full(len(table) + 1, -1)
         positions[table.name][order] = np.arange(len(order))

@@ -90,8 +90,7 @@ def range_message(text: str, field: Field) -> str:
 def read_date(text: str) -> str:
     """The date in ISO form."""
     if is_day_first_by_custom(text):
-        day, month, year = map(int, plain(text).split("."))
-        return date(year, month, day).isoformat()
+        return date(*map(int, reversed(plain(text).split(".")))).isoformat()
     body = plain(text)[: _MAX_CHARACTERS + 1]
     body = re.sub(r"[t ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*(am|pm|z|utc|[+-]\d\d(:?\d\d)?)?$", "", body)
     readings = sorted({day for parts in _date_parts(body) if (day := _date(*parts))})

@@ -133,7 +133,7 @@ def test_a_repeated_fault_is_counted_beyond_the_limit_and_marks_every_row(monkey
     monkeypatch.setattr(faults, "MAX_LISTED", 5)
     tables = filing()
     tables["emissions"] = pd.DataFrame(
-        {"group_id": ["A-1", "B-1"] * 50, "designator": "36MG7W", "power_dbw": 1}
+        {"group_id": ["A-1", "B-1"] * 50, "designator": "36MG7W", "power_dbw": np.arange(100) / 10}
     )
     db = load_database([tables])
     assert [problem.row for problem in db.problems] == [2, 3, 4, 5, 6, 7, 8]

@@ -18,6 +18,21 @@ def test_a_later_network_replaces_the_earlier_one_with_all_its_rows_and_faults()
     assert [(problem.severity, problem.network) for problem in db.problems] == [("note", "B")]
 
 
+def test_a_replacement_that_takes_away_all_groups_is_a_warning():
+    db = load_database([filing(), {"networks": network("B", 14)["networks"]}])
+    assert [(problem.severity, problem.network) for problem in db.problems] == [
+        ("note", "B"),
+        ("warning", "B"),
+    ]
+
+
+def test_equal_rows_count_once_within_a_group_only():
+    sources = [under_shared_ids("A", 10), under_shared_ids("B", 10)]
+    for tables in sources:
+        tables["emissions"] *= 3
+    assert load_database(sources).emissions[["group_index", "row"]].to_numpy().tolist() == [[0, 2], [1, 2]]
+
+
 def test_ids_belong_to_their_source():
     db = load_database([under_shared_ids("B", 13), under_shared_ids("A", 10)])
     assert db.problems == ()
