@@ -1,10 +1,14 @@
 """Compilation of inner loops with Numba, cached on disk."""
 
+import contextlib
 import hashlib
 import os
+import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,43 +17,63 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_CONSTANTS = {"geometry.py", "records.py", "work.py"}  # compiled code freezes values from these
+_IMPORT = re.compile(rb"^from (examiner[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONFIGURING = threading.Lock()
 
 
-def _cache_dir() -> str:
-    """A folder named after all the compiled sources.
+@cache
+def _source(module: str) -> bytes:
+    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_bytes() if path.is_file() else b""
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    """What a module imports from this package at its top; the names that are no modules do no harm."""
+    found = []
+    for origin, names in _IMPORT.findall(_source(module)):
+        found += [origin, *(origin + b"." + name for name in re.findall(rb"\w+", names))]
+    return [name for name in map(bytes.decode, found) if _source(name)]
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first folder that can be written to."""
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
+    user_cache = os.environ.get(variable) or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    for root in filter(
+        None, (numba.config.CACHE_DIR, _PACKAGE / "__pycache__", Path(user_cache) / "examiner")
+    ):
+        with contextlib.suppress(OSError):
+            Path(root).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            return Path(root)
+    return None
+
+
+@cache
+def _cache_dir(module: str) -> str:
+    """A folder named after a module's source and all that it imports.
 
     Numba checks only the file that defines a function, so it would keep code inlined from an edited one.
     """
-    digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        source = path.read_bytes()
-        if b"radio.jit import" in source or path.parent.name == "antennas" or path.name in _CONSTANTS:
-            digest.update(source)
-    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
-    user_cache = os.environ.get(variable) or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    for root in (numba.config.CACHE_DIR, _PACKAGE / "__pycache__", Path(user_cache) / "examiner"):
-        folder = Path(root) / f"compiled-{digest.hexdigest()[:16]}"
-        try:
-            if root:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return str(folder)
-        except OSError:
-            continue
-    return ""
-
-
-_CACHE_DIR = _cache_dir()
+    modules = [module]
+    for name in modules:
+        modules += [each for each in dict.fromkeys(_imports(name)) if each not in modules]
+    digest = hashlib.sha256(b"".join(map(_source, modules))).hexdigest()
+    root = _cache_root()
+    return str(root / f"jit-{digest[:12]}") if root else ""
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_DIR
-    try:
-        decorate = numba.njit(cache=bool(_CACHE_DIR), nogil=True, error_model="numpy", **options)
-        return cast(Function, decorate(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    folder = _cache_dir(function.__module__)
+    with _CONFIGURING:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            decorate = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
+            return cast(Function, decorate(function))
+        finally:
+            numba.config.CACHE_DIR = previous
 
 
 def kernel(function: Function) -> Function:
