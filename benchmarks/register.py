@@ -40,12 +40,16 @@ def _describe(out: Path) -> None:
     tally = pd.read_parquet(out / "tally.parquet", filters=[("table", "==", "ci")])
     rows = tally[["favourable", "inconclusive", "not_examined", "unfavourable"]].to_numpy().sum()
     size_gb = sum(path.stat().st_size for path in (out / ".examiner" / "parts").iterdir()) / 1e9
-    print(f"{pairs:,} pairs of networks, {rows:,} rows of ci, {size_gb:.1f} GB of stored findings", flush=True)
+    print(
+        f"{pairs:,} pairs of networks, {rows:,} rows of ci, {size_gb:.1f} GB of stored findings", flush=True
+    )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--positions", type=Path, help="a CSV file with a longitude_deg for each network; default: evenly spread"
+        "--positions",
+        type=Path,
+        help="a CSV file with a longitude_deg for each network; default: evenly spread",
     )
     sys.exit(not main(parser.parse_args().positions))

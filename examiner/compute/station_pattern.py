@@ -42,9 +42,14 @@ def batch_of(
     )
     keys = ["gain_dbi", *(need for need in needs if need in columns)]
     keys += ["diameter_m", "frequency_mhz"] if by_diameter else []
-    antenna, example = _distinct([columns[key][rows] for key in keys])
+    own = {key: columns[key][rows] for key in keys}
+    if by_diameter:
+        # A wavelength gives D/λ from D, or D from D/λ. Where it does neither, it tells no antennas apart.
+        is_used = (own["diameter_m"] > 0) == ("x" in needs) if pattern.frequency_mhz is None else False
+        own["frequency_mhz"] = np.where(is_used, own["frequency_mhz"], np.nan)
+    antenna, example = _distinct(list(own.values()))
     filed = {key: np.full(len(example), np.nan) for key in columns}
-    filed |= {key: columns[key][rows[example]] for key in keys}
+    filed |= {key: values[example] for key, values in own.items()}
 
     assumed: dict[str, Bools] = {}
     values = _coefficients(name, pattern, filed, assumed)

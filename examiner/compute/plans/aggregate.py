@@ -17,7 +17,8 @@ from examiner.radio.arrays import Floats, Ints, Records
 from examiner.radio.jit import inner, kernel
 
 MEMBER = np.dtype([(name, np.int64) for name in ("network", "source", "term", "set")])
-ABSENT, PRESENT, FAULTY = range(3)
+# A network's standing in a sum. ROUGH: its feeder links may stand between the sites that were tried.
+ABSENT, PRESENT, ROUGH, FAULTY = range(4)
 _ENDS_NOTHING, _ENDS_SET, _ENDS_PART, _ENDS_TERM = range(4)
 # Below this share of the total, a reference is added up afresh: a subtraction would lose its digits.
 _LEAST_REMAINDER = 1e-4
@@ -29,7 +30,7 @@ class Sums(NamedTuple):
     total: Floats
     reference: Floats  # by network: the total without it
     own: Floats  # by network: what it alone causes
-    standing: NDArray[np.int8]  # by network: ABSENT, PRESENT or FAULTY
+    standing: NDArray[np.int8]  # by network
     faulty_emission: Ints  # one that enters the sum, or -1
     flux: Floats  # by carrier and network: the greatest power density times `Couplings.flux`
 

@@ -22,6 +22,11 @@ def conclusions(context: Context, tally: pd.DataFrame, examination: str) -> list
     own = tally[tally["table"] == EPM.name]
     incomplete, with_rows = set(own["wanted"][own["not_examined"] > 0]), set(own["wanted"])
     narrowed = _narrowed(context)
+    received = dict(zip(context.db.networks["network"], context.db.networks["received"], strict=True))
+
+    def dated(name: str, other: str) -> str:
+        return f"{other} (received later)" if received[other] > received[name] else other
+
     found = []
     for name, plan in zip(
         context.db.networks["network"].tolist(), context.db.networks["plan"].tolist(), strict=True
@@ -29,7 +34,10 @@ def conclusions(context: Context, tally: pd.DataFrame, examination: str) -> list
         if not plan or (context.only and name not in context.only):
             continue
         if name in harmed:
-            finding, reason = UNFAVOURABLE, f"It affects {_named(harmed[name])}."
+            finding, reason = (
+                UNFAVOURABLE,
+                f"It affects {_named([dated(name, other) for other in harmed[name]])}.",
+            )
         elif name in unexamined:
             finding, reason = NOT_EXAMINED, f"A fault hides its effect on {_named(unexamined[name])}."
         elif name in incomplete:

@@ -9,7 +9,7 @@ import numpy as np
 
 from examiner.compute.base import FINDINGS, NOT_EXAMINED, Context
 from examiner.compute.budget import Budget, Line
-from examiner.compute.plans.link_budget import Case, LinkBudget, aside
+from examiner.compute.plans.link_budget import Case, LinkBudget, MaskInUse, aside
 from examiner.compute.plans.links import Batch, Neighbourhood
 from examiner.compute.plans.neighbours import interferers, plan_context
 from examiner.compute.plans.rows import bureau_margins_db, key_texts
@@ -47,13 +47,21 @@ def explain(context: Context, table: str, row: Mapping[str, Any]) -> Budget:
         margins, at = judge.margins(case.batch), (case.carrier, case.site)
         if fault := case.batch.fault[at]:
             return Budget(title, NOT_EXAMINED, (), (around.phrases[fault],))
-        lines, notes = _margin(around, judge, margins, case, links)
+        lines, notes = _margin(judge, margins, case, links, _text(row, "interfering_network"))
         finding = FINDINGS[margins.finding[at]]
         if table == AFFECTED.name:
             finding, effect, ground = _effect(judge, margins, case, row["interfering_network"])
             lines, notes = lines + effect, [ground, *notes]
     notes += [f"Assumed: {text}." for text in around.phrases[case.batch.assumption[at]].split("; ") if text]
     return Budget(title, finding, tuple(lines), tuple(notes), "OEPM" if case.batch.straps else "EPM")
+
+
+def mask_in_use(context: Context, row: Mapping[str, Any]) -> MaskInUse | None:
+    """For an examined row of `epm`, unless it is an overall one."""
+    around = neighbourhood(context, row["network"])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        case, _ = _located(around, row, _title("epm", row))
+        return LinkBudget(around, case, case.batch.working).mask() if case.batch.working else None
 
 
 def _text(row: Mapping[str, Any], key: str) -> str:
@@ -100,21 +108,18 @@ def _located(around: Neighbourhood, row: Mapping[str, Any], title: str) -> tuple
     raise ExaminerError(f"{title}: this input has no such row; run again, or name a row of the last run.")
 
 
-def _link_lines(around: Neighbourhood, case: Case) -> list[Line]:
-    return LinkBudget(around, case, case.batch.working).lines() if case.batch.working else []
+def _link_lines(around: Neighbourhood, case: Case, focus: str) -> list[Line]:
+    return LinkBudget(around, case, case.batch.working).lines(focus) if case.batch.working else []
 
 
 def _margin(
-    around: Neighbourhood, judge: Judge, margins: Margins, case: Case, links: list[Case]
+    judge: Judge, margins: Margins, case: Case, links: list[Case], focus: str
 ) -> tuple[list[Line], list[str]]:
-    scene, lines, notes = around.scene, _link_lines(around, case), []
+    around = judge.around
+    scene, lines, notes = around.scene, _link_lines(around, case, focus), []
     for link in links:
         prefix = f"{link.batch.direction.capitalize()}link. "
-        lines += [
-            aside(line, prefix)
-            for line in _link_lines(around, link)
-            if not line.label.startswith("Interferer 2: ") or "I − D" in line.label
-        ]
+        lines += [aside(line, prefix) for line in _link_lines(around, link, focus)]
     if links:
         point = scene.paths.point_name[links[1].batch.sites][links[1].site]
         notes.append(f"The feeder link is {case.batch.straps[case.carrier].name}, at its worst in {point}.")

@@ -11,11 +11,11 @@ from examiner.compute import path_loss
 from examiner.compute.budget import InputRow, Line
 from examiner.compute.plans.coupling import polarization_angle_rad
 from examiner.compute.plans.links import Batch, Neighbourhood, Working
+from examiner.compute.plans.offsets import mask_shares
 from examiner.radio import beams, geometry
 from examiner.radio.arrays import Floats, Records
 
-_IN_FULL = 2  # the largest interfering groups, term by term
-_IN_BRIEF = 8
+_IN_BRIEF = 5  # the interfering groups that have a line of their own
 
 
 class Case(NamedTuple):
@@ -34,6 +34,13 @@ class Case(NamedTuple):
         return -decibels(self.batch.ratio[self.carrier, self.site])
 
 
+class MaskInUse(NamedTuple):
+    title: str
+    offsets_mhz: Floats
+    levels_db: Floats  # −D
+    filed_mhz: Floats  # the offsets of the interferer's assignments
+
+
 def decibels(ratio: float) -> float:
     return -math.inf if ratio == 0 else 10 * math.log10(ratio)
 
@@ -48,20 +55,44 @@ class LinkBudget:
     case: Case
     working: Working
 
-    def lines(self) -> list[Line]:
-        """The summed ones add up to C/I, unless nothing interferes."""
+    def lines(self, focus: str) -> list[Line]:
+        """The summed ones add up to C/I, unless nothing interferes.
+
+        The largest group of the network in `focus`, or else the largest of all, is shown term by term.
+        """
         lines = self._wanted()
         carrier_dbw = sum(line.value for line in lines)
         lines.append(Line("Carrier, C", carrier_dbw, "dBW", "The sum of the above", summed=False))
         if math.isinf(self.case.ci_db):
             return lines
         total_dbw = carrier_dbw - self.case.ci_db
-        lines += self._interferers(total_dbw)
+        lines += self._interferers(total_dbw, focus)
         return [
             *lines,
             Line("Less the aggregate interference", -total_dbw, "dBW", "BO.1293-2, Annex 2, §3.1"),
             Line("Aggregate C/I", self.case.ci_db, "dB", "C less the aggregate", summed=False),
         ]
+
+    def mask(self) -> MaskInUse:
+        """Of the largest interferer; with none, of the wanted carrier against its like."""
+        scene, wanted, groups = self.around.scene, self._carrier["emission"], self.working.field.groups
+        group, other, filed_mhz = self._carrier["group"], wanted, np.empty(0)
+        if len(largest := self.counted().index[:1]):
+            group, other = groups[largest[0]], self.working.received.emission[self.case.carrier, largest[0]]
+            own = scene.carriers[slice(*scene.groups.first_carrier[group : group + 2])]
+            filed_mhz = np.unique(own["frequency_mhz"]) - self._carrier["frequency_mhz"]
+            filed_mhz = filed_mhz[(filed_mhz != 0) | (group != self._carrier["group"])]
+        signals = scene.spectra.signals[scene.spectra.emissions["signal"][[wanted, other]]]
+        reach_mhz = signals["bandwidth_mhz"].sum() / 2 * (1.6 if signals["tv_fm"].all() else 1.05)
+        if signals["shaped"].all():
+            reach_mhz = signals["span_mhz"][0] + signals["reach_mhz"][1]
+        filed_mhz = filed_mhz[np.abs(filed_mhz) < reach_mhz]
+        offsets_mhz = np.union1d(np.linspace(-reach_mhz, reach_mhz, 301), filed_mhz)
+        with np.errstate(divide="ignore"):
+            levels_db = 10 * np.log10(mask_shares(scene.spectra, wanted, other, offsets_mhz))
+        names, network = scene.emissions.name, scene.networks.name[scene.groups.network[group]]
+        title = f"{self.offset_rule(other)}: {names[other]} of {network} into {names[wanted]}"
+        return MaskInUse(title, offsets_mhz, levels_db, filed_mhz)
 
     def counted(self) -> "pd.Series[float]":
         """The share of each group that counts in the sum, largest first, by its position in the field."""
@@ -115,21 +146,24 @@ class LinkBudget:
             *self._losses(site, scene.networks.lon_deg[self.around.wanted]),
         ]
 
-    def _interferers(self, total_dbw: float) -> list[Line]:
+    def _interferers(self, total_dbw: float, focus: str) -> list[Line]:
         scene, shares, lines = self.around.scene, self.counted(), []
-        for rank, (member, share) in enumerate(zip(shares.index[:_IN_BRIEF], shares, strict=False)):
-            group = self.working.field.groups[member]
-            name = f"{scene.networks.name[scene.groups.network[group]]}, group {scene.groups.name[group]}"
-            if rank < _IN_FULL:
-                lines += [aside(line, f"Interferer {rank + 1}: ") for line in self.terms(member)]
-            label, source = f"Interferer {rank + 1}: I − D", f"{name}; {share:.1%} of the aggregate"
-            lines.append(Line(label, total_dbw + decibels(share), "dBW", source, summed=False))
-        if len(rest := shares.iloc[_IN_BRIEF:]):
+        groups = self.working.field.groups[shares.index.to_numpy()]
+        networks = [scene.networks.name[network] for network in scene.groups.network[groups]]
+        in_full = networks.index(focus) if focus in networks else 0
+        shown = [rank for rank in range(len(groups)) if rank < _IN_BRIEF or rank == in_full]
+        for rank in shown:
+            prefix, share = f"Interferer {rank + 1}: ", shares.iloc[rank]
+            if rank == in_full:
+                lines += [aside(line, prefix) for line in self.terms(shares.index[rank])]
+            source = (
+                f"{networks[rank]}, group {scene.groups.name[groups[rank]]}; {share:.1%} of the aggregate"
+            )
+            lines.append(aside(Line("I − D", total_dbw + decibels(share), "dBW", source), prefix))
+        if len(rest := shares.drop(shares.index[shown])):
             source = f"{rest.sum():.1%} of the aggregate"
             lines.append(
-                Line(
-                    f"{len(rest)} more: I − D", total_dbw + decibels(rest.sum()), "dBW", source, summed=False
-                )
+                aside(Line(f"{len(rest)} more: I − D", total_dbw + decibels(rest.sum()), "dBW", source))
             )
         return lines
 
@@ -148,7 +182,7 @@ class LinkBudget:
         else:
             path_lines = self._path(self._site, self._carrier["group"], group, group)
         offset = Line(
-            "offset rule, −D", decibels(share), "dB", f"{self._offset_rule(emission)}, over its assignments"
+            "offset rule, −D", decibels(share), "dB", f"{self.offset_rule(emission)}, over its assignments"
         )
         return [self._power(emission, "power"), *path_lines, offset]
 
@@ -193,7 +227,7 @@ class LinkBudget:
             *(line._replace(label=line.label.lower()) for line in losses),
         ]
 
-    def _offset_rule(self, emission: int) -> str:
+    def offset_rule(self, emission: int) -> str:
         spectra = self.around.scene.spectra
         both = spectra.signals[spectra.emissions["signal"][[self._carrier["emission"], emission]]]
         if both["tv_fm"].all():

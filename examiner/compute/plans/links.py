@@ -45,6 +45,7 @@ class Batch:
 
     direction: str
     carriers: Ints
+    path: int
     sites: slice
     sums: Sums  # an uplink's have one entry for all sites
     carrier_power: Floats  # C, by carrier and site, in the unit of the sums
@@ -129,7 +130,9 @@ class Neighbourhood:
         order, members = aggregate.arranged(
             satellite, position[groups], scene.spectra.groups["label"][groups]
         )
-        paths, members["source"] = np.unique(scene.paths.of_group[groups[order]], return_inverse=True)
+        paths, members["source"] = np.unique(
+            scene.paths.sender[scene.paths.of_group[groups[order]]], return_inverse=True
+        )
         return Field(
             groups[order],
             members,
@@ -155,6 +158,7 @@ class Neighbourhood:
         received = offsets.received(scene.spectra, carriers, field.groups)
         sums = aggregate.add_up(field.members, len(self.networks), received, couplings, band)
         working = Working(field, received, couplings, band)
+        rough = self._mark_rough(working, sums) if is_uplink else np.zeros(len(chosen), dtype=bool)
 
         fault = phrases.numbers(scene.carrier_fault[chosen])[:, None]
         fault = np.where(fault > 0, fault, phrases.numbers(paths.fault[sites]))
@@ -165,15 +169,26 @@ class Neighbourhood:
         return Batch(
             direction="up" if is_uplink else scene.groups.direction[carriers["group"][0]],
             carriers=chosen,
+            path=path,
             sites=sites,
             sums=sums,
             carrier_power=scene.spectra.emissions["power_w"][carriers["emission"], None]
             * couplings.wanted[band],
             fault=fault,
             assumption=phrases.joined(of_carrier[:, None], phrases.numbers(paths.assumption[sites])),
-            flattered=np.broadcast_to(paths.flattered[sites], fault.shape),
+            flattered=paths.flattered[sites] | rough[:, None],
             working=working,
         )
+
+    def _mark_rough(self, working: Working, sums: Sums) -> Bools:
+        """By carrier: whether a feeder link reaches it from a sampled area, and so may be understated."""
+        field = working.field
+        is_sampled = self.scene.paths.records["is_sampled"][field.paths][field.members["source"]]
+        reaches = (working.received.emission >= 0) & is_sampled
+        carrier, member = np.nonzero(reaches)
+        at = (carrier, 0, field.members["network"][member])
+        sums.standing[at] = np.maximum(sums.standing[at], aggregate.ROUGH)
+        return np.asarray(reaches.any(axis=1))
 
     def _interferer_faults(self, emission: Ints) -> Ints:
         scene = self.scene
@@ -224,6 +239,7 @@ class Neighbourhood:
                     reference=np.maximum(old.reference, new.reference),
                     standing=np.maximum(old.standing, new.standing),
                     fault=old.fault or new.fault,
+                    flattered=old.flattered or new.flattered,
                 )
 
     def _overall(self, down: Batch, feeders: dict[Channel, _Feeder]) -> Batch | None:

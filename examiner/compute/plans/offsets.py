@@ -55,6 +55,19 @@ def received(spectra: Spectra, carriers: Records, groups: Ints) -> Received:
     return found
 
 
+def mask_shares(spectra: Spectra, wanted: int, interfering: int, offsets_mhz: Floats) -> Floats:
+    """10^(−D/10) of one emission in another, at each offset: the mask that the sums apply."""
+    signal = spectra.emissions["signal"]
+    pair = spectra._replace(
+        groups=np.array([(0, 1, 0, 1, -1), (0, 1, 1, 2, -1)], GROUP),
+        frequencies_mhz=np.zeros(1),
+        emissions=np.array([(signal[wanted], 0, 1.0), (signal[interfering], 1, 1.0)], EMISSION),
+    )
+    carriers = np.zeros(len(offsets_mhz), CARRIER)
+    carriers["frequency_mhz"] = offsets_mhz
+    return received(pair, carriers, np.array([1])).power_w[:, 0]
+
+
 @inner
 def _spectrum(signal: Records) -> masks.Spectrum:
     return masks.Spectrum(

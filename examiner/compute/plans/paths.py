@@ -22,6 +22,7 @@ PATH = np.dtype(
         ("angle_rad", np.float64),  # of a linear polarization
         ("sends", np.bool_),  # all is known that it needs as an interferer
         ("receives", np.bool_),  # and as the wanted side, but for single sites
+        ("is_sampled", np.bool_),  # some of its sites stand for an area that has no test points
     ],
     align=True,
 )
@@ -55,6 +56,7 @@ class _Entry(NamedTuple):
 class Paths:
     of_group: Ints
     records: Records
+    sender: Ints  # the first path that interferes as this one does; a downlink's stations play no part
     sending_fault: Texts
     sending_assumption: Texts
     sites: Records
@@ -64,7 +66,6 @@ class Paths:
     fault: Texts
     assumption: Texts
     flattered: Bools
-    sampled: Bools  # it stands for an area that has no test points
     coverage: Coverage
     antennas: StationAntennas
 
@@ -99,19 +100,24 @@ def build_paths(context: Context) -> Paths:
     is_up, of_area = (groups["direction"] == "up").tolist(), faults_in(groups, ["area", "stations"])
     of_network, network = network_faults(db), groups["network_index"].tolist()
     records, sending = [], []
+    sender: list[int] = []
+    senders: dict[object, int] = {}
     entries: list[_Entry] = []
     for group in examples:
         own = stations.entries(group, area[group], of_area[group])
+        is_sampled = any(entry.sampled for entry in own)
         if is_up[group]:
-            by_footprint = area[group] < 0 and any(entry.sampled for entry in own)
+            by_footprint = area[group] < 0 and is_sampled
             faults = [beam_fault[group] if by_footprint else "", *(entry.fault for entry in own)]
             assumption = joined(*dict.fromkeys(entry.assumption for entry in own))
         else:
             faults, assumption = [beam_fault[group]], coverage.beam_assumption[beam[group]]
         sending.append((of_network[group] or next(filter(None, faults), ""), assumption))
         sites = (len(entries), len(entries) + len(own))
-        known = (not sending[-1][0], not own_fault[group])
+        known = (not sending[-1][0], not own_fault[group], is_sampled)
         records.append((network[group], beam[group], *sites, *_polarization(polarization[group]), *known))
+        likeness = group if is_up[group] else (beam[group], polarization[group], known[0])
+        sender.append(senders.setdefault(likeness, len(sender)))
         entries += own
     table = np.array(records, dtype=PATH)
     of_site = np.repeat(np.array(examples, dtype=np.int64), table["end_site"] - table["first_site"])
@@ -121,6 +127,7 @@ def build_paths(context: Context) -> Paths:
     return Paths(
         of_group=of_group,
         records=table,
+        sender=np.array(sender, dtype=np.int64),
         sending_fault=np.array([fault for fault, _ in sending], dtype=object),
         sending_assumption=np.array([assumption for _, assumption in sending], dtype=object),
         sites=_sites(db, coverage, antennas, station, columns["site"].astype(np.int64), columns["point"]),
@@ -129,7 +136,6 @@ def build_paths(context: Context) -> Paths:
         fault=fault,
         assumption=np.array(list(map(joined, of_beam, columns["assumption"])), dtype=object),
         flattered=columns["flattered"].astype(bool),
-        sampled=columns["sampled"].astype(bool),
         coverage=coverage,
         antennas=antennas,
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.compute import base
-from examiner.compute.plans.aggregate import ABSENT, FAULTY
+from examiner.compute.plans.aggregate import ABSENT, FAULTY, ROUGH
 from examiner.compute.plans.links import Batch, Neighbourhood
 from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import separation_deg, spreading_loss_db
@@ -19,12 +19,13 @@ FAVOURABLE, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE = (
 BASES = {
     "fault in the input": NOT_EXAMINED,
     "beyond the arc": FAVOURABLE,
-    "within the threshold": FAVOURABLE,
+    "margin holds": FAVOURABLE,
+    "slight degradation": FAVOURABLE,
     "pfd within the limit": FAVOURABLE,
     "pfd unknown at a faulty site": NOT_EXAMINED,
     "no strap, so no OEPM": INCONCLUSIVE,
     "passes only on an assumption": INCONCLUSIVE,
-    "margin falls beyond the threshold": UNFAVOURABLE,
+    "margin lost": UNFAVOURABLE,
 }
 _FINDING_OF_BASIS = np.array(list(BASES.values()))
 
@@ -68,9 +69,8 @@ class Judge:
         protection_db = self.rules.protection_db(self.plan, batch.direction or "down", filed_db)
         ci_db = -10 * np.log10(batch.ratio)
         margin_db = ci_db - protection_db[:, None]
-        finding = np.where(
-            np.isnan(margin_db) | (batch.flattered & np.isfinite(ci_db)), INCONCLUSIVE, FAVOURABLE
-        )
+        doubtful = batch.flattered & batch.sums.standing.any(axis=-1) if batch.flattered.any() else False
+        finding = np.where(np.isnan(margin_db) | doubtful, INCONCLUSIVE, FAVOURABLE)
         finding[margin_db < 0] = UNFAVOURABLE
         finding[np.isnan(ci_db)] = NOT_EXAMINED
         return Margins(ci_db, protection_db, margin_db, finding)
@@ -87,6 +87,10 @@ class Judge:
         listed = sums.reference <= (sums.total * 10 ** (-least_db / 10))[..., None]
         listed |= near | few
         listed &= sums.standing != ABSENT
+        if batch.flattered.any():
+            listed |= (
+                (sums.standing != ABSENT) & ~self.beyond_arc & batch.flattered.max(axis=1)[:, None, None]
+            )
         unexamined = np.isnan(batch.ratio)[..., None]
         if unexamined.any():
             at_stake = ((sums.standing != ABSENT) & ~self.beyond_arc) | (sums.standing == FAULTY)
@@ -108,13 +112,18 @@ class Judge:
         # Below min(0, reference) by more than the threshold: both a fall and a margin beyond it.
         small, high = degradation_db <= threshold_db, margin_db >= -threshold_db
         flattered = batch.flattered.ravel()[row]
+        rough = sums.standing.reshape(-1, len(self.beyond_arc))[summed, network] == ROUGH
         faint = (self.pfd_margin_db(batch) >= 0)[carrier, network]
         paths = self.around.scene.paths
-        sampled, unplaced = paths.sampled[batch.sites].any(), np.isnan(paths.sites["x_km"][batch.sites]).any()
+        sampled, unplaced = (
+            paths.records["is_sampled"][batch.path],
+            np.isnan(paths.sites["x_km"][batch.sites]).any(),
+        )
         holds = [
             unexamined,
             self.beyond_arc[network],
-            (small & (not sampled)) | (high & ~flattered),
+            high & ~flattered,
+            small & ~rough & (not sampled),
             faint & (not unplaced and not sampled),
             faint & unplaced,
             np.isnan(margin_db),

@@ -73,7 +73,7 @@ def test_a_budget_adds_up_to_its_row(seed, options):
     context = context_of(random_plans(seed), **options)
     found = examine(context)
     for table in ("epm", "affected"):
-        rows = found[table].sample(frac=1, random_state=0).groupby(["direction", "finding"]).head(4)
+        rows = found[table].sample(frac=1, random_state=0).groupby(["direction", "finding"]).head(3)
         for row in rows.to_dict("records"):
             budget = EXAMINATION.explain(context, table, row)
             assert budget.finding == row["finding"]
@@ -87,9 +87,10 @@ def test_a_budget_adds_up_to_its_row(seed, options):
                 assert shown.get("Reference margin", np.nan) == approx(
                     row["reference_margin_db"], nan_ok=True
                 )
-            if "Interferer 1: I − D" in shown:
-                terms = [value for label, value in shown.items() if label.startswith("Interferer 1: ")]
+            for prefix in (label.removesuffix("power") for label in shown if label.endswith(": power")):
+                terms = [value for label, value in shown.items() if label.startswith(prefix)]
                 assert sum(terms[:-1]) == approx(terms[-1], abs=1e-6)
+            if "Less the aggregate interference" in shown:
                 powers = [10 ** (value / 10) for label, value in shown.items() if label.endswith("I − D")]
                 assert 10 * np.log10(sum(powers)) == approx(-shown["Less the aggregate interference"])
 

@@ -1,5 +1,7 @@
 """Findings, faults, choices of rows and conclusions."""
 
+import random
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -12,6 +14,7 @@ from tests.plain_plans import PlainPlans
 A = {"network": "A"}
 NEAR = {"network": "B", "longitude_deg": 3}
 ELSEWHERE = {"network": "C", "longitude_deg": 5, "channels": [20]}
+SPELLED = ("plan", "direction", "pattern", "polarization", "designator", "area")
 
 
 def values(rows, column, query=None):
@@ -59,13 +62,11 @@ def test_region_2_without_straps_is_never_a_silent_pass():
 def test_a_negative_margin_alone_does_not_make_a_conclusion():
     found = findings(plan_of(A | {"channels": [0, 1]}, {"network": "B", "longitude_deg": 8}))
     assert values(found["epm"], "finding", "network == 'A'") == {"unfavourable"}  # its own next channel
-    assert values(found["affected"], "basis") == {"within the threshold"}
+    assert values(found["affected"], "basis") == {"margin holds", "slight degradation"}
     assert concluded(found) == {"A": "favourable", "B": "favourable"}
 
 
-@pytest.mark.parametrize(
-    ("lon_deg", "basis"), [(9.2, "margin falls beyond the threshold"), (9.21, "beyond the arc")]
-)
+@pytest.mark.parametrize(("lon_deg", "basis"), [(9.2, "margin lost"), (9.21, "beyond the arc")])
 def test_the_arc_is_measured_less_the_tolerances(lon_deg, basis):
     found = findings(plan_of(A, {"network": "B", "longitude_deg": lon_deg, "power_dbw": 50}))
     assert values(found["affected"], "basis", "network == 'A'") == {basis}
@@ -113,6 +114,13 @@ def test_an_area_without_test_points_is_sampled_and_never_favourable():
     own = found["epm"].query("network == 'A'")
     assert own["point"].nunique() > 10
     assert values(own, "finding") == {"inconclusive"}
+
+
+def test_a_feeder_link_from_a_sampled_area_cannot_be_cleared():
+    found = findings(edit(plan_of(A, NEAR | {"power_dbw": -10}), "groups", {"group_id": "B-up"}, area=""))
+    for table in ("epm", "affected"):
+        assert values(found[table], "finding", "network == 'A' and direction == 'up'") == {"inconclusive"}
+        assert values(found[table], "finding", "network == 'A' and direction == 'down'") == {"favourable"}
 
 
 def test_annex_3_falls_back_for_a_carrier_with_no_symbol_rate():
@@ -242,3 +250,26 @@ def test_the_bureaus_margins_stand_beside_ours():
         ["overall", 11765.84, "West"],
     ]
     assert rows["bureau_difference_db"].tolist() == approx((rows["margin_db"] - [-1, 2]).tolist())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_spoiled_cell_changes_no_figure_that_remains(seed):
+    """Whatever is still examined must be what the sound input gives."""
+    chance, tables = random.Random(seed), random_plans(seed % 4, count=5)
+    options = {
+        "mask": chance.choice(["annex1", "annex3"]),
+        "propagation": chance.choice(["free-space", "p619"]),
+    }
+    sound = findings(tables, **options)
+    for _ in range(2):
+        row = chance.choice(tables[chance.choice(sorted(tables))])
+        numbers = [key for key, value in row.items() if not isinstance(value, str)]
+        row[chance.choice(numbers + [key for key in row if key in SPELLED])] = "?"
+    found = findings(tables, **options)
+    for spec in (EPM, AFFECTED):
+        kept = found[spec.name].query("finding != 'not examined' and margin_db == margin_db")
+        both = kept.merge(sound[spec.name], "left", list(spec.keys))
+        assert both["margin_db_x"].tolist() == approx(both["margin_db_y"].tolist(), abs=1e-9)
+        assert both.query("finding_x == 'favourable' and finding_y != 'favourable'").empty
+    for network, finding in concluded(found).items():
+        assert finding != "favourable" or concluded(sound)[network] == "favourable"

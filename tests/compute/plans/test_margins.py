@@ -1,5 +1,6 @@
 """The sums, against the reference cases and a plain calculation."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,9 +10,11 @@ from pytest import approx
 
 import examiner
 from examiner.compute import path_loss
+from examiner.compute.findings import examine
 from examiner.compute.plans import links
 from examiner.compute.plans.tables import AFFECTED, EPM
-from tests.invented_plans import RULES, findings, plan_of, random_plans
+from examiner.database import Contour, Diagram
+from tests.invented_plans import RULES, context_of, findings, plan_of, random_plans
 from tests.plain_plans import PlainPlans
 from tests.support import reference
 
@@ -117,3 +120,23 @@ def test_the_size_of_a_batch_changes_no_figure(monkeypatch):
             each[spec.name].sort_values(list(spec.keys), ignore_index=True) for each in (whole, pieces)
         )
         pd.testing.assert_frame_equal(one, other, check_exact=True)
+
+
+def test_contours_give_both_polarizations():
+    """On the contour, the two gains of the beam are 20 dB apart. Those of the station are 25 dB apart."""
+
+    def diagram(level_db, cross=None):
+        ring = Contour(
+            level_db, np.array([9.0, 10, 11, 10, 9]), np.array([40.0, 39, 40, 41, 40]), closed=True
+        )
+        return Diagram(0.0, ((10.0, 40.0, level_db + 4),), (ring,), cross)
+
+    context = context_of(plan_of({"network": "A"}, {"network": "B", "polarization": "CR"}))
+    drawn = {
+        "beams": context.db.beams.assign(contours="both"),
+        "diagrams": {"both": diagram(-4, diagram(-24))},
+    }
+    rows = examine(replace(context, db=replace(context.db, **drawn)))["epm"].query("direction == 'down'")
+    assert rows["ci_db"].tolist() == approx(
+        [-20 * np.log10(10 ** (-20 / 20) + 10 ** (-25 / 20))] * 4, abs=0.01
+    )
