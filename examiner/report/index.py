@@ -26,8 +26,9 @@ from examiner.report.views import worst_first
 MOST_PAIRS = 1_000_000  # of each table
 MOST_ROWS = 20_000  # of each table
 ALL_BUDGETS_UP_TO = 1_500  # rows of a table
-WORST_BUDGETS = 200  # of a longer one
+WORST_BUDGETS = 100  # of a longer one
 MOST_NOTES = 2_000  # changes, and problems
+_CANDIDATES = 200  # of a network's worst rows, for each that is kept
 PLAIN_UP_TO = 2_000_000  # characters
 
 
@@ -80,6 +81,9 @@ def _table(run: Run, spec: ResultTable, phrases: dict[str, int]) -> dict[str, An
         run, spec, None if total <= MOST_ROWS else max(MOST_ROWS // tally["wanted"].nunique(), 1)
     )
     explained = rows if len(rows) <= ALL_BUDGETS_UP_TO else rows.head(WORST_BUDGETS)
+    # Network by network, since an examination keeps only the last few filings at hand.
+    in_turn = sorted(enumerate(explained.to_dict("records")), key=lambda each: each[1][spec.wanted])
+    budgets = {position: _budget(run, spec.name, row, phrases) for position, row in in_turn}
     return {
         "name": spec.name,
         "title": title_of_table(spec.name),
@@ -92,7 +96,7 @@ def _table(run: Run, spec: ResultTable, phrases: dict[str, int]) -> dict[str, An
             len(pairs),
         ),
         "rows": _grid(rows, total),
-        "budgets": [_budget(run, spec.name, row, phrases) for row in explained.to_dict("records")],
+        "budgets": [budgets[position] for position in range(len(explained))],
     }
 
 
@@ -111,12 +115,13 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
         return piece
     rank = pc.index_in(piece["finding"], pa.array(list(COLOURS))).to_numpy()
     margin_db = piece[spec.margin].to_numpy() if spec.margin else np.zeros(len(rank))
-    order = np.lexsort([margin_db, rank])
+    gravity = rank * 1e4 + np.clip(np.nan_to_num(margin_db.astype(float), nan=1e3), -1e3, 1e3)
+    last = min(_CANDIDATES * share, len(rank)) - 1
+    order = np.flatnonzero(gravity <= np.partition(gravity, last)[last])
+    order = order[np.argsort(gravity[order], kind="stable")]
     if spec.interfering:
-        interferer = pd.Series(
-            piece[spec.interfering].combine_chunks().dictionary_encode().indices.to_numpy()
-        )
-        turn = interferer[order].groupby(interferer[order].to_numpy()).cumcount().to_numpy()
+        interferers = piece[spec.interfering].take(order).to_pandas()
+        turn = interferers.groupby(interferers).cumcount().to_numpy()
         order = order[np.lexsort([turn, rank[order] == len(COLOURS) - 1])]
     return piece.take(order[:share])
 

@@ -14,7 +14,7 @@ from examiner.report.views import Cell, Column, Figure, Table, finding_style, ta
 from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
-_MOST_ASKED_FOR_RULES = 100
+_MOST_ASKED_FOR_RULES = 30
 _SIGNS = {"unfavourable": "▼", "not examined": " !", "inconclusive": " ?", "favourable": ""}
 
 

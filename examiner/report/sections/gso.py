@@ -147,7 +147,7 @@ def _counts(pairs: pd.DataFrame) -> Table:
         f"{side.capitalize()}, {'not counted' if apart else 'counted'} in the conclusion"
         for apart, side in zip(sums["apart"], sums["side"], strict=True)
     ]
-    cleared = [Column("cleared", "Of these, cleared", "count")] if sums["cleared"].any() else []
+    cleared = [Column("cleared", "Cleared by Res. 762", "count")] if sums["cleared"].any() else []
     columns = Column("title", "Findings"), *count_columns(sums), *cleared, WORST_MARGIN
     return table(sums.assign(title=titles), "ci", *columns)
 
