@@ -82,7 +82,7 @@ def render(
     """Writes the reports into `out`. `before` is the `files` of the last run there."""
     run, style = Run(context, results), Style(templates, logo)
     identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
-    batch = _Batch(out, style, identity, before or {})
+    batch = _Batch(out, style, identity, before or {}, remarks=run.warnings)
     inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
         documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run), inputs)]

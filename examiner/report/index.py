@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 from markupsafe import Markup
 
 from examiner.compute.base import ResultTable
-from examiner.compute.registry import examination_of
 from examiner.database import without_rows
 from examiner.report.changes import cases
 from examiner.report.palette import COLOURS
 from examiner.report.run import COUNTS, Run, totals
 from examiner.report.sections import section_of, title_of_table
+from examiner.report.subject import budget_of
 from examiner.report.text import printable
 from examiner.report.views import worst_first
 
@@ -41,13 +41,16 @@ class IndexReport:
 def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
     """`pdfs` are the reports that the page may link to."""
     present, tables = set(pdfs), set(run.results.tally["table"].unique())
+    specs = sorted(
+        (run.specs[name] for name in run.specs if name in tables), key=lambda spec: not spec.decisive
+    )
     phrases: dict[str, int] = {}  # budgets repeat themselves, so they refer to their text by number
     data = {
         "scope": run.scope,
         "summary": "summary.pdf" in present,
         "order": [printable(name) for name in run.west_to_east],
         "networks": _grid(_networks(run, present)),
-        "tables": [_table(run, spec, phrases) for name, spec in run.specs.items() if name in tables],
+        "tables": [_table(run, spec, phrases) for spec in specs],
         "phrases": list(phrases),
         "changes": _changes(run),
         "problems": _grid(run.problems.head(MOST_NOTES), len(run.problems)),
@@ -127,10 +130,7 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
 
 
 def _budget(run: Run, table: str, row: Any, phrases: dict[str, int]) -> dict[str, Any]:
-    try:
-        budget = examination_of(table).explain(run.context, table, row)
-    except Exception as error:  # the page says so, and keeps all its other rows
-        return {"title": "The budget could not be worked out", "lines": [], "notes": [repr(error)]}
+    budget = budget_of(run.context, table, row, run.warnings)
 
     def numbered(text: str) -> int:
         return phrases.setdefault(printable(text), len(phrases))
@@ -148,7 +148,7 @@ def _budget(run: Run, table: str, row: Any, phrases: dict[str, int]) -> dict[str
     total = (
         None if budget.total_db is None else (budget.total_label, *_numbers(np.array([budget.total_db]), 2))
     )
-    notes = [printable(without_rows(note)) for note in budget.notes]
+    notes = [printable(note) for note in budget.notes]
     return {"title": printable(budget.title), "lines": lines, "total": total, "notes": notes}
 
 

@@ -49,7 +49,7 @@ def network_report(run: Run, name: str) -> NetworkReport:
     for key, finding, reason in run.conclusions[name]:
         examination, section = run.examinations[key], section_of(key)
         own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
-        subjects.append(Subject(name, examination, run.context, run.results, own))
+        subjects.append(Subject(name, examination, run.context, run.results, own, run.warnings))
         view = section.view(subjects[-1])
         parts.append(
             Part(

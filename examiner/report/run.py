@@ -28,6 +28,7 @@ _SEVERITIES = {"error": 0, "warning": 1, "note": 2}
 class Run:
     context: Context
     results: Results
+    warnings: list[str] = field(default_factory=list)
     _rules_used: dict[tuple[str, str], list[Rule]] = field(default_factory=dict)
 
     @cached_property
@@ -47,12 +48,12 @@ class Run:
 
     @cached_property
     def conclusions(self) -> dict[str, list[tuple[str, str, str]]]:
-        """The examination, finding and reason of each conclusion, by network or system."""
+        """The examination, finding and reason of each conclusion, by network or system; the worst first."""
         found: dict[str, list[tuple[str, str, str]]] = {}
         rows = self.results.conclusions[["network", "examination", "finding", "reason"]]
         for name, examination, finding, reason in sorted(rows.itertuples(index=False)):
             found.setdefault(name, []).append((examination, finding, without_rows(reason)))
-        return found
+        return {name: sorted(each, key=lambda row: -FINDINGS.index(row[1])) for name, each in found.items()}
 
     @cached_property
     def digests(self) -> dict[str, str]:
@@ -65,7 +66,7 @@ class Run:
         }
 
     def finding_of(self, name: str) -> str:
-        return max((finding for _, finding, _ in self.conclusions[name]), key=FINDINGS.index)
+        return self.conclusions[name][0][1]
 
     @cached_property
     def files(self) -> dict[str, str]:

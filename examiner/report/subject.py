@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from examiner.compute.base import Context, Examination, ResultTable
 from examiner.compute.budget import Budget
+from examiner.compute.registry import examination_of
 from examiner.database import without_rows
 from examiner.results import Results
 
@@ -19,6 +21,7 @@ class Subject:
     results: Results
     # The rows of `Results.tally` for this examination's tables, with this name on either side.
     tally: pd.DataFrame
+    warnings: list[str] = field(default_factory=list)
     _read: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict)
 
     def spec(self, table: str) -> ResultTable:
@@ -39,11 +42,7 @@ class Subject:
     def budgets(self, table: str, rows: pd.DataFrame, limit: int = 2) -> list[Budget]:
         """The budgets of the first rows."""
         records = rows.head(limit).to_dict("records")
-        budgets = (
-            self.examination.explain(self.context, table, {str(key): value for key, value in row.items()})
-            for row in records
-        )
-        return [replace(budget, notes=tuple(map(without_rows, budget.notes))) for budget in budgets]
+        return [budget_of(self.context, table, row, self.warnings) for row in records]
 
     def _rows(self, table: str, side: str, wanted: Collection[str] | None = None) -> pd.DataFrame:
         if (table, side) not in self._read:
@@ -56,3 +55,13 @@ class Subject:
                 rows = self.results.rows(table, wanted=wanted, interfering=[self.name])
             self._read[table, side] = rows
         return self._read[table, side]
+
+
+def budget_of(context: Context, table: str, row: dict[Any, Any], warnings: list[str]) -> Budget:
+    """A budget that fails is a warning and a gap on the page, since the finding itself still stands."""
+    try:
+        budget = examination_of(table).explain(context, table, row)
+    except Exception as error:
+        warnings.append(f"A budget of the {table} table could not be worked out ({type(error).__name__}).")
+        return Budget("This budget could not be worked out", row["finding"], (), (repr(error),))
+    return replace(budget, notes=tuple(map(without_rows, budget.notes)))
