@@ -127,7 +127,7 @@ def spectrum(axes: "Axes", names: Sequence[str], bands: Sequence[Band]) -> None:
     kinds = {ACCENT: "this network", OTHER: "shared with it", RULE: "not shared"}
     handles: list[object] = [Patch(color=colour, label=kinds[colour]) for colour in kinds if bars[colour]]
     if marks:
-        label = "worst case of an unfavourable finding"
+        label = "unfavourable finding"
         handles += axes.plot(
             *np.transpose(marks), "v", color=COLOURS["unfavourable"], ms=4, mew=0, label=label
         )

@@ -66,6 +66,8 @@ def spectrum(db: Database, name: str, others: Sequence[str], adverse: pd.DataFra
     if not bands or not others:
         return None
     caption = "Bands in MHz, each to its own scale, and their use by the networks with the worst margins."
+    if len(adverse):
+        caption += " A finding is marked at its worst frequency."
     if len(bands) > _MOST_BANDS:
         caption += f" Of {len(bands)} bands, those with the most unfavourable findings are shown."
         order = np.argsort([-sum(map(len, band.adverse_mhz)) for band in bands], kind="stable")

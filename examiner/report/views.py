@@ -12,7 +12,7 @@ from examiner.report.palette import COLOURS
 if TYPE_CHECKING:
     import pandas as pd
 
-_PAGE_WIDTH = 125  # characters
+_PAGE_WIDTH = 122  # characters
 
 
 class Column(NamedTuple):
@@ -144,7 +144,7 @@ def _widths_percent(columns: Sequence[Column], cells: Sequence[Sequence[Cell]]) 
     for column, texts in zip(columns, cells, strict=True):
         lengths = [len(word) for word in column.label.split()] + [len(column.label) // 2]
         lengths += [min(len(cell.text), 200) + sum(map(str.isupper, cell.text[:30])) // 4 for cell in texts]
-        widths.append(max(lengths) + 3.0)
+        widths.append(max(lengths) + (6.0 if column.kind == "finding" else 3.0))
     wanted = np.array(widths)
     gives_way = np.array([column.kind == "text" for column in columns])
     for usual in range(60, 9, -1):  # a column of longer text keeps a little more
