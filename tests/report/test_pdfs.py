@@ -51,6 +51,11 @@ def test_the_later_network_has_both_budgets_and_the_earlier_shows_them_apart(pai
         assert spelled(margin_db) in early
     assert "emissions: G0-0, 36M0G7W" in late
     assert "worst point" in late
+    cut_db = float(
+        re.search(r"Lower the power and density of \w+'s downlink carriers by ([\d.]+) dB", late)[1]
+    )
+    assert cut_db == pytest.approx(-pair.results.rows("ci")["margin_db"].min(), abs=0.011)
+    assert "would clear" not in early
     assert "tolerance" in late.partition("Assumed, or")[2]
     assert "ci.adjustment[1]" in late
     assert "do not count in the conclusion" not in late

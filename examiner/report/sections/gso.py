@@ -16,11 +16,13 @@ from examiner.report.run import FINDING, WORST_MARGIN, count_columns, totals
 from examiner.report.subject import Subject
 from examiner.report.views import Column, Figure, Table, table, worst_first
 from examiner.report.wording import number, signed
+from examiner.study.remedies import Remedy, remedies
 
 TITLE = "C/I under No. 11.32A"
 _MOST_NETWORKS = 25
 _MOST_ROWS = 20
 _FEWEST_ROWS = 3  # shown even where all are favourable
+_MOST_GROUPS_FOR_REMEDIES = 1_500
 _LINKS = {"up": "uplink", "down": "downlink"}
 _NETWORK = Column("other", "Network")
 _ROW_COLUMNS = (
@@ -54,6 +56,13 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Remedies:
+    wanted: str
+    interfering: str
+    options: Table  # empty where the search was not made
+
+
+@dataclass(frozen=True)
 class View:
     highlights: list[str]
     counts: Table
@@ -66,6 +75,7 @@ class View:
     screens: Table
     screens_passed: int
     cases: list[Case]
+    remedies: Remedies | None
     spectrum: Figure | None
 
 
@@ -91,6 +101,7 @@ def view(subject: Subject) -> View:
         screens=screens,
         screens_passed=screens_passed,
         cases=[_case(subject, row, min(each["margin_db"] for each in worst)) for row in worst],
+        remedies=_remedies(subject, worst),
         spectrum=gso_figures.spectrum(subject.context.db, subject.name, list(others["other"][:8]), adverse),
     )
 
@@ -234,6 +245,24 @@ def _case(subject: Subject, row: dict[str, Any], least_db: float) -> Case:
     is_mapped = row["finding"] != FAVOURABLE or row["margin_db"] == least_db
     figure = gso_figures.case_map(subject.context, row) if is_mapped else None
     return Case(row["side"], row["other"], row["counted"], budget, figure)
+
+
+def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
+    """For the one worst pair that stands against the network, since a search takes a second or more."""
+    adverse = [row for row in worst if row["counted"] and row["finding"] == UNFAVOURABLE]
+    if not adverse:
+        return None
+    row = min(adverse, key=lambda row: row["margin_db"])
+    pair = row["wanted_network"], row["interfering_network"]
+    groups = subject.context.db.groups["network"].isin(pair).sum()
+    found = remedies(subject.context, *pair) if groups <= _MOST_GROUPS_FOR_REMEDIES else []
+    rows = pd.DataFrame(found, columns=Remedy._fields)
+    columns = (
+        Column("direction", "Link"),
+        Column("text", "Remedy"),
+        Column("margin_db", "Worst margin then (dB)", "margin"),
+    )
+    return Remedies(*pair, table(rows, "", *columns))
 
 
 def _highlight(row: dict[str, Any]) -> str:
