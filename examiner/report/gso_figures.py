@@ -33,7 +33,7 @@ def case_map(context: Context, row: Mapping[str, Any]) -> Figure | None:
         points.append(("interfering station", np.array([[lon_deg, lat_deg]])))
         caption += f", and the interfering one at {latitude(lat_deg)}, {longitude(lon_deg)}"
     caption += ". Contours are relative to each beam's peak. Coasts: Natural Earth."
-    return Figure(charts.case_map, (wanted, other, points), caption, height_mm=72)
+    return Figure(charts.case_map, (wanted, other, points), caption, height_mm=84)
 
 
 def _footprint(db: Database, coverage: Coverage, row: Mapping[str, Any], side: str) -> charts.Footprint:

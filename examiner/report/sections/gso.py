@@ -23,6 +23,7 @@ _MOST_NETWORKS = 25
 _MOST_ROWS = 20
 _FEWEST_ROWS = 3  # shown even where all are favourable
 _MOST_GROUPS_FOR_REMEDIES = 1_500
+_MOST_REGIONS_FOR_REMEDIES = 8  # groups whose stations may stand anywhere in a region
 _LINKS = {"up": "uplink", "down": "downlink"}
 _NETWORK = Column("other", "Network")
 _ROW_COLUMNS = (
@@ -254,8 +255,11 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
         return None
     row = min(adverse, key=lambda row: row["margin_db"])
     pair = row["wanted_network"], row["interfering_network"]
-    groups = subject.context.db.groups["network"].isin(pair).sum()
-    found = remedies(subject.context, *pair) if groups <= _MOST_GROUPS_FOR_REMEDIES else []
+    db = subject.context.db
+    areas = db.groups["area_index"][db.groups["network"].isin(pair)]
+    is_region = (areas < 0) | areas.isin(list(db.outlines))
+    is_quick = len(areas) <= _MOST_GROUPS_FOR_REMEDIES and is_region.sum() <= _MOST_REGIONS_FOR_REMEDIES
+    found = remedies(subject.context, *pair) if is_quick else []
     rows = pd.DataFrame(found, columns=Remedy._fields)
     columns = (
         Column("direction", "Link"),
