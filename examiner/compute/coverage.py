@@ -92,14 +92,19 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
     )
 
 
-def with_weak_sites(coverage: Coverage, excess_db: Floats, beam_rows: Ints) -> Coverage:
-    """Adds to each sample the weakest sites under an excess loss, at two rows of its table for each beam."""
+def with_weak_sites(coverage: Coverage, excess_db: Floats, beam_rows: Ints, *, simplified: bool) -> Coverage:
+    """Adds to each sample the weakest sites under other options.
+
+    They are the simplified geometry, and an excess loss at two rows of its table for each beam, or -1.
+    """
     from examiner.compute.areas.weakest import weakest_sites
 
     views = np.flatnonzero(coverage.view_continuous)
     beam, first = coverage.view_beam[views], coverage.view_first_site
     excess = excess_db, beam_rows[beam]
-    owner, weak = weakest_sites(coverage.beams, coverage.edges, beam, coverage.view_edges[views], excess)
+    owner, weak = weakest_sites(
+        coverage.beams, coverage.edges, beam, coverage.view_edges[views], excess, simplified=simplified
+    )
     added = _sites(coverage.beams, beam[owner], weak["lon_deg"], weak["lat_deg"], np.full(len(weak), -1))
     return replace(
         coverage,
@@ -130,7 +135,7 @@ def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, list[str]]:
         if drawings[chosen[0, beam]].peak_assumed:
             assumption[beam] = joined(assumption[beam], "no boresight: the peak is amid the highest contour")
     rings = [drawing.rings for drawing in drawings]
-    peak_dbi = db.beams["gain_dbi"].to_numpy()
+    peak_dbi = np.nan_to_num(db.beams["gain_dbi"].to_numpy())
     return build_beams(shapes.sat_lon_deg, peak_dbi, ellipses, rings, *chosen), assumption
 
 

@@ -14,7 +14,7 @@ from examiner.radio.contours.faces import build_contours
 from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db
 from examiner.radio.contours.rings import Ring
 from examiner.radio.geometry import ORBIT_RADIUS_KM, satellite_km, site_km
-from examiner.radio.jit import inner, kernel
+from examiner.radio.jit import inner, kernel, routine
 
 _VECTORS = ("axis", "major", "minor")  # unit vectors: along the beam, and along its ellipse's two axes
 BEAM = np.dtype(
@@ -105,7 +105,7 @@ def in_view(record: Records, x_km: float, y_km: float, z_km: float) -> tuple[flo
     return east_km * per_km, z_km * per_km
 
 
-@inner
+@routine
 def _drawn_gain_db(contours: Contours, record: Records, x_km: float, y_km: float, z_km: float) -> float:
     u, v = in_view(record, x_km, y_km, z_km)
     face = face_at(contours, record.first_ring, record.end_ring, u, v)

@@ -89,6 +89,15 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
+def routine(function: Function) -> Function:
+    """As `inner`, but not copied into each caller: for a large function, whose copies compile slowly."""
+    compiled: Any = _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    # Numba would compile it once more for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, named: template(tuple(map(numba.types.unliteral, args)), named)
+    return cast(Function, compiled)
+
+
 @inner
 def lesser(a: float, b: float) -> float:
     """`min` in one instruction: Numba's own also looks for NaN."""

@@ -12,22 +12,24 @@ from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Records
 from examiner.radio.beams import BeamSet, in_view, off_axis
 from examiner.radio.contours.gain import face_at, survey_face
-from examiner.radio.jit import inner
+from examiner.radio.jit import inner, routine
 
 # One beam's gain at one site, relative to its peak. Angles are as the satellite sees them.
 #   an ellipse:  `r` and `phi0_deg`, as in its pattern
 #   contours:    beyond `clear_deg` the slope may be greater by `steeper` (dB per degree); beyond `reach_deg`
-#                lies a further contour, and so anything; `bend` is the slope here over the width of the face
+#                lies a further contour, and so anything; `bend` is the slope here over the width of the face;
+#                within `flat_deg` the gain does not change
 SAMPLE = np.dtype(
     [
         *(
             (name, np.float64)
-            for name in ("gain_db", "r", "phi0_deg", "clear_deg", "steeper", "reach_deg", "bend")
+            for name in ("gain_db", "r", "phi0_deg", "clear_deg", "steeper", "reach_deg", "bend", "flat_deg")
         ),
         ("beam", np.int64),
     ]
 )
-_BEND_SHARE = 0.5
+# Contours have no formula to bound them. These shares are set by trials against dense grids.
+_BEND_SHARE, _STEEPER_SHARE, _REACH_SHARE = 0.2, 0.6, 1.5
 
 
 @inner
@@ -36,7 +38,7 @@ def is_flat(record: Records) -> bool:
     return flat
 
 
-@inner
+@routine
 def take_sample(
     sample: Records, beams: BeamSet, beam: int, x_km: float, y_km: float, z_km: float, upward: bool
 ) -> None:
@@ -45,8 +47,8 @@ def take_sample(
     if record.end_ring:
         u, v = in_view(record, x_km, y_km, z_km)
         face = beams.contours.rings[face_at(beams.contours, record.first_ring, record.end_ring, u, v)]
-        gain_db, sample.clear_deg, sample.steeper, sample.reach_deg, sample.bend = survey_face(
-            beams.contours, face, u, v, upward
+        gain_db, sample.clear_deg, sample.steeper, sample.reach_deg, sample.bend, sample.flat_deg = (
+            survey_face(beams.contours, face, u, v, upward)
         )
     elif record.kind != FLAT:
         sample.r, sample.phi0_deg = off_axis(record, x_km, y_km, z_km)
@@ -59,9 +61,9 @@ def unseen_db(sample: Records, record: Records, radius_deg: float, upward: bool)
     """The allowance for a cell of this radius that has the sample at a corner."""
     room_db: float = -sample.gain_db if upward else sample.gain_db + record.peak_dbi - record.floor_dbi
     if record.end_ring:
-        if radius_deg > sample.reach_deg:
+        if radius_deg > _REACH_SHARE * sample.reach_deg:
             return room_db
-        steeper_db = sample.steeper * max(radius_deg - sample.clear_deg, 0.0)
+        steeper_db = _STEEPER_SHARE * sample.steeper * max(radius_deg - sample.clear_deg, 0.0)
         allowance_db: float = min(steeper_db + _BEND_SHARE * sample.bend * radius_deg**2, room_db)
         return allowance_db
     if record.kind == FLAT or not upward:  # an ellipse has no nulls

@@ -2,36 +2,37 @@
 
 import math
 
-from examiner.compute.areas.probes import FAR, OWN
+from examiner.compute.areas.probes import FAR, OWN, gain_db
 from examiner.compute.areas.space import Scene, Space
+from examiner.compute.areas.tree import ROOT
 from examiner.radio.antennas.compiled import curve_peak_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner, lesser, routine
 from examiner.radio.lobes import is_flat, unseen_db
 
 Corners = tuple[int, int, int, int]  # probes: south-west, south-east, north-west, north-east
 
-# Of a second difference. A parabola strays by 1/8 of it; a crease by up to all of it, but only where that is
-# least, next to a corner.
-_BEND_SHARE = 0.4
+# Of a second difference. A parabola strays by 1/8 of it, and a crease by more; this is set by trials.
+_BEND_SHARE = 0.25
+_LARGEST_PLAIN_DEG = 40.0  # the corners of a larger region may not be its farthest points
 
 
 @inner
 def is_uneven(space: Space, cell: int) -> bool:
     """Whether the station's pattern may change formula, and so jump or turn, within a split cell."""
-    aim, low, high = space.aim[0], math.inf, -math.inf
+    aim, low, high = space.aim, math.inf, -math.inf
     if aim.first_piece < 0 or aim.first_break == math.inf:
         return False
     for node in range(9):
         log_angle = space.probes[space.lattices[cell, node]].log_angle
-        low, high = min(low, log_angle), max(high, log_angle)
+        low, high = lesser(low, log_angle), greater(high, log_angle)
     slack = (high - low) / 4
     uneven: bool = low - slack <= aim.last_break and high + slack >= aim.first_break
     return uneven
 
 
-@inner
+@routine
 def _bend(space: Space, cell: int, first: int, step: int, uneven: bool) -> tuple[float, float, float]:
     """Second differences along a line of the lattice: of the level, of the ratio and of the angle."""
     lattices, probes = space.lattices, space.probes
@@ -58,42 +59,58 @@ def bends(space: Space, cell: int, quarter: int, uneven: bool) -> tuple[float, f
     south, north = _bend(space, cell, 3 * row, 1, uneven), _bend(space, cell, 3 * row + 3, 1, uneven)
     west, east = _bend(space, cell, column, 3, uneven), _bend(space, cell, column + 1, 3, uneven)
     return (
-        _BEND_SHARE * (max(south[0], north[0]) + max(west[0], east[0])),
-        _BEND_SHARE * (max(south[1], north[1]) + max(west[1], east[1])),
-        _BEND_SHARE * (max(south[2], north[2]) + max(west[2], east[2])),
+        _BEND_SHARE * (greater(south[0], north[0]) + greater(west[0], east[0])),
+        _BEND_SHARE * (greater(south[1], north[1]) + greater(west[1], east[1])),
+        _BEND_SHARE * (greater(south[2], north[2]) + greater(west[2], east[2])),
     )
 
 
-@inner
-def station_peak_dbi(scene: Scene, space: Space, corners: Corners, log_allowance: float) -> float:
+@routine
+def station_peak_dbi(pieces: Records, space: Space, corners: Corners, log_allowance: float) -> float:
     low, high = math.inf, -math.inf
     for index in corners:
-        low, high = min(low, space.probes[index].log_angle), max(high, space.probes[index].log_angle)
+        low, high = lesser(low, space.probes[index].log_angle), greater(high, space.probes[index].log_angle)
     low, high = low - log_allowance, high + log_allowance
-    return curve_peak_dbi(scene.station_pieces, space.aim[0].first_piece, 10.0**low, low, 10.0**high, high)
+    return curve_peak_dbi(pieces, space.aim.first_piece, 10.0**low, low, 10.0**high, high)
 
 
-@inner
+@routine
 def _half_angle_deg(a: Records, b: Records, side: int) -> float:
     """Half the angle between two sites at a satellite, plus the bulge of the ground between them."""
     a_km, b_km = (a.far_km, b.far_km) if side == FAR else (a.own_km, b.own_km)
     chord_squared = (a.x_km - b.x_km) ** 2 + (a.y_km - b.y_km) ** 2 + (a.z_km - b.z_km) ** 2
-    angle = math.sqrt(max(chord_squared - (a_km - b_km) ** 2, 0.0) / (a_km * b_km))
+    angle = math.sqrt(greater(chord_squared - (a_km - b_km) ** 2, 0.0) / (a_km * b_km))
     return math.degrees(angle / 2 + chord_squared * (1 / (8 * EARTH_RADIUS_KM * ORBIT_RADIUS_KM)))
 
 
-@inner
-def unseen_gain_db(scene: Scene, space: Space, corners: Corners, side: int) -> float:
+@routine
+def unseen_gain_db(beams: Records, space: Space, corners: Corners, side: int) -> float:
     """A rise of the far beam, or a fall of the own one, that the corners do not show."""
-    state, probes = space.state[0], space.probes
-    record = scene.beams.records[state.far_beam if side == FAR else state.own_beam]
+    state, probes = space.state, space.probes
+    record = beams[state.far_beam if side == FAR else state.own_beam]
     if is_flat(record) or (side == OWN and record.end_ring == 0):
         return 0.0
-    radius_deg = max(
+    radius_deg = greater(
         _half_angle_deg(probes[corners[0]], probes[corners[3]], side),
         _half_angle_deg(probes[corners[1]], probes[corners[2]], side),
     )
     most_db = 0.0
     for index in corners:
-        most_db = max(most_db, unseen_db(space.samples[index, side], record, radius_deg, side == FAR))
+        most_db = greater(most_db, unseen_db(space.samples[index, side], record, radius_deg, side == FAR))
     return most_db
+
+
+@routine
+def far_beam_is_plain(scene: Scene, space: Space) -> bool:
+    """Whether the far beam has one gain all over the region."""
+    record, root = scene.beams.records[space.state.far_beam], space.cells[ROOT]
+    if record.end_ring == 0 or root.north_deg - root.south_deg > _LARGEST_PLAIN_DEG:
+        return is_flat(record)
+    centre = space.lattices[ROOT, 4]
+    gain_db(scene.beams, space, centre, FAR)
+    flat_deg = space.samples[centre, FAR].flat_deg
+    for node in range(9 if flat_deg else 1):
+        radius_deg = 2 * _half_angle_deg(space.probes[centre], space.probes[space.lattices[ROOT, node]], FAR)
+        if radius_deg >= flat_deg:
+            return False
+    return True

@@ -2,9 +2,9 @@
 
 import math
 
-from examiner.compute.areas.space import Scene, Space
+from examiner.compute.areas.space import Space
 from examiner.radio.arrays import Floats, Records
-from examiner.radio.jit import inner
+from examiner.radio.jit import inner, routine
 from examiner.radio.view import HORIZON_COSINE
 
 _INSIDE_COSINE = HORIZON_COSINE + 1e-8  # a few centimetres within the horizon, so that rounding hides no site
@@ -13,7 +13,7 @@ _GRAZING_STEP_DEG = 0.25
 _ARC_STEP = math.radians(1.0)
 
 
-@inner
+@routine
 def is_in_region(edges: Floats, state: Records, east_deg: float, lat_deg: float) -> bool:
     inside = False
     for k in range(state.first_edge, state.end_edge):
@@ -23,7 +23,7 @@ def is_in_region(edges: Floats, state: Records, east_deg: float, lat_deg: float)
     return inside
 
 
-@inner
+@routine
 def _clearance(state: Records, east_deg: float, lat_deg: float) -> float:
     """Positive within the far horizon."""
     toward = math.cos(math.radians(lat_deg)) * math.cos(math.radians(east_deg - state.far_east_deg))
@@ -37,9 +37,9 @@ def box_is_seen(state: Records, west_deg: float, south_deg: float, east_deg: flo
     return min(_clearance(state, west_deg, lat_deg), _clearance(state, east_deg, lat_deg), 90 - lat_deg) > 0
 
 
-@inner
+@routine
 def add_piece(space: Space, x0: float, y0: float, x1: float, y1: float) -> None:
-    state, pieces = space.state[0], space.pieces
+    state, pieces = space.state, space.pieces
     if state.pieces == len(pieces):
         state.full = True
         return
@@ -48,10 +48,10 @@ def add_piece(space: Space, x0: float, y0: float, x1: float, y1: float) -> None:
     state.pieces += 1
 
 
-@inner
-def lay_border(scene: Scene, space: Space) -> None:
+@routine
+def lay_border(edges: Floats, space: Space) -> None:
     """Fills `space.pieces` from its start."""
-    state, edges = space.state[0], scene.edges
+    state = space.state
     state.pieces, crossings = 0, 0
     for k in range(state.first_edge, state.end_edge):
         x0, y0, x1, y1 = edges[k, 0], edges[k, 1], edges[k, 2], edges[k, 3]
@@ -77,15 +77,15 @@ def lay_border(scene: Scene, space: Space) -> None:
             x, y, start = to_x, to_y, next_end
     for k in range(crossings):
         until = space.numbers[k + 1] if k + 1 < crossings else space.numbers[0] + 2 * math.pi
-        _add_arc(scene, space, space.numbers[k], until)
+        _add_arc(edges, space, space.numbers[k], until)
 
 
-@inner
+@routine
 def _cross(
     space: Space, crossings: int, seen_x: float, seen_y: float, hidden_x: float, hidden_y: float
 ) -> int:
     """Adds the visible part of an edge, and puts the azimuth of its end among the sorted ones."""
-    state, x, y = space.state[0], seen_x, seen_y
+    state, x, y = space.state, seen_x, seen_y
     for _ in range(24):
         middle_x, middle_y = (x + hidden_x) / 2, (y + hidden_y) / 2
         if _clearance(state, middle_x, middle_y) >= 0:
@@ -106,18 +106,18 @@ def _cross(
     return crossings + 1
 
 
-@inner
+@routine
 def _on_horizon(state: Records, azimuth: float) -> tuple[float, float]:
     east_deg = state.far_east_deg + math.degrees(math.atan2(_INSIDE_SINE * math.cos(azimuth), _INSIDE_COSINE))
     return east_deg, math.degrees(math.asin(_INSIDE_SINE * math.sin(azimuth)))
 
 
 @inner
-def _add_arc(scene: Scene, space: Space, start: float, end: float) -> None:
+def _add_arc(edges: Floats, space: Space, start: float, end: float) -> None:
     """The horizon from one crossing to the next, if it runs within the region."""
-    state = space.state[0]
+    state = space.state
     x, y = _on_horizon(state, (start + end) / 2)
-    if not is_in_region(scene.edges, state, x, y):
+    if not is_in_region(edges, state, x, y):
         return
     steps = math.ceil((end - start) / _ARC_STEP)
     x, y = _on_horizon(state, start)

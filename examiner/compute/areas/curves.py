@@ -6,24 +6,22 @@ Patterns that differ there only by a constant have the same worst sites, so one 
 import math
 
 from examiner.compute.areas.probes import take_bearing
-from examiner.compute.areas.space import Scene, Space
-from examiner.compute.areas.tree import ROOT, split
+from examiner.compute.areas.space import PROFILE_ANGLES, Space
+from examiner.compute.areas.tree import ROOT
 from examiner.radio.antennas.compiled import curve_gain_dbi
-from examiner.radio.arrays import Ints
+from examiner.radio.arrays import Ints, Records
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import inner, routine
 
 _ALIKE_DB = 0.005
-_SAMPLES = 5
 # The angle at a site that sees both satellites, over the geocentric one.
 _LEAST_SHARE, _MOST_SHARE = 0.99, ORBIT_RADIUS_KM / (ORBIT_RADIUS_KM - EARTH_RADIUS_KM)
 
 
 @inner
-def _angles_deg(scene: Scene, space: Space) -> tuple[float, float]:
+def _angles_deg(space: Space) -> tuple[float, float]:
     """A range that takes in the region's."""
-    state, probes, lattices = space.state[0], space.probes, space.lattices
-    split(scene, space, ROOT)
+    state, probes, lattices = space.state, space.probes, space.lattices
     low, high, across, up = math.inf, 0.0, 0.0, 0.0
     for node in range(9):
         probe = probes[lattices[ROOT, node]]
@@ -39,14 +37,14 @@ def _angles_deg(scene: Scene, space: Space) -> tuple[float, float]:
     return max(low - slack, _LEAST_SHARE * state.gap_deg), min(high + slack, _MOST_SHARE * state.gap_deg)
 
 
-@inner
-def sort_curves(scene: Scene, space: Space, first_pieces: Ints, first: int, end: int) -> None:
+@routine
+def sort_curves(pieces: Records, space: Space, first_pieces: Ints, first: int, end: int) -> None:
     """Fills `space.shapes` with one of each shape among `first_pieces[first:end]`."""
-    state, pieces, shapes, numbers = space.state[0], scene.station_pieces, space.shapes, space.numbers
-    low, high = _angles_deg(scene, space)
-    for k in range(_SAMPLES):
-        numbers[k] = low + (high - low) * k / (_SAMPLES - 1)
-        numbers[_SAMPLES + k] = math.log10(max(numbers[k], 1e-12))
+    state, shapes, numbers = space.state, space.shapes, space.numbers
+    low, high = _angles_deg(space)
+    for k in range(PROFILE_ANGLES):
+        numbers[k] = low + (high - low) * k / (PROFILE_ANGLES - 1)
+        numbers[PROFILE_ANGLES + k] = math.log10(max(numbers[k], 1e-12))
     state.shapes = 0
     for curve in range(first, end):
         if state.shapes == len(shapes):
@@ -54,9 +52,9 @@ def sort_curves(scene: Scene, space: Space, first_pieces: Ints, first: int, end:
             return
         shape, piece = shapes[state.shapes], first_pieces[curve]
         shape.first_piece, shape.first_break, shape.last_break = piece, math.inf, -math.inf
-        start_dbi = curve_gain_dbi(pieces, piece, numbers[0], numbers[_SAMPLES])
-        for k in range(1, _SAMPLES):
-            gain_dbi = curve_gain_dbi(pieces, piece, numbers[k], numbers[_SAMPLES + k])
+        start_dbi = curve_gain_dbi(pieces, piece, numbers[0], numbers[PROFILE_ANGLES])
+        for k in range(1, PROFILE_ANGLES):
+            gain_dbi = curve_gain_dbi(pieces, piece, numbers[k], numbers[PROFILE_ANGLES + k])
             space.profiles[state.shapes, k] = gain_dbi - start_dbi
         while pieces[piece].until_deg <= high:
             if pieces[piece].until_deg > low:
@@ -71,7 +69,7 @@ def _is_new(space: Space, shape: int) -> bool:
     for known in range(shape):
         a, b = space.shapes[known], space.shapes[shape]
         alike = a.first_break == b.first_break and a.last_break == b.last_break
-        for k in range(1, _SAMPLES):
+        for k in range(1, PROFILE_ANGLES):
             alike &= abs(space.profiles[known, k] - space.profiles[shape, k]) < _ALIKE_DB
         if alike:
             return False

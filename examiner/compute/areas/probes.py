@@ -9,9 +9,10 @@ from examiner.compute.areas.borders import is_in_region
 from examiner.compute.areas.space import Scene, Space
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Floats, Records
+from examiner.radio.beams import BeamSet
 from examiner.radio.bearings import angle_at_site_deg, range_km, sine_of_elevation
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import inner, routine
 from examiner.radio.lobes import take_sample
 
 OWN, FAR = 0, 1
@@ -19,10 +20,10 @@ _UNKNOWN = -1
 _LOWEST_SINE = -0.05  # the excess loss goes on at its last slope this far below the horizon
 
 
-@inner
+@routine
 def probe_at(space: Space, east_deg: float, lat_deg: float) -> int:
     """The probe of a place, which is made if there is none."""
-    state, mask = space.state[0], len(space.slots) - 1
+    state, mask = space.state, len(space.slots) - 1
     slot = ((int(east_deg * 1e9) * 1_000_003 + int(lat_deg * 1e9)) * 2_654_435_761 >> 24) & mask
     # A slot is in use only if its probe points back to it, so the table never needs to be cleared.
     while space.slots[slot] < state.probes and space.probes[space.slots[slot]].slot == slot:
@@ -47,18 +48,18 @@ def probe_at(space: Space, east_deg: float, lat_deg: float) -> int:
     return index
 
 
-@inner
-def is_a_site(scene: Scene, space: Space, index: int) -> bool:
+@routine
+def is_a_site(edges: Floats, space: Space, index: int) -> bool:
     """Whether a probe is in the region and sees the far satellite."""
-    state, probe = space.state[0], space.probes[index]
+    state, probe = space.state, space.probes[index]
     if probe.x_km * state.far_x + probe.y_km * state.far_y < EARTH_RADIUS_KM**2 + 1e-8 * ORBIT_RADIUS_KM**2:
         return False
     if probe.in_region == _UNKNOWN:
-        probe.in_region = is_in_region(scene.edges, state, probe.east_deg, probe.lat_deg)
+        probe.in_region = is_in_region(edges, state, probe.east_deg, probe.lat_deg)
     return bool(probe.in_region)
 
 
-@inner
+@routine
 def take_bearing(state: Records, probe: Records) -> None:
     if probe.far_stamp != state.far_stamp:
         probe.far_stamp = state.far_stamp
@@ -68,13 +69,13 @@ def take_bearing(state: Records, probe: Records) -> None:
         probe.log_angle = math.log10(max(probe.angle_deg, 1e-12))
 
 
-@inner
-def gain_db(scene: Scene, space: Space, index: int, side: int) -> float:
+@routine
+def gain_db(beams: BeamSet, space: Space, index: int, side: int) -> float:
     """Of the own beam or the far one, relative to its peak."""
-    state, probe, sample = space.state[0], space.probes[index], space.samples[index, side]
+    state, probe, sample = space.state, space.probes[index], space.samples[index, side]
     beam = state.far_beam if side == FAR else state.own_beam
     if sample.beam != beam:
-        take_sample(sample, scene.beams, beam, probe.x_km, probe.y_km, probe.z_km, side == FAR)
+        take_sample(sample, beams, beam, probe.x_km, probe.y_km, probe.z_km, side == FAR)
     relative_db: float = sample.gain_db
     return relative_db
 
@@ -95,18 +96,22 @@ def _excess_db(excess_db: Floats, row: int, distance_km: float) -> float:
 @inner
 def evaluate(scene: Scene, space: Space, index: int) -> None:
     """Works out a probe's level and carrier for the aim in hand."""
-    state, aim, probe = space.state[0], space.aim[0], space.probes[index]
-    if probe.aim_stamp == aim.stamp:
-        return
-    probe.aim_stamp = aim.stamp
+    if space.probes[index].aim_stamp != space.state.aim_stamp:
+        _work_out(scene, space, index)
+
+
+@routine
+def _work_out(scene: Scene, space: Space, index: int) -> None:
+    state, aim, probe = space.state, space.aim, space.probes[index]
+    probe.aim_stamp = state.aim_stamp
     take_bearing(state, probe)
     probe.station_db = 0.0
     if aim.first_piece >= 0:
         probe.station_db = curve_gain_dbi(
             scene.station_pieces, aim.first_piece, probe.angle_deg, probe.log_angle
         )
-    own_db = gain_db(scene, space, index, OWN) if aim.trades or aim.own_gain else 0.0
-    far_db = gain_db(scene, space, index, FAR) if aim.far_gain else 0.0
+    own_db = gain_db(scene.beams, space, index, OWN) if aim.trades or aim.own_gain else 0.0
+    far_db = gain_db(scene.beams, space, index, FAR) if aim.far_gain else 0.0
     own_loss_db = probe.own_loss_db + _excess_db(scene.excess_db, aim.excess_row, probe.own_km)
     far_loss_db = probe.far_loss_db + _excess_db(scene.excess_db, aim.excess_row, probe.far_km)
     gains_db = probe.station_db + aim.far_gain * far_db + aim.own_gain * own_db

@@ -1,10 +1,10 @@
-"""One thread's scratch space for the search. Places are degrees east of the own satellite, and latitude."""
+"""The records of the search. Places are degrees east of the own satellite, and latitude."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.arrays import Floats, Records
 from examiner.radio.beams import BeamSet
 from examiner.radio.bearings import MOVED
 from examiner.radio.lobes import SAMPLE
@@ -34,25 +34,25 @@ SITE = _record(
 # The region, satellites and beams in hand, and how much of each array is in use. `far_stamp` changes with the
 # far satellite; `is_cut` says that its horizon crosses the region; `full` that an array has overflowed.
 STATE = _record(
-    floats="own_lon_deg own_x own_y far_east_deg far_x far_y " + MOVED,
-    ints="first_edge end_edge own_beam far_beam far_stamp probes cells pieces marks front found found_stamp shapes",
+    floats=f"own_lon_deg own_x own_y far_east_deg far_x far_y {MOVED}",
+    ints="first_edge end_edge own_beam far_beam far_stamp aim_stamp found_stamp "
+    "probes cells pieces marks front found plain shapes aims",
     flags="simplified is_cut full",
 )
-# What is sought: the greatest `level`, the sum of the gains less the losses with these weights, plus a
-# station's gain (`first_piece`, or -1). A loss includes a row of the excess loss, or none for -1. Where
-# `trades` is set, `carrier` is the own gain less the own loss, and the greatest `level - carrier` is sought
-# too, with all that lies between.
-# The breaks are those of the station's SHAPE.
+# What is sought: the greatest `level`, which is the gains less the losses with these weights, plus the gain
+# of a station (the fields of its SHAPE; `first_piece` is -1 for none). A loss includes a row of the excess
+# loss, or none for -1. Where `trades` is set, `carrier` is the own gain less the own loss, and the greatest
+# ratio, level − carrier, is sought too, with all that lies between.
 AIM = _record(
     floats="far_gain far_loss own_gain own_loss tolerance_db first_break last_break",
-    ints="first_piece excess_row stamp",
+    ints="first_piece excess_row",
     flags="trades",
 )
 # One site. Its parts are worked out when first needed, and kept while their stamps hold.
 PROBE = _record(
-    floats="east_deg lat_deg x_km y_km z_km own_km own_loss_db far_km far_loss_db angle_deg log_angle "
-    "station_db level_db carrier_db",
-    ints="slot far_stamp aim_stamp offered_stamp found_stamp in_region",
+    floats="level_db carrier_db station_db log_angle angle_deg x_km y_km z_km own_km far_km "
+    "own_loss_db far_loss_db east_deg lat_deg",
+    ints="aim_stamp far_stamp offered_stamp found_stamp slot in_region",
 )
 # A cell has the pieces of border that cross it. Its marks, their ends and its own corners that lie in the
 # region, span all of the region within it. Its four children, if it has been split, follow `first_child`.
@@ -65,8 +65,16 @@ MARK = _record(floats="across up east_deg lat_deg", ints="probe")
 # A station's pattern, with the logs of the first and last angle in the region at which it changes formula.
 SHAPE = _record(floats="first_break last_break", ints="first_piece")
 FRONT = _record(floats="level_db ratio_db", ints="probe")
-# A cell that waits to be opened, with its bounds on level - λ × carrier for λ = 0, ¼, ½, ¾ and 1.
-WAITING = _record(floats="bound_0 bound_1 bound_2 bound_3 bound_4 promise_db", ints="cell")
+# A cell that waits to be opened, with its bounds on level − λ × carrier for λ = 0, ¼, ½, ¾ and 1. Its hopes
+# are the marks that look worst for λ = 0, ½ and 1, with their interpolated values.
+WAITING = np.dtype(
+    [
+        *_record(floats="bound_0 bound_1 bound_2 bound_3 bound_4 promise_db", ints="cell").descr,
+        ("hopes", _record(floats="level_db ratio_db", ints="mark"), 3),
+    ],
+    align=True,
+)
+PROFILE_ANGLES = 5
 
 
 class Scene(NamedTuple):
@@ -78,40 +86,29 @@ class Scene(NamedTuple):
     excess_db: Floats  # by row, and by node of √sin(elevation)
 
 
-class Space(NamedTuple):
-    state: Records  # one record
-    aim: Records  # one record
-    probes: Records
-    samples: Records  # by probe: of the own beam, then of the far one
-    slots: Ints  # a hash table of the probes, by place
-    cells: Records
-    lattices: Ints  # by cell that has been split: its 3 × 3 probes, row by row from the south-west
-    pieces: Floats
-    marks: Records
-    front: Records
-    waiting: Records
-    found: Ints  # the probes of all the fronts since `search.begin_path`
-    shapes: Records
-    profiles: Floats  # by shape: its gain at a few angles, less that at the first
-    numbers: Floats  # for passing use
+# One thread's scratch space. It is a single record, so that compiled calls pass just one pointer.
+Space: TypeAlias = Records
 
 
-def new_space(capacity: int) -> Space:
-    """`capacity` is a power of two."""
-    return Space(
-        state=np.zeros(1, STATE),
-        aim=np.zeros(1, AIM),
-        probes=np.zeros(capacity, PROBE),
-        samples=np.zeros((capacity, 2), SAMPLE),
-        slots=np.zeros(2 * capacity, np.int64),
-        cells=np.zeros(capacity, CELL),
-        lattices=np.zeros((capacity, 9), np.int64),
-        pieces=np.zeros((4 * capacity, 4)),
-        marks=np.zeros(8 * capacity, MARK),
-        front=np.zeros(capacity + 1, FRONT),
-        waiting=np.zeros(128, WAITING),
-        found=np.zeros(capacity, np.int64),
-        shapes=np.zeros(capacity // 16, SHAPE),
-        profiles=np.zeros((capacity // 16, 5)),
-        numbers=np.zeros(capacity),
-    )
+def new_space(capacity: int) -> Records:
+    """An array of one `Space`. `capacity` is a power of two; memory that is never touched costs nothing."""
+    fields: list[Any] = [
+        ("state", STATE),
+        ("aim", AIM),
+        ("waiting", WAITING, 128),
+        ("aims", AIM, capacity // 4),
+        ("shapes", SHAPE, capacity // 32),
+        ("profiles", "f8", (capacity // 32, PROFILE_ANGLES)),  # by shape: its gains, less the first of them
+        ("front", FRONT, capacity),
+        ("found", "i8", capacity),  # the probes of all the fronts of the job in hand
+        ("plain", "i8", capacity),  # those of the last job whose far beam was flat over the region
+        ("numbers", "f8", capacity),  # for passing use
+        ("slots", "i4", 2 * capacity),  # a hash table of the probes, by place
+        ("probes", PROBE, capacity),
+        ("samples", SAMPLE, (capacity, 2)),  # by probe: of the own beam, then of the far one
+        ("cells", CELL, capacity),
+        ("lattices", "i8", (capacity, 9)),  # by split cell: its 3 × 3 probes, in rows from the south-west
+        ("pieces", "f8", (4 * capacity, 4)),
+        ("marks", MARK, 8 * capacity),
+    ]
+    return np.zeros(1, np.dtype(fields, align=True))

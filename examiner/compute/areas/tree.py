@@ -5,23 +5,20 @@ A cell depends on the region and the far horizon alone, so it is kept for every 
 
 from examiner.compute.areas.borders import add_piece, box_is_seen, lay_border
 from examiner.compute.areas.probes import is_a_site, probe_at
-from examiner.compute.areas.space import Scene, Space
-from examiner.radio.arrays import Records
+from examiner.compute.areas.space import Space
+from examiner.radio.arrays import Floats, Records
 from examiner.radio.bearings import place_at
-from examiner.radio.jit import inner
+from examiner.radio.jit import inner, routine
 
 ROOT = 0
+_MOST_KEPT = 1 << 13  # probes; with more, the next job starts afresh
 
 
-@inner
-def choose_region(scene: Scene, space: Space, first_edge: int, end_edge: int, own_lon_deg: float) -> None:
-    state, edges, root = space.state[0], scene.edges, space.cells[ROOT]
+@routine
+def choose_region(edges: Floats, space: Space, first_edge: int, end_edge: int, own_lon_deg: float) -> None:
+    state, root = space.state, space.cells[ROOT]
     same = first_edge == state.first_edge and end_edge == state.end_edge and own_lon_deg == state.own_lon_deg
-    if (
-        same
-        and 2 * max(state.probes, state.cells) < len(space.probes)
-        and 2 * state.pieces < len(space.pieces)
-    ):
+    if same and state.probes < _MOST_KEPT:
         return
     state.first_edge, state.end_edge, state.own_lon_deg = first_edge, end_edge, own_lon_deg
     state.own_x, state.own_y = place_at(own_lon_deg)
@@ -39,27 +36,27 @@ def choose_region(scene: Scene, space: Space, first_edge: int, end_edge: int, ow
 
 
 @inner
-def face_satellite(scene: Scene, space: Space, far_lon_deg: float) -> bool:
+def face_satellite(edges: Floats, space: Space, far_lon_deg: float) -> bool:
     """Follows `choose_region`. Returns whether any of the region sees the satellite."""
-    state, root = space.state[0], space.cells[ROOT]
+    state, root = space.state, space.cells[ROOT]
     state.far_stamp += 1
     state.far_east_deg = (far_lon_deg - state.own_lon_deg + 180.0) % 360.0 - 180.0
     state.far_x, state.far_y = place_at(far_lon_deg)
     is_cut = not box_is_seen(state, root.west_deg, root.south_deg, root.east_deg, root.north_deg)
     if is_cut or state.is_cut or state.cells == 0:
         state.is_cut = is_cut
-        lay_border(scene, space)
+        lay_border(edges, space)
         state.cells, state.marks = 1, 0
         root.first_piece, root.end_piece, root.first_child = 0, state.pieces, -1
+        if root.end_piece:
+            split(edges, space, ROOT)
     return bool(root.end_piece > 0)
 
 
-@inner
-def split(scene: Scene, space: Space, index: int) -> None:
-    """Gives a cell its lattice and its children, unless it has them."""
-    state, cell = space.state[0], space.cells[index]
-    if cell.first_child >= 0:
-        return
+@routine
+def split(edges: Floats, space: Space, index: int) -> None:
+    """Gives a cell its lattice and its children."""
+    state, cell = space.state, space.cells[index]
     if state.cells + 4 > len(space.cells):
         state.full = True
         return
@@ -82,7 +79,7 @@ def split(scene: Scene, space: Space, index: int) -> None:
         child.end_piece = state.pieces
         for corner in range(4):
             probe = space.lattices[index, 3 * (row + corner // 2) + column + corner % 2]
-            if is_a_site(scene, space, probe):
+            if is_a_site(edges, space, probe):
                 _mark(space, child, space.probes[probe].east_deg, space.probes[probe].lat_deg, probe)
         child.end_mark = state.marks
 
@@ -99,7 +96,7 @@ def _within(start: float, end: float, low: float, high: float) -> tuple[float, f
 @inner
 def _clip(space: Space, piece: int, cell: Records) -> None:
     """Gives a cell its part of a piece, and marks the ends."""
-    state, pieces = space.state[0], space.pieces
+    state, pieces = space.state, space.pieces
     x0, y0, x1, y1 = pieces[piece, 0], pieces[piece, 1], pieces[piece, 2], pieces[piece, 3]
     if max(x0, x1) < cell.west_deg or min(x0, x1) > cell.east_deg:
         return
@@ -123,9 +120,9 @@ def _clip(space: Space, piece: int, cell: Records) -> None:
     add_piece(space, x0, y0, x1, y1)
 
 
-@inner
+@routine
 def _mark(space: Space, cell: Records, east_deg: float, lat_deg: float, probe: int) -> None:
-    state = space.state[0]
+    state = space.state
     if state.marks == len(space.marks):
         state.full = True
         return

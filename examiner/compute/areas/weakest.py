@@ -10,7 +10,13 @@ from examiner.radio.beams import BeamSet
 
 
 def weakest_sites(
-    beams: BeamSet, edges: Floats, beam: Ints, edge_range: Ints, excess: tuple[Floats, Ints] | None = None
+    beams: BeamSet,
+    edges: Floats,
+    beam: Ints,
+    edge_range: Ints,
+    excess: tuple[Floats, Ints] | None = None,
+    *,
+    simplified: bool = False,
 ) -> tuple[Ints, Records]:
     """A few sites for each entry of `beam`, and the entry that each belongs to.
 
@@ -22,5 +28,7 @@ def weakest_sites(
     excess_db = np.zeros((1, 2))
     if excess is not None:
         excess_db, (jobs["least_row"], jobs["most_row"]) = excess[0], excess[1].T
-    sites = find_sites(Scene(beams, edges, np.zeros(0, PIECE), excess_db), jobs, np.zeros(0, np.int64))
+    sites = find_sites(
+        Scene(beams, edges, np.zeros(0, PIECE), excess_db), jobs, np.zeros(0, np.int64), simplified=simplified
+    )
     return np.repeat(np.arange(len(jobs)), jobs["end_site"] - jobs["first_site"]), sites

@@ -28,7 +28,7 @@ class Regions:
 
 
 def prepare_regions(model: Model, coverage: Coverage, beam_network: Ints) -> tuple[Regions | None, Coverage]:
-    """None where no view is continuous. The coverage gains the sites that the excess loss makes weakest."""
+    """None where no view is continuous. The coverage gains the sites that the options make weakest."""
     view = np.flatnonzero(coverage.view_continuous)
     if not len(view):
         return None, coverage
@@ -50,8 +50,10 @@ def prepare_regions(model: Model, coverage: Coverage, beam_network: Ints) -> tup
         view_curves=np.column_stack([first_curve[view], first_curve[view + 1]]),
         first_pieces=curves % count,
     )
-    if model.settings["has_excess"][0]:
-        coverage = with_weak_sites(coverage, model.excess_db, regions.excess_rows)
+    if model.settings["has_excess"][0] or regions.simplified:
+        coverage = with_weak_sites(
+            coverage, model.excess_db, regions.excess_rows, simplified=regions.simplified
+        )
     return regions, coverage
 
 

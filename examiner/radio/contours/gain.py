@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.radio.arrays import Floats, Ints, Records
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner, lesser, routine
 
 _BOX = [(name, np.float64) for name in ("u_low", "u_high", "v_low", "v_high")]
 # The distance to the nearest higher ring and to the nearest lower one, and the dB per degree toward each.
 _NEIGHBOURS = [(name, np.float32) for name in ("gap_up", "gap_down", "slope_up", "slope_down")]
 LEAST_GAP_DEG = 0.01
+_FAR_OFF_DEG = 2.0  # in a flat face, the distance to a ring's box will do beyond this
 # A ring, and the face just inside it.
 RING = np.dtype(
     [
@@ -58,7 +59,7 @@ def to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> fl
     along_u, along_v = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
     off_u, off_v = u - points[a, 0], v - points[a, 1]
     share = (off_u * along_u + off_v * along_v) / (along_u * along_u + along_v * along_v + 1e-300)
-    share = min(max(share, 0.0), 1.0)
+    share = lesser(greater(share, 0.0), 1.0)
     squared: float = (off_u - share * along_u) ** 2 + (off_v - share * along_v) ** 2
     return squared
 
@@ -67,18 +68,18 @@ def to_segment_squared(points: Floats, a: int, b: int, u: float, v: float) -> fl
 def _to_chunk(points: Floats, chunk: Records, u: float, v: float) -> float:
     least = math.inf
     for a in range(chunk.first, chunk.last):
-        least = min(least, to_segment_squared(points, a, a + 1, u, v))
+        least = lesser(least, to_segment_squared(points, a, a + 1, u, v))
     return math.sqrt(least)
 
 
 @inner
 def to_box(ring: Records, u: float, v: float) -> float:
-    off_u = max(max(ring.u_low - u, u - ring.u_high), 0.0)
-    off_v = max(max(ring.v_low - v, v - ring.v_high), 0.0)
+    off_u = greater(greater(ring.u_low - u, u - ring.u_high), 0.0)
+    off_v = greater(greater(ring.v_low - v, v - ring.v_high), 0.0)
     return math.sqrt(off_u * off_u + off_v * off_v)
 
 
-@inner
+@routine
 def to_ring(contours: Contours, ring: Records, u: float, v: float) -> tuple[float, int]:
     """The distance, and the nearest chunk."""
     chunks, points = contours.chunks, contours.points
@@ -115,7 +116,7 @@ def encloses(contours: Contours, ring: Records, u: float, v: float) -> bool:
     return inside
 
 
-@inner
+@routine
 def face_at(contours: Contours, first_ring: int, end_ring: int, u: float, v: float) -> int:
     for k in range(first_ring, end_ring - 1):
         if encloses(contours, contours.rings[k], u, v):
@@ -132,10 +133,10 @@ def gain_in_face_db(contours: Contours, face: Records, u: float, v: float) -> fl
     return survey_face(contours, face, u, v, True)[0]
 
 
-@inner
+@routine
 def survey_face(
     contours: Contours, face: Records, u: float, v: float, upward: bool
-) -> tuple[float, float, float, float, float]:
+) -> tuple[float, float, float, float, float, float]:
     """The gain relative to the peak, and how it may rise (or fall) unforeseen nearby; see `radio.lobes`."""
     weighted, weights, width, nearest = 0.0, 0.0, 0.0, math.inf
     clear, reach, slope = math.inf, math.inf, 0.0
@@ -144,19 +145,26 @@ def survey_face(
         ring = contours.rings[contours.members[member]]
         depth, distance = ring.depth, to_box(ring, u, v)
         gap, steepness = (ring.gap_up, ring.slope_up) if upward else (ring.gap_down, ring.slope_down)
-        if distance < nearest and not (face.flat and distance > 0):
+        if distance < nearest and not (face.flat and distance > _FAR_OFF_DEG):
             distance, closest = to_ring(contours, ring, u, v)
             chunk = contours.chunks[closest]
             gap, steepness = (chunk.gap_up, chunk.slope_up) if upward else (chunk.gap_down, chunk.slope_down)
-        nearest, reach = min(nearest, distance), min(reach, distance + gap)
+        nearest, reach = lesser(nearest, distance), lesser(reach, distance + gap)
         if steepness > 0:
-            clear, slope = min(clear, distance), max(slope, steepness)
+            clear, slope = lesser(clear, distance), greater(slope, steepness)
         if member + 1 == face.end_member or contours.rings[contours.members[member + 1]].depth != depth:
-            weight = 1 / max(nearest, 1e-15)
+            weight = 1 / greater(nearest, 1e-15)
             weighted, weights, width = weighted + weight * depth, weights + weight, width + nearest
             nearest = math.inf
     if face.flat:
-        return -depth * depth, clear, slope, reach, 0.0
-    width = max(width, LEAST_GAP_DEG)
+        return -depth * depth, clear, slope, reach, 0.0, width
+    width = greater(width, LEAST_GAP_DEG)
     slope_here = (depth * depth - top_depth * top_depth) / width
-    return -((weighted / weights) ** 2), clear, max(slope - slope_here, 0.0), reach, slope_here / width
+    return (
+        -((weighted / weights) ** 2),
+        clear,
+        greater(slope - 2 * slope_here, 0.0),
+        reach,
+        slope_here / width,
+        0.0,
+    )

@@ -3,17 +3,19 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from examiner.radio.arrays import Bools, Floats
+from examiner.radio.arrays import Floats
 from examiner.radio.view import LIMB_DEG, to_view
 
 # Open contours are closed along a square so far out that no place on the Earth is nearest to it.
 _FRAME_DEG = 4 * LIMB_DEG
-_FRAME_CORNERS = _FRAME_DEG * np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
+_FRAME_CORNERS = {
+    math.atan2(v, u): [u * _FRAME_DEG, v * _FRAME_DEG] for u, v in ((-1, -1), (1, -1), (1, 1), (-1, 1))
+}
 _ON_LIMB_DEG = LIMB_DEG * (1 - 2e-5)  # below 0.4° of elevation
 
 
@@ -41,7 +43,7 @@ def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
     view = to_view(
         np.concatenate([line.east_deg for line in lines]), np.concatenate([line.lat_deg for line in lines])
     )
-    on_limb = np.hypot(*view.T) >= _ON_LIMB_DEG
+    on_limb = (np.hypot(*view.T) >= _ON_LIMB_DEG).tolist()
     by_level: dict[float, list[Floats]] = defaultdict(list)
     boresights, start = [], 0
     for line in lines:
@@ -57,31 +59,28 @@ def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
     return Drawing(rings + boresights + supplied, bool(supplied))
 
 
-def _closed(points: Floats, on_limb: Bools, closed: bool) -> Iterator[Floats]:
+def _closed(points: Floats, on_limb: list[bool], closed: bool) -> list[Floats]:
     """Where a contour runs along the limb it only marks the end of the map, so it counts as open there."""
-    if not closed and _ends_meet(points):
-        closed = True
-    if closed and (points[0] != points[-1]).any():
-        points, on_limb = np.vstack([points, points[0]]), np.append(on_limb, on_limb[0])
-    along_limb = np.flatnonzero(on_limb[:-1] & on_limb[1:] & (points[:-1] != points[1:]).any(axis=1))
-    if on_limb.all():
-        if np.ptp(np.unwrap(np.arctan2(points[:, 1], points[:, 0]))) > 1.5 * np.pi:
-            yield _around_limb()
-    elif closed and not len(along_limb):
-        yield points
-    else:
-        pieces = np.split(points, along_limb + 1)
-        if closed:
-            pieces = [np.vstack([pieces[-1][:-1], pieces[0]]), *pieces[1:-1]]
-        for piece in pieces:
-            if np.hypot(*piece.T).min() < _ON_LIMB_DEG:
-                yield _framed(piece)
-
-
-def _ends_meet(points: Floats) -> bool:
-    """Whether an open contour's ends are nearer to each other than to the limb."""
-    ends = points[[0, -1]]
-    return len(points) > 2 and bool(np.hypot(*(ends[0] - ends[1])) < (LIMB_DEG - np.hypot(*ends.T)).sum())
+    if all(on_limb):
+        goes_round = np.ptp(np.unwrap(np.arctan2(points[:, 1], points[:, 0]))) > 1.5 * np.pi
+        return [_around_limb()] if goes_round else []
+    first, last = points[0].tolist(), points[-1].tolist()
+    # An open contour is closed if its ends are nearer to each other than to the limb.
+    closed |= len(points) > 2 and math.dist(first, last) < 2 * LIMB_DEG - math.hypot(*first) - math.hypot(
+        *last
+    )
+    if closed and first != last:
+        points, on_limb = np.vstack([points, first]), [*on_limb, on_limb[0]]
+    if not any(on_limb[1:-1]):
+        return [points if closed else _framed(points)]
+    marked = np.array(on_limb)
+    along_limb = np.flatnonzero(marked[:-1] & marked[1:] & (points[:-1] != points[1:]).any(axis=1))
+    if closed and not len(along_limb):
+        return [points]
+    pieces = np.split(points, along_limb + 1)
+    if closed:
+        pieces = [np.vstack([pieces[-1][:-1], pieces[0]]), *pieces[1:-1]]
+    return [_framed(piece) for piece in pieces if len(piece) > 1 and np.hypot(*piece.T).min() < _ON_LIMB_DEG]
 
 
 def _around_limb() -> Floats:
@@ -94,11 +93,13 @@ def _around_limb() -> Floats:
 
 def _framed(points: Floats) -> Floats:
     """Closed away from the nadir and along the frame. No closure passes due west, so none cross."""
-    first, last = (end * _FRAME_DEG / max(np.abs(end).max(), 1e-12) for end in points[[0, -1]])
-    from_angle, to_angle = np.arctan2(last[1], last[0]), np.arctan2(first[1], first[0])
-    angles = np.arctan2(_FRAME_CORNERS[:, 1], _FRAME_CORNERS[:, 0])
-    corners = _FRAME_CORNERS[(angles > min(from_angle, to_angle)) & (angles < max(from_angle, to_angle))]
-    return np.vstack([points, last, corners if from_angle < to_angle else corners[::-1], first, points[0]])
+    ends = points[-1].tolist(), points[0].tolist()
+    start, end = (math.atan2(v, u) for u, v in ends)
+    corners = [
+        corner for angle, corner in _FRAME_CORNERS.items() if min(start, end) < angle < max(start, end)
+    ]
+    out, back = ([x * _FRAME_DEG / max(abs(u), abs(v), 1e-12) for x in (u, v)] for u, v in ends)
+    return np.concatenate([points, [out, *(corners if start < end else corners[::-1]), back, ends[1]]])
 
 
 def _merged(rings: list[Floats]) -> list[Floats]:
