@@ -2,6 +2,7 @@
 
 import contourpy
 import numpy as np
+import shapely
 
 from examiner.atlas.shapes import enclosed
 from examiner.database import Contour, Diagram
@@ -34,6 +35,21 @@ def shaped_diagram(random, sat_lon_deg, lon_deg, lat_deg):
     east_deg, north_deg = to_ground(np.array([u.flat[peak], v.flat[peak]]))
     boresights = ((float(wrap_deg(east_deg + sat_lon_deg)), float(north_deg), 0.0),)
     return Diagram(sat_lon_deg, boresights if random.random() < 0.8 else (), tuple(contours))
+
+
+def jagged_diagram(random, sat_lon_deg, lon_deg, lat_deg):
+    """Nested polygons with thin fingers and inlets, whose levels lie now far apart and now on a cliff."""
+    count = random.choice([5, 12, 40])
+    turn = np.linspace(0, 2 * np.pi, count, endpoint=False) + random.uniform(0, 7)
+    radius = np.exp(random.uniform(np.log(0.2), np.log(2))) * random.uniform(0.3, 1, count)
+    aim, contours = to_view([lon_deg - sat_lon_deg], [lat_deg])[0], []
+    for level_db in LEVELS_DB[: random.integers(1, 8)]:
+        corners = aim + radius[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+        line = shapely.get_coordinates(shapely.segmentize(shapely.LinearRing(corners), 0.3))
+        east_deg, north_deg = to_ground(line)
+        contours.append(Contour(level_db, wrap_deg(east_deg + sat_lon_deg), north_deg, closed=True))
+        radius = radius + random.choice([0.05, 0.3, 1.5]) * random.uniform(0.5, 1, count)
+    return Diagram(sat_lon_deg, ((lon_deg, lat_deg, 0.0),), tuple(contours))
 
 
 def star(random, lon_deg, lat_deg):

@@ -131,7 +131,7 @@ def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, list[str]]:
             if each is not None and each.contours:
                 chosen[row, beam] = numbers.setdefault((id(each), sat_lon_deg), len(numbers))
                 if len(numbers) > len(drawings):
-                    drawings.append(draw(_lines(each, sat_lon_deg), has_peak=row == 0))
+                    drawings.append(draw(lines_of(each, sat_lon_deg), has_peak=row == 0))
         if drawings[chosen[0, beam]].peak_assumed:
             assumption[beam] = joined(assumption[beam], "no boresight: the peak is amid the highest contour")
     rings = [drawing.rings for drawing in drawings]
@@ -139,7 +139,7 @@ def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, list[str]]:
     return build_beams(shapes.sat_lon_deg, peak_dbi, ellipses, rings, *chosen), assumption
 
 
-def _lines(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
+def lines_of(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
     lines = [Line(c.level_db, c.lon_deg - sat_lon_deg, c.lat_deg, c.closed) for c in diagram.contours]
     return lines + [
         Line(level_db, np.array([lon_deg - sat_lon_deg]), np.array([lat_deg]), closed=False)

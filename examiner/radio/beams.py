@@ -24,6 +24,7 @@ BEAM = np.dtype(
         *((name, np.int32) for name in ("first_ring", "end_ring", "first_cross_ring", "end_cross_ring")),
         *((f"{vector}_{axis}", np.float64) for vector in _VECTORS for axis in "xyz"),
         *((name, np.float64) for name in ("major_deg", "minor_deg", "beamlet_deg", "sat_lon_deg")),
+        ("lowest_db", np.float64),  # no gain is less, relative to the peak
     ],
     align=True,
 )
@@ -75,6 +76,8 @@ def build_beams(
     for name, chosen in (("ring", np.asarray(diagram)), ("cross_ring", np.asarray(cross_diagram))):
         records[f"first_{name}"] = np.where(chosen < 0, 0, first_ring[chosen])
         records[f"end_{name}"] = first_ring[chosen + 1]
+    deepest = np.append(np.maximum.reduceat(contours.rings["depth"], first_ring[:-1]), np.inf)
+    records["lowest_db"] = np.maximum(-(deepest[np.asarray(diagram)] ** 2), records["floor_dbi"] - peak_dbi)
     return BeamSet(records, contours)
 
 

@@ -17,7 +17,7 @@ from examiner.radio.jit import inner, routine
 # One beam's gain at one site, relative to its peak. Angles are as the satellite sees them.
 #   an ellipse:  `r` and `phi0_deg`, as in its pattern
 #   contours:    beyond `clear_deg` the slope may be greater by `steeper` (dB per degree); beyond `reach_deg`
-#                lies a further contour, and so anything; `bend` is the slope here over the width of the face;
+#                lies a further contour, and so anything; `bend` is in dB per square degree;
 #                within `flat_deg` the gain does not change
 SAMPLE = np.dtype(
     [
@@ -29,7 +29,7 @@ SAMPLE = np.dtype(
     ]
 )
 # Contours have no formula to bound them. These shares are set by trials against dense grids.
-_BEND_SHARE, _STEEPER_SHARE, _REACH_SHARE = 0.2, 0.6, 1.5
+_STEEPER_SHARE, _REACH_SHARE = 0.6, 1.5
 
 
 @inner
@@ -59,12 +59,12 @@ def take_sample(
 @inner
 def unseen_db(sample: Records, record: Records, radius_deg: float, upward: bool) -> float:
     """The allowance for a cell of this radius that has the sample at a corner."""
-    room_db: float = -sample.gain_db if upward else sample.gain_db + record.peak_dbi - record.floor_dbi
+    room_db: float = -sample.gain_db if upward else sample.gain_db - record.lowest_db
     if record.end_ring:
         if radius_deg > _REACH_SHARE * sample.reach_deg:
             return room_db
         steeper_db = _STEEPER_SHARE * sample.steeper * max(radius_deg - sample.clear_deg, 0.0)
-        allowance_db: float = min(steeper_db + _BEND_SHARE * sample.bend * radius_deg**2, room_db)
+        allowance_db: float = min(steeper_db + sample.bend * radius_deg**2, room_db)
         return allowance_db
     if record.kind == FLAT or not upward:  # an ellipse has no nulls
         return 0.0

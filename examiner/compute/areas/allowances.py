@@ -14,7 +14,7 @@ from examiner.radio.lobes import is_flat, unseen_db
 Corners = tuple[int, int, int, int]  # probes: south-west, south-east, north-west, north-east
 
 # Of a second difference. A parabola strays by 1/8 of it, and a crease by more; this is set by trials.
-_BEND_SHARE = 0.25
+_BEND_SHARE = 0.4
 _LARGEST_PLAIN_DEG = 40.0  # the corners of a larger region may not be its farthest points
 
 
@@ -98,6 +98,15 @@ def unseen_gain_db(beams: Records, space: Space, corners: Corners, side: int) ->
     for index in corners:
         most_db = greater(most_db, unseen_db(space.samples[index, side], record, radius_deg, side == FAR))
     return most_db
+
+
+@inner
+def least_carrier_db(beams: Records, space: Space, corners: Corners) -> float:
+    """The own beam's least gain, less the greatest loss, which is at a corner."""
+    least_db = math.inf
+    for index in corners:
+        least_db = lesser(least_db, space.probes[index].carrier_db - space.samples[index, OWN].gain_db)
+    return float(least_db + beams[space.state.own_beam].lowest_db)
 
 
 @routine

@@ -1,11 +1,17 @@
 """Bounds over the part of a region within one cell: interpolation at its marks, plus the allowances."""
 
-from examiner.compute.areas.allowances import Corners, bends, station_peak_dbi, unseen_gain_db
+from examiner.compute.areas.allowances import (
+    Corners,
+    bends,
+    least_carrier_db,
+    station_peak_dbi,
+    unseen_gain_db,
+)
 from examiner.compute.areas.front import NOTHING_DB
 from examiner.compute.areas.probes import FAR, OWN
 from examiner.compute.areas.space import Space
 from examiner.radio.arrays import Records
-from examiner.radio.jit import greater, inner, routine
+from examiner.radio.jit import greater, inner, lesser, routine
 
 # The value at the south-west corner, the rise to the east, the rise to the north, and the twist.
 Bilinear = tuple[float, float, float, float]
@@ -54,6 +60,10 @@ def assess(
     entry.bound_2 += level_slack_db + 2 * step_db
     entry.bound_3 += level_slack_db + 3 * step_db
     entry.bound_4 += ratio_slack_db
+    if aim.trades:
+        step_db = -least_carrier_db(beams, space, corners) / 4
+        entry.bound_2 = lesser(entry.bound_2, entry.bound_0 + 2 * step_db)
+        entry.bound_4 = lesser(entry.bound_4, entry.bound_0 + 4 * step_db)
 
 
 @inner

@@ -88,10 +88,10 @@ def _run(scene: Scene, spaces: Records, jobs: Records, start: int, first_pieces:
 @inner
 def _asks_the_same(job: Records, last: Records) -> bool:
     """Of the same region and far satellite, but perhaps of another far beam."""
-    same: bool = (job.kind == last.kind) & (job.flux == last.flux) & (job.own_beam == last.own_beam)
+    same = (job.kind == last.kind) & (job.flux == last.flux) & (job.own_beam == last.own_beam)
     same &= (job.first_curve == last.first_curve) & (job.end_curve == last.end_curve)
     same &= (job.least_row == last.least_row) & (job.most_row == last.most_row)
-    return same
+    return bool(same)
 
 
 @inner

@@ -17,6 +17,7 @@ _BOX = [(name, np.float64) for name in ("u_low", "u_high", "v_low", "v_high")]
 # The distance to the nearest higher ring and to the nearest lower one, and the dB per degree toward each.
 _NEIGHBOURS = [(name, np.float32) for name in ("gap_up", "gap_down", "slope_up", "slope_down")]
 LEAST_GAP_DEG = 0.01
+_WINDING_SHARE = 0.25
 _FAR_OFF_DEG = 2.0  # in a flat face, the distance to a ring's box will do beyond this
 # A ring, and the face just inside it.
 RING = np.dtype(
@@ -160,11 +161,7 @@ def survey_face(
         return -depth * depth, clear, slope, reach, 0.0, width
     width = greater(width, LEAST_GAP_DEG)
     slope_here = (depth * depth - top_depth * top_depth) / width
-    return (
-        -((weighted / weights) ** 2),
-        clear,
-        greater(slope - 2 * slope_here, 0.0),
-        reach,
-        slope_here / width,
-        0.0,
-    )
+    steeper = greater(slope - 2 * slope_here, 0.0)
+    # The interpolation's own parabola, or the mark of a winding contour.
+    bend = greater(((depth - top_depth) / width) ** 2, _WINDING_SHARE * slope_here / width)
+    return -((weighted / weights) ** 2), clear, steeper, reach, bend, 0.0

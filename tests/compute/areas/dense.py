@@ -5,13 +5,14 @@ import shapely
 
 from examiner.compute.areas.jobs import find_sites, new_jobs
 from examiner.compute.areas.space import RECEIVING, Scene
+from examiner.compute.coverage import lines_of
 from examiner.radio import geometry
 from examiner.radio.antennas.curves import Curves, Piece
 from examiner.radio.antennas.satellite import FLAT, KINDS
 from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi
-from examiner.radio.contours.rings import Line, draw
+from examiner.radio.contours.rings import draw
 from examiner.radio.regions import rings_of, visible_earth, visible_part
-from tests.shapes import shaped_diagram, star, visible_place
+from tests.shapes import jagged_diagram, shaped_diagram, star, visible_place
 
 TOLERANCE_DEG = 0.1
 # Two dishes: one with a main lobe and the usual side lobes, and one whose gain steps up by 5 dB at 70°.
@@ -43,7 +44,8 @@ class Case:
         kind = np.where(self.styles == "ellipse", random.integers(1, len(KINDS), 2), FLAT)
         ellipses = Ellipses(kind, *aims.T, major_deg, minor_deg, random.uniform(0, 180, 2), np.full(2, 0.6))
         diagrams = [
-            _rings(shaped_diagram(random, lon, *aim)) for lon, aim in zip(self.sat_lon_deg, aims, strict=True)
+            draw(lines_of(random.choice([shaped_diagram, jagged_diagram])(random, lon, *aim), lon)).rings
+            for lon, aim in zip(self.sat_lon_deg, aims, strict=True)
         ]
         drawn = np.where(self.styles == "contours", [0, 1], -1)
         self.beams = build_beams(self.sat_lon_deg, random.uniform(22, 48, 2), ellipses, diagrams, drawn)
@@ -102,12 +104,3 @@ class Case:
             most_db, reach = np.fmax(most_db, beats_db.max()), 3 * (high - low) / count
             low, high = self.worst - reach, self.worst + reach
         return most_db
-
-
-def _rings(diagram):
-    lines = [Line(c.level_db, c.lon_deg - diagram.sat_lon_deg, c.lat_deg, c.closed) for c in diagram.contours]
-    lines += [
-        Line(level_db, np.array([lon_deg - diagram.sat_lon_deg]), np.array([lat_deg]), closed=False)
-        for lon_deg, lat_deg, level_db in diagram.boresights
-    ]
-    return draw(lines).rings

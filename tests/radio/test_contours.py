@@ -1,0 +1,136 @@
+"""Contours are drawn here in the satellite's view, where the expected gains can be read off."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from examiner.compute.coverage import lines_of
+from examiner.radio.antennas.satellite import FLAT
+from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi, cross_polar_dbi, is_beyond_contours
+from examiner.radio.contours.rings import Line, draw
+from examiner.radio.geometry import site_km
+from examiner.radio.view import LIMB_DEG, to_ground, to_view
+from tests.shapes import jagged_diagram, shaped_diagram, visible_place
+
+PEAK_DBI, SAT_LON_DEG = 50.0, 178.0  # so that most contours cross the antimeridian
+
+
+def line(level_db, points, closed=False):
+    points = np.atleast_1d(points).astype(complex)
+    return Line(level_db, *to_ground(np.column_stack([points.real, points.imag])), closed)
+
+
+def circle(level_db, radius, centre=0j, count=120):
+    return line(level_db, centre + radius * np.exp(2j * np.pi * (np.arange(count + 1) % count) / count), True)
+
+
+def beams_of(lines, cross_lines=None):
+    diagrams = [draw(lines).rings] + ([draw(cross_lines, has_peak=False).rings] if cross_lines else [])
+    flat = Ellipses(np.array([FLAT]), *np.ones((6, 1)))
+    return build_beams(
+        np.array([SAT_LON_DEG]), np.array([PEAK_DBI]), flat, diagrams, 0, 1 if cross_lines else -1
+    )
+
+
+def sites(points):
+    _, east_deg, lat_deg, _ = line(0, points)
+    return site_km(east_deg + SAT_LON_DEG, lat_deg)
+
+
+def gains_db(lines, points):
+    return co_polar_dbi(beams_of(lines), 0, sites(points)) - PEAK_DBI
+
+
+def test_contours_of_a_gaussian_beam_give_back_its_parabola():
+    lines = [line(0, 1j), *(circle(level, np.sqrt(-level / 3), 1j, 4001) for level in (-10, -2, -20, -6))]
+    radius = np.linspace(0, 2.5, 40)
+    assert gains_db(lines, 1j + radius * np.exp(0.7j)) == approx(-3 * radius**2, abs=1e-4)
+
+
+def test_outside_the_outermost_contour_its_level_is_a_ceiling():
+    lines, points = [line(0, 0), circle(-3, 1), circle(-10, 2)], [1.5, 2.01, 8j]
+    assert gains_db(lines, points)[1:] == approx(-10)
+    assert is_beyond_contours(beams_of(lines), 0, sites(points)).tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("make", [shaped_diagram, jagged_diagram])
+def test_exact_on_each_contour_and_within_the_levels_everywhere(make):
+    random = np.random.default_rng(4)
+    for _ in range(15):
+        lines = lines_of(make(random, SAT_LON_DEG, *visible_place(random, SAT_LON_DEG)), SAT_LON_DEG)
+        beams = beams_of(lines)
+        for level_db, east_deg, lat_deg, _ in lines:
+            clear = np.hypot(*to_view(east_deg, lat_deg).T) < LIMB_DEG - 0.1
+            on_line = site_km(east_deg[clear] + SAT_LON_DEG, lat_deg[clear])
+            assert co_polar_dbi(beams, 0, on_line) - PEAK_DBI == approx(level_db, abs=1e-6)
+        anywhere = gains_db(lines, random.uniform(-6, 6, 500) + 1j * random.uniform(-6, 6, 500))
+        assert min(each.level_db for each in lines) - 1e-9 <= anywhere.min() <= anywhere.max() <= 0
+
+
+def test_gain_falls_steadily_between_contours_that_are_not_concentric():
+    lines = [line(0, 0.5), circle(-3, 1), circle(-10, 3, -1)]
+    for direction in np.exp(1j * np.arange(6)):
+        assert (np.diff(gains_db(lines, 0.5 + np.linspace(0, 5, 300) * direction)) <= 1e-9).all()
+
+
+def test_islands_and_holes():
+    lines = [
+        line(0, 0),
+        circle(-2, 1),
+        circle(-4, 4),
+        circle(-4, 0.5, 2.5),
+        circle(-10, 7),
+        circle(-4, 0.4, 5.5),
+    ]
+    hole, island, between = gains_db(lines, [2.5, 5.5, 4.5])
+    assert (hole, island) == (approx(-4), approx(-4))
+    assert -10 < between < -4
+    assert is_beyond_contours(beams_of(lines), 0, sites([2.5, 5.5])).tolist() == [True, False]
+
+
+def test_a_null_within_a_beam():
+    lines = [line(0, 0), circle(-3, 5), circle(-25, 0.3, 3)]
+    assert gains_db(lines, [3, 6]) == approx([-25, -3])
+
+
+def test_each_boresight_has_its_own_level():
+    peaks = np.array([u + 1j * v for u in range(-5, 5) for v in range(-5, 5)])[:93]
+    levels_db = -np.linspace(0, 1.5, len(peaks))
+    lines = [*map(line, levels_db, peaks), *(circle(-2, 0.3, peak, 12) for peak in peaks), circle(-20, 8)]
+    assert gains_db(lines, peaks) == approx(levels_db, abs=1e-6)
+
+
+def test_a_highest_contour_without_a_boresight_holds_the_peak():
+    lines = [circle(-2, 1, -3), circle(-2, 1, 3), circle(-6, 6)]
+    assert draw(lines).peak_assumed
+    assert gains_db(lines, [-3, 3]) == approx(0, abs=0.01)
+    assert not draw([*lines, line(0, -3), line(-1, 3)]).peak_assumed
+
+
+@pytest.mark.parametrize("turn", np.exp(0.5j * np.pi * np.arange(4)))
+@pytest.mark.parametrize("boresight", [True, False])
+def test_open_contours_part_the_earth(turn, boresight):
+    def chord(level_db, at):
+        return line(level_db, turn * (at + 1j * np.linspace(-1, 1, 30) * np.sqrt(LIMB_DEG**2 - at**2)))
+
+    lines = [chord(-4, 5), chord(-9, 1), *([line(0, 7 * turn)] if boresight else [])]
+    high, middle, low = gains_db(lines, turn * np.array([6.9, 3, -5]))
+    assert high > -0.1
+    assert middle == approx(-(2.5**2))  # midway in depth, from √4 to √9
+    assert low == approx(-9)
+
+
+def test_a_contour_closed_along_the_horizon_leaves_no_strip_outside():
+    lines = [line(0, 8), circle(-3, 2, 8, 24), circle(-20, 4, 8, 24)]
+    assert gains_db(lines, 0.99999 * LIMB_DEG * np.exp(1j * np.linspace(-0.1, 0.1, 9))).min() > -3
+
+
+def test_repeated_and_overlapping_contours_of_one_level_leave_no_hole():
+    lines = [line(0, 0), circle(-3, 1, -0.5), circle(-3, 1, 0.5), circle(-10, 4), circle(-10, 4)]
+    assert gains_db(lines, [0.25j])[0] > -1
+    assert -10 < gains_db(lines, [3])[0] < -3
+
+
+def test_cross_polar_contours_never_exceed_the_co_polar_ones():
+    beams = beams_of([line(0, 0), circle(-40, 3)], [circle(-30, 1), circle(-35, 2)])
+    assert cross_polar_dbi(beams, 0, sites([0, 5])) - PEAK_DBI == approx([-30, -40])
