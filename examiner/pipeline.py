@@ -8,8 +8,9 @@ from examiner.compute.agenda import draw_up
 from examiner.compute.base import Context, Options
 from examiner.ingest.load import load_database
 from examiner.rules.book import load_rulebook
-from examiner.store.collect import collect
+from examiner.store.collect import Call, collect
 from examiner.store.directory import open_store
+from examiner.store.head_start import head_start
 from examiner.store.outcome import Outcome
 from examiner.store.output import Output
 from examiner.store.runners import open_runner
@@ -25,17 +26,18 @@ def run(
     rules_dir: Path | None = None,
     progress: Progress = lambda stage, done, total: None,
 ) -> Outcome:
-    started, settings = datetime.now(UTC), settings or Settings()
+    call, settings = Call(datetime.now(UTC), sources, rules_dir), settings or Settings()
     rules = load_rulebook(rules_dir)
     with open_store(out, sources) as store:
-        context = Context(load_database(sources, rules), rules, options or Options())
+        with head_start(store.cache, sources, settings) as stored:
+            context = Context(load_database(sources, rules), rules, options or Options())
         agenda = draw_up(context)
         output = Output(store, settings)
         output.check(agenda)
 
         with open_runner(settings.jobs, settings.scheduler) as runner:
-            update = Updater(store.cache, runner, settings, progress).update(agenda)
-        collected = collect(store, agenda, update, settings, started)
+            update = Updater(store.cache, runner, settings, progress).update(agenda, stored())
+        collected = collect(store, agenda, update, settings, call)
 
         output.stage_reports(context, collected, progress)
         output.stage_tables(collected)

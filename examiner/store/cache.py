@@ -47,6 +47,9 @@ class Record:
             yield from stored.parts()
 
 
+Records = Mapping[tuple[str, str], Record]  # by examination and wanted
+
+
 @dataclass(frozen=True)
 class Cache:
     folder: Path
@@ -79,19 +82,23 @@ class Cache:
         if not self.is_intact(part):
             files.write_whole(self.path(part), content)
 
-    def load(self, examination: str, wanted: str) -> Record | None:
-        """None where the record or one of its parts is absent or damaged."""
-        content = files.read_sealed(self._record_path(examination, wanted))
-        if content is None:
-            return None
-        head, _, tally = content.partition(b"\n")
-        digest, pairs, tables = json.loads(head)
-        stored = {name: Stored.from_json(values) for name, values in tables.items()}
-        record = Record(wanted, digest, pairs, stored, parts.from_stream(tally))
-        return record if all(map(self.is_intact, record.parts())) else None
+    def records(self) -> Records:
+        """The finished blocks, but for those whose record or one of whose parts is absent or damaged."""
+        records = {}
+        paths = (path for path in (self.folder / "blocks").iterdir() if not path.suffix)
+        for content in filter(None, map(files.read_sealed, paths)):
+            head, _, tally = content.partition(b"\n")
+            examination, wanted, digest, pairs, tables = json.loads(head)
+            stored = {name: Stored.from_json(values) for name, values in tables.items()}
+            record = Record(wanted, digest, pairs, stored, parts.from_stream(tally))
+            if all(map(self.is_intact, record.parts())):
+                records[examination, wanted] = record
+        return records
 
     def save(self, examination: str, record: Record) -> None:
-        head = json.dumps([record.digest, dict(record.pairs), record.tables]).encode()
+        head = json.dumps(
+            [examination, record.wanted, record.digest, dict(record.pairs), record.tables]
+        ).encode()
         content = head + b"\n" + parts.to_stream(record.tally)
         files.write_whole(self._record_path(examination, record.wanted), files.seal(content))
 

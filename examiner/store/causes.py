@@ -1,7 +1,7 @@
 """Traces a change of findings to the filing, agreement, rule file or option that made it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +13,7 @@ from examiner.store.engine import engine_identity
 from examiner.store.history import Entry, Inputs
 
 _MOST_FILINGS_NAMED = 5
+_COMMON_TABLES = ("rnss_curves", "rnss_spectra", "rnss_codes")
 
 
 def inputs_of(context: Context) -> Inputs:
@@ -27,6 +28,7 @@ def inputs_of(context: Context) -> Inputs:
     for table, keys in (
         (db.agreements, ["wanted_network", "interfering_network"]),
         (db.rnss_ssc, ["wanted_system", "system"]),
+        (db.rnss_pairs, ["wanted_system", "system"]),
     ):
         for (wanted, interfering), hashes in _hashes_by(table, keys).items():
             agreed[wanted][interfering] = digest_of(agreed[wanted].get(interfering), hashes)
@@ -34,6 +36,7 @@ def inputs_of(context: Context) -> Inputs:
     return Inputs(
         filings={name: digest_of(*digests) for name, digests in owned.items()},
         agreements=dict(agreed),
+        common_tables={name: digest_of(getattr(db, name)) for name in _COMMON_TABLES},
         rules=context.rules.digests(),
         options=asdict(context.options) | {"only": sorted(set(context.options.only))},
         engine=engine_identity(),
@@ -56,6 +59,9 @@ class Causes:
         self.old, self.new = old, new
         self._filings = _differences(old.filings, new.filings)
         self._general = [f"rule file {name}.toml changed" for name in _differences(old.rules, new.rules)]
+        self._general += [
+            f"table {name} changed" for name in _differences(old.common_tables, new.common_tables)
+        ]
         options = _differences(old.options, new.options)
         self._general += [f"option --{name} changed" for name in ("mask", "propagation") if name in options]
         if old.engine != new.engine:
@@ -65,9 +71,7 @@ class Causes:
         """`entries`: the wanted block in each of the runs that has it."""
         summed = sorted({name for entry in entries for name in entry.summed})
         names = list(dict.fromkeys([wanted, interfering, *summed]))
-        causes = [f"filing {name} {self._filings[name]}" for name in names if name in self._filings]
-        if len(causes) > _MOST_FILINGS_NAMED:
-            causes[_MOST_FILINGS_NAMED:] = [f"{len(causes) - _MOST_FILINGS_NAMED} more filings"]
+        causes = self._changed_among(names)
         agreed = _differences(self.old.agreements.get(wanted, {}), self.new.agreements.get(wanted, {}))
         causes += [f"agreement of {wanted} with {name} {agreed[name]}" for name in names if name in agreed]
         digests = {entry.digest for entry in entries}
@@ -75,7 +79,14 @@ class Causes:
             causes.append("the examination failed in one of the runs")
         if len(digests) > 1 or not causes:
             causes += self._general
-        return "; ".join(causes) or "unknown"
+        # A sum also has the terms that --only leaves out of a block's pairs.
+        return "; ".join(causes or self._changed_among(self._filings)) or "unknown"
+
+    def _changed_among(self, names: Iterable[str]) -> list[str]:
+        causes = [f"filing {name} {self._filings[name]}" for name in names if name in self._filings]
+        if len(causes) > _MOST_FILINGS_NAMED:
+            causes[_MOST_FILINGS_NAMED:] = [f"{len(causes) - _MOST_FILINGS_NAMED} more filings"]
+        return causes
 
     def excluded_by(self, inputs: Inputs, wanted: str, interfering: str) -> str | None:
         """Why the run with these inputs did not report on two filings that it held, if it did not."""

@@ -1,6 +1,8 @@
 """The findings that differ between two runs, a block at a time."""
 
+import itertools
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -42,6 +44,15 @@ class Side(NamedTuple):
     manifest: Manifest
 
 
+class _Differing(NamedTuple):
+    """A block whose rows of one table are not the same in the two runs."""
+
+    spec: ResultTable
+    wanted: str
+    stored: list[Stored]  # old and new
+    entries: list[Entry]  # of the runs that have the block
+
+
 def changes_schema() -> pa.Schema:
     """After its own columns it has the keys of every table, so it is the same whatever was examined."""
     text = ("examination", "change", "effect", "cause", "wanted", "interfering", "old_finding", "new_finding")
@@ -59,27 +70,36 @@ class Comparison:
     # The wanted networks whose stored findings could not be read, and so were not compared.
     unreadable: set[str] = field(default_factory=set)
 
-    def pieces(self) -> Iterator[pa.Table]:
+    def pieces(self, threads: int) -> Iterator[pa.Table]:
         causes = Causes(self.old.manifest.inputs, self.new.manifest.inputs)
         schema = with_text_as(changes_schema(), ENCODED_TEXT)
-        for examination in registry.examinations():
-            old, new = (side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new))
-            for spec in examination.tables:
-                for wanted in sorted(old.keys() | new.keys()):
-                    try:
-                        piece = self._compare(spec, wanted, (old.get(wanted), new.get(wanted)), causes)
-                    except DamagedPartError:
-                        self.unreadable.add(wanted)
-                        continue
-                    if piece is not None:
-                        yield filled(schema, piece, len(piece["change"]))
 
-    def _compare(
-        self, spec: ResultTable, wanted: str, entries: Sequence[Entry | None], causes: Causes
-    ) -> dict[str, pa.Array] | None:
-        stored = [_NO_ROWS if entry is None else entry.tables.get(spec.name, _NO_ROWS) for entry in entries]
-        if stored[0] == stored[1]:
-            return None
+        def compare(block: _Differing) -> pa.Table | None:
+            try:
+                columns = self._compare(block, causes)
+            except DamagedPartError:
+                self.unreadable.add(block.wanted)
+                return None
+            return None if columns is None else filled(schema, columns, len(columns["change"]))
+
+        blocks = self._differing()
+        with ThreadPoolExecutor(threads) as pool:
+            while batch := list(itertools.islice(blocks, 8 * threads)):
+                yield from (piece for piece in pool.map(compare, batch) if piece is not None)
+
+    def _differing(self) -> Iterator[_Differing]:
+        for examination in registry.examinations():
+            sides = [side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new)]
+            for spec, wanted in itertools.product(examination.tables, sorted(set().union(*sides))):
+                stored = [
+                    side[wanted].tables.get(spec.name, _NO_ROWS) if wanted in side else _NO_ROWS
+                    for side in sides
+                ]
+                if stored[0] != stored[1]:
+                    yield _Differing(spec, wanted, stored, [side[wanted] for side in sides if wanted in side])
+
+    def _compare(self, block: _Differing, causes: Causes) -> dict[str, pa.Array] | None:
+        spec, wanted, stored, entries = block
         old, new = _gist(self.old.cache, stored[0], spec), _gist(self.new.cache, stored[1], spec)
         rows = _Rows(spec, pa.concat_tables([old, new]).combine_chunks())
         before, after = rows.matches(old.num_rows)
@@ -92,8 +112,7 @@ class Comparison:
             return None
         before, after = before[differs], after[differs]
         effect = rows.effects(before, after, old.num_rows)
-        known = [entry for entry in entries if entry is not None]
-        return _described(rows, wanted, before, after, effect, causes, known)
+        return _described(rows, wanted, before, after, effect, causes, entries)
 
 
 class _Rows:
@@ -187,14 +206,14 @@ def _gist(store: Cache, stored: Stored, spec: ResultTable) -> pa.Table:
     schema = with_text_as(
         pa.schema([spec.schema.field(name) for name in compared_columns(spec)]), ENCODED_TEXT
     )
-    tables = [schema.empty_table()]
+    tables = []
     for part in stored.parts():
         table = store.read(part, schema.names)
         # An earlier version may have lacked a column.
         for name in set(schema.names) - set(table.column_names):
             table = table.append_column(name, pa.nulls(table.num_rows))
         tables.append(conformed(table, schema))
-    return pa.concat_tables(tables)
+    return pa.concat_tables(tables) if tables else schema.empty_table()
 
 
 def _is_kept(stored: Stored) -> Bools:

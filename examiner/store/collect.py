@@ -1,8 +1,10 @@
 """Gathers a run's blocks into its results: the counts, the conclusions, the changes and the run's record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -23,6 +25,14 @@ from examiner.version import __version__
 SIDE_TABLES = ("conclusions", "tally", "problems", "changes")
 
 
+class Call(NamedTuple):
+    """When a run started, and where it was told to read."""
+
+    started: datetime
+    sources: Sequence[Path]
+    rules_dir: Path | None
+
+
 @dataclass(frozen=True)
 class Collected:
     results: StoredResults
@@ -31,11 +41,11 @@ class Collected:
     warnings: list[str]
 
 
-def collect(store: Store, agenda: Agenda, update: Update, settings: Settings, started: datetime) -> Collected:
+def collect(store: Store, agenda: Agenda, update: Update, settings: Settings, call: Call) -> Collected:
     last_id, previous = _last_run_id(store), store.history.latest()
-    manifest = _manifest(last_id + 1, started, agenda, update)
+    manifest = _manifest(last_id + 1, call.started, agenda, update)
     comparison = Comparison(Side(store.cache, previous), Side(store.cache, manifest)) if previous else None
-    changes, effects = spool(comparison.pieces() if comparison else iter(()), store.cache)
+    changes, effects = spool(comparison.pieces(settings.jobs) if comparison else iter(()), store.cache)
     records = [record for each in update.records.values() for record in each]
     tally = pa.concat_tables([TALLY.empty_table(), *(record.tally for record in records)]).combine_chunks()
     counts = tally.to_pandas()
@@ -51,7 +61,7 @@ def collect(store: Store, agenda: Agenda, update: Update, settings: Settings, st
         conclusions=conclusions.to_pandas(),
         problems=problems.to_pandas(),
         changes=gravest(changes, MOST_CHANGES_IN_MEMORY).to_pandas() if previous else None,
-        run=_run_record(agenda, update, settings, manifest)
+        run=_run_record(agenda, update, settings, call, manifest)
         | {"previous_run_id": previous and previous.run_id, "changes": effects},
     )
     tables: dict[str, Table] = {name: results.table(name) for name in results.table_names()}
@@ -78,7 +88,9 @@ def _manifest(run_id: int, started: datetime, agenda: Agenda, update: Update) ->
     return Manifest(run_id, started.isoformat(timespec="seconds"), inputs_of(agenda.context), blocks)
 
 
-def _run_record(agenda: Agenda, update: Update, settings: Settings, manifest: Manifest) -> dict[str, Any]:
+def _run_record(
+    agenda: Agenda, update: Update, settings: Settings, call: Call, manifest: Manifest
+) -> dict[str, Any]:
     context, inputs = agenda.context, manifest.inputs
     return {
         "version": __version__,
@@ -88,6 +100,8 @@ def _run_record(agenda: Agenda, update: Update, settings: Settings, manifest: Ma
         "started": manifest.started,
         "options": inputs.options
         | {"keep_below_db": settings.keep_below_db, "formats": settings.formats, "full": settings.full},
+        "sources": [str(source.absolute()) for source in call.sources],
+        "rules_dir": call.rules_dir and str(call.rules_dir.absolute()),
         "inputs": dict(context.db.input_hashes),
         "rules": inputs.rules,
         "methods": {examination.name: examination.provenance(context) for examination, _ in agenda.items},

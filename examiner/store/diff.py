@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from examiner.compute import registry
+from examiner.cores import local_cores
 from examiner.errors import ExaminerError
 from examiner.store import tables
 from examiner.store.cache import Cache
@@ -47,7 +48,7 @@ def summarise(
     with tempfile.TemporaryDirectory() as folder:
         scratch = Cache(Path(folder))
         scratch.make_folders()
-        changes, effects = spool(comparison.pieces(), scratch)
+        changes, effects = spool(comparison.pieces(local_cores()), scratch)
         if out is not None:
             writers[out.suffix.lower()](out, changes)
         return effects, gravest(changes, most).to_pylist()

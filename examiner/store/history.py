@@ -15,6 +15,7 @@ class Inputs(NamedTuple):
 
     filings: dict[str, str]  # by network or system
     agreements: dict[str, dict[str, str]]  # by wanted, then interfering network
+    common_tables: dict[str, str]  # those that belong to no one filing
     rules: dict[str, str]
     options: dict[str, Any]
     engine: str

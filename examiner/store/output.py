@@ -53,18 +53,25 @@ class Output:
 
         staging, before = self.store.publisher.staging, self._reusable_reports()
         staging.mkdir(parents=True, exist_ok=True)
-        rendered = render(
-            context,
-            collected.results,
-            staging,
-            formats=self.settings.report_formats,
-            networks=self.settings.reports,
-            jobs=self.settings.jobs,
-            templates=self.settings.templates,
-            logo=self.settings.logo,
-            before=before,
-            progress=partial(progress, "writing reports"),
-        )
+        try:
+            rendered = render(
+                context,
+                collected.results,
+                staging,
+                formats=self.settings.report_formats,
+                networks=self.settings.reports,
+                jobs=self.settings.jobs,
+                templates=self.settings.templates,
+                logo=self.settings.logo,
+                before=before,
+                progress=partial(progress, "writing reports"),
+            )
+        except OSError:
+            raise
+        except Exception as error:  # the tables are worth having without the reports
+            self.warnings.append(f"no report was written: {type(error).__name__}: {error}")
+            self._reports_failed = True
+            return
         self.written += rendered.written
         self.unchanged += sorted(rendered.files.keys() - set(rendered.written))
         self.warnings += rendered.warnings

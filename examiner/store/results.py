@@ -34,10 +34,11 @@ class StoredTable(NamedTuple):
 
     def pieces(self) -> Iterator[pa.Table]:
         """With text dictionary-encoded. A table with no rows gives one empty piece."""
+        schema = with_text_as(self.schema, ENCODED_TEXT)
         if not self.parts:
-            yield with_text_as(self.schema, ENCODED_TEXT).empty_table()
-        for part in self.parts:
-            yield conformed(self.cache.read(part), self.schema)
+            yield schema.empty_table()
+        for piece in map(self.cache.read, self.parts):
+            yield piece if piece.schema == schema else conformed(piece, schema)
 
 
 def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[str, int]]:

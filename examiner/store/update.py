@@ -3,9 +3,7 @@
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +11,7 @@ from examiner.compute.agenda import Agenda
 from examiner.compute.base import Block, Context, Examination, digest_of
 from examiner.database import Problem
 from examiner.errors import ExaminerError
-from examiner.store.cache import Cache, Record
+from examiner.store.cache import Cache, Record, Records
 from examiner.store.engine import engine_identity
 from examiner.store.runners import Attempt, Runner
 from examiner.store.settings import Settings
@@ -53,11 +51,10 @@ class Updater:
     settings: Settings
     progress: Progress
 
-    def update(self, agenda: Agenda) -> Update:
+    def update(self, agenda: Agenda, stored: Records) -> Update:
         update, every_need = Update(), []
         for examination, blocks in agenda.items:
-            with ThreadPoolExecutor(self.settings.jobs) as pool:
-                needs = list(pool.map(partial(self._need, examination), blocks))
+            needs = [self._need(examination, block, stored) for block in blocks]
             unmet = [need for need in needs if not need.is_met]
             records = {need.block.wanted: need.record for need in needs if need.record is not None}
             for done, attempt in enumerate(self._attempts(agenda.context, examination, unmet), start=1):
@@ -70,9 +67,9 @@ class Updater:
         update.pairs_computed, update.pairs_reused = _count_pairs(every_need)
         return update
 
-    def _need(self, examination: Examination, block: Block) -> _Need:
+    def _need(self, examination: Examination, block: Block, stored: Records) -> _Need:
         digest = digest_of(engine_identity(), self.settings.keep_below_db, block.digest)
-        record = None if self.settings.full else self.cache.load(examination.name, block.wanted)
+        record = stored.get((examination.name, block.wanted))
         if record is None or record.digest != digest:
             return _Need(block, digest)
         valid = frozenset(name for name, _ in block.pairs.items() & record.pairs.items())

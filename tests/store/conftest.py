@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -19,7 +20,13 @@ class Site:
         self.use(self.toy)
 
     def use(self, *examinations):
-        self._monkeypatch.setattr(registry, "examinations", lambda: examinations)
+        """Replaces what the registry finds, since other modules hold `examinations` by name."""
+        found = {str(number): SimpleNamespace(EXAMINATION=each) for number, each in enumerate(examinations)}
+        packages = [SimpleNamespace(name=name, ispkg=True) for name in found]
+        self._monkeypatch.setattr(registry, "pkgutil", SimpleNamespace(iter_modules=lambda _: packages))
+        importer = SimpleNamespace(import_module=lambda name: found[name.rpartition(".")[2]])
+        self._monkeypatch.setattr(registry, "importlib", importer)
+        registry.examinations.cache_clear()
 
     def arguments(self, *options, out=None, formats="csv,parquet"):
         write_filings(self.source, self.filings, self.agreements)
@@ -61,7 +68,8 @@ class Site:
 
 @pytest.fixture
 def site(tmp_path, monkeypatch):
-    return Site(tmp_path, monkeypatch)
+    yield Site(tmp_path, monkeypatch)
+    registry.examinations.cache_clear()
 
 
 @pytest.fixture

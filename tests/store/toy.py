@@ -15,6 +15,7 @@ import pyarrow as pa
 from examiner.cli import main
 from examiner.compute import registry
 from examiner.compute.base import Block, Conclusion, Examination, ResultTable, digest_of
+from examiner.compute.budget import Budget
 
 
 def _schema(*text):
@@ -95,6 +96,7 @@ class Toy(Examination):
 
     def conclude(self, context, tally):
         own = tally[tally["table"] == self.name].groupby("wanted")[["unfavourable", "not_examined"]].sum()
+        own = own.reindex(context.db.networks["network"], fill_value=0)
         return [
             Conclusion(
                 name, self.name, "unfavourable" if bad else "not examined" if open else "favourable", ""
@@ -103,7 +105,7 @@ class Toy(Examination):
         ]
 
     def explain(self, context, table, row):
-        raise NotImplementedError
+        return Budget(table, row["finding"], ())
 
     def rules_used(self, context, network):
         return []
