@@ -1,5 +1,6 @@
 """What `run` and `diff` print. It is plain text, so that a name is never read as markup."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,7 +59,10 @@ class _Lines:
 
 def say(line: str, *, err: bool = False) -> None:
     """Print a line, with any control character in it spelled out."""
-    typer.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line), err=err)
+    try:
+        typer.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line), err=err)
+    except BrokenPipeError:  # as after `| head`; it must not change the exit status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
 
 
 def show_columns(rows: Sequence[Sequence[str]], alignments: str) -> None:

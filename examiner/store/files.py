@@ -4,11 +4,13 @@ import contextlib
 import hashlib
 import json
 import shutil
+import time
 import uuid
 from pathlib import Path
 from typing import Any
 
 _DIGITS = 32
+_WAITS_S = (0.05, 0.2, 1.0)
 
 
 def content_digest(content: bytes) -> str:
@@ -24,11 +26,21 @@ def file_digest(path: Path) -> str | None:
         return None
 
 
+def rename(source: Path, target: Path) -> None:
+    """Replace the target. On Windows a virus scanner may hold a new file for a moment."""
+    for wait_s in _WAITS_S:
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(wait_s)
+    source.replace(target)
+
+
 def write_whole(path: Path, content: bytes) -> None:
     temporary = path.with_name(f"{uuid.uuid4().hex[:12]}.tmp")
     try:
         temporary.write_bytes(content)
-        temporary.replace(path)
+        rename(temporary, path)
     except BaseException:
         with contextlib.suppress(OSError):
             temporary.unlink()

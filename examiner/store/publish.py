@@ -148,7 +148,7 @@ class Publisher:
             if path.exists() and (staged.is_dir() or path.is_dir()):
                 self._set_aside(name)  # no system renames over a folder
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged.replace(path)
+            files.rename(staged, path)
         self._bring_back_strangers(name)
 
     def _aside(self, name: str) -> Path:
@@ -156,18 +156,18 @@ class Publisher:
 
     def _set_aside(self, name: str) -> None:
         self._aside(name).parent.mkdir(parents=True, exist_ok=True)
-        (self.out / name).replace(self._aside(name))
+        files.rename(self.out / name, self._aside(name))
 
     def _bring_back_strangers(self, name: str) -> None:
         if self._aside(name).is_dir():
             for stranger in _strangers(self._aside(name)):
                 (self.out / name).mkdir(exist_ok=True)
-                stranger.replace(self.out / name / stranger.name)
+                files.rename(stranger, self.out / name / stranger.name)
 
 
 def _strangers(folder: Path) -> list[Path]:
     """What a folder of parts holds besides them."""
-    return [folder / name for name in sorted(os.listdir(folder)) if not _PART_NAME.fullmatch(name)]  # noqa: PTH208
+    return sorted(path for path in folder.iterdir() if not _PART_NAME.fullmatch(path.name))
 
 
 def _digest(path: Path) -> str | None:

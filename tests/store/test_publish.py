@@ -129,3 +129,17 @@ def test_results_can_be_read_by_network_in_another_process(site):
 def test_a_missing_source_makes_no_directory(tmp_path):
     assert cli("run", tmp_path / "absent", "--out", tmp_path / "out").status == 2
     assert not (tmp_path / "out").exists()
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(site, monkeypatch):
+    replace, held = Path.replace, {"toy.csv"}
+
+    def replace_once_released(path, target):
+        if path.name in held:
+            held.clear()
+            raise PermissionError
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", replace_once_released)
+    site.run()
+    assert not held and "toy.csv" in site.published()

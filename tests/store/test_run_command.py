@@ -79,3 +79,12 @@ def test_progress_shows_only_on_a_long_run(monkeypatch, is_terminal, shown):
         monkeypatch.setattr(_terminal, "_QUIET_S", wait_s)
         monkeypatch.setattr(_terminal, "_LOG_EVERY_S", wait_s)
         assert (shown in display()) == is_shown
+
+
+def test_an_interrupt_does_not_read_as_a_finding(site, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(site.toy, "compute", interrupt)
+    assert cli(*site.arguments()).status not in (0, 1, 3)
+    assert site.published() == {}
