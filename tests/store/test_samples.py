@@ -132,12 +132,13 @@ def _differences(spec, old, new):
 
 @pytest.mark.parametrize("sample", FOLDERS)
 def test_a_run_after_any_edit_equals_a_fresh_one(sample, tmp_path):
+    edits = EDITS // 4 if sample == "rnss-l1" else EDITS  # it simulates whole constellations
     source, out = shutil.copytree(SAMPLES / sample, tmp_path / "in"), tmp_path / "out"
     editor, settings = Editor(source, sample), Settings(formats=("parquet",))
     last = examiner.examine(source)
     pipeline.run([source], out, settings)
     changed = 0
-    for edit in editor.steps(EDITS):
+    for edit in editor.steps(edits):
         try:
             fresh = examiner.examine(source, rules=editor.rules, **editor.options)
         except examiner.ExaminerError:  # nothing is left to examine

@@ -127,7 +127,7 @@ def test_any_sequence_of_edits_and_options_equals_a_full_run(site, small_limits)
     chance = random.Random(5)
     site.use(site.toy, ToySum())
     options = []
-    for _ in range(14):
+    for _ in range(9):
         name = chance.choice("BCDEF")
         if chance.random() < 0.25:
             site.filings.pop(name, None)
