@@ -1,6 +1,7 @@
 """Random edits of every sample: a stored run equals one made afresh, and `changes` is their difference."""
 
 import os
+import pickle
 import random
 import shutil
 
@@ -9,9 +10,13 @@ import pytest
 
 import examiner
 from examiner import pipeline
-from examiner.compute.base import Options
+from examiner.compute.agenda import draw_up
+from examiner.compute.base import Context, Options
 from examiner.compute.registry import examinations
+from examiner.ingest.load import load_database
+from examiner.rules.book import load_rulebook
 from examiner.store.settings import Settings
+from examiner.store.work import Job, perform
 from tests.support import SAMPLES
 
 EDITS = int(os.environ.get("EXAMINER_TEST_EDITS", "8"))
@@ -155,3 +160,16 @@ def test_a_run_after_any_edit_equals_a_fresh_one(sample, tmp_path):
         assert "unknown" not in set(changes["cause"]), edit
         last, changed = fresh, changed + len(changes)
     assert changed
+
+
+@pytest.mark.parametrize("sample", FOLDERS)
+def test_a_block_gives_the_same_rows_after_a_journey_to_a_worker(sample):
+    rules = load_rulebook()
+    context = Context(load_database([SAMPLES / sample], rules), rules)
+    parts = 0
+    for examination, blocks in draw_up(context).items:
+        call = Job(examination, blocks[0], "", None), examination.prepare(context, blocks[:1])
+        contents = perform(*call).contents
+        assert perform(*pickle.loads(pickle.dumps(call))).contents == contents
+        parts += len(contents)
+    assert parts
