@@ -38,7 +38,8 @@ class Input:
 
     def add_orbit_file(self, path: Path) -> bool:
         """Whether it is one. It is read last, when the systems are known."""
-        kind = kind_of(path) if table_named(path.stem) in (None, "orbits") else None
+        could_be = path.suffix.lower() != ".gxt" and table_named(path.stem) in (None, "orbits")
+        kind = kind_of(path) if could_be else None
         if kind:
             self.raws.append(RawSource(str(self.archives.shown(path))))
             self.orbit_files.append(OrbitFile(path, kind, self.raws[-1]))

@@ -93,7 +93,7 @@ def eccentric_anomaly_rad(mean_anomaly_rad: Floats, eccentricity: ArrayLike) -> 
     return np.asarray(anomaly)
 
 
-def mean_anomaly_rad(true_anomaly_rad: Floats, eccentricity: float) -> Floats:
+def mean_anomaly_rad(true_anomaly_rad: Floats, eccentricity: float | Floats) -> Floats:
     """In 0..2π."""
     across = np.sqrt(1 - eccentricity**2) * np.sin(true_anomaly_rad)
     anomaly = np.arctan2(across, eccentricity + np.cos(true_anomaly_rad))

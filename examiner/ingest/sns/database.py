@@ -14,7 +14,7 @@ from examiner.ingest.sns.files import all_parts, exports_among
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
 from examiner.ingest.sns.parts import Part, opened
 from examiner.ingest.sns.stations import sites_of
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, tidied
+from examiner.ingest.sns.tables import Native, SnsTable, Tables, is_in, tidied
 from examiner.rules.book import Rulebook
 from examiner.rules.geography import Geography
 from examiner.rules.sns import SnsRules
@@ -71,7 +71,7 @@ def _convert(parts: Sequence[Part], source: RawSource, rulebook: Rulebook) -> No
             f"{source.label} has no table grp; give all the parts or exports of the database."
         )
     _narrow(tables, ntc_ids[reasons != ""], source)
-    reasons[(reasons == "") & ~ntc_ids.isin(tables["grp"]["ntc_id"])] = notices.NO_GROUPS
+    reasons[(reasons == "") & ~is_in(ntc_ids, tables["grp"]["ntc_id"])] = notices.NO_GROUPS
 
     plan = plans.plans_of(tables, rules.sns_plans, rulebook.section(Geography))
     tables |= read_tables(parts if len(plan) else [], plans.TABLES)
@@ -79,7 +79,7 @@ def _convert(parts: Sequence[Part], source: RawSource, rulebook: Rulebook) -> No
     if (moving := reasons == notices.NON_GEOSTATIONARY).any():
         made.append(satellites := orbits.orbits(tables | read_tables(parts, orbits.TABLES), ntc_ids[moving]))
         reasons[moving] = WITHOUT_ORBITS
-        reasons[moving & ntc_ids.isin(satellites.origin["ntc_id"])] = WITH_ORBITS
+        reasons[moving & is_in(ntc_ids, satellites.origin["ntc_id"])] = WITH_ORBITS
     source.tables += [table.finished() for table in made if len(table.origin)]
     source.filed_areas = groups.filed_areas(tables)
     source.out_of_scope.update(reasons[(reasons != "") & ~ntc_ids.duplicated()])
@@ -104,10 +104,10 @@ def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource)
     """Drop the rows of what is not examined. A row whose group is unknown stays, to be reported."""
     every_group = tables["grp"]["grp_id"]
     tables["grp"] = grp = notices.groups_in_scope(tables, left_out, source)
-    dropped = every_group[~every_group.isin(grp["grp_id"])]
+    dropped = every_group[~is_in(every_group, grp["grp_id"])]
     for name in OF_GROUPS:
-        tables[name] = tables[name].where(~tables[name]["grp_id"].isin(dropped))
-    tables["s_beam"] = tables["s_beam"].where(tables["s_beam"]["ntc_id"].isin(grp["ntc_id"]))
+        tables[name] = tables[name].where(~is_in(tables[name]["grp_id"], dropped))
+    tables["s_beam"] = tables["s_beam"].where(is_in(tables["s_beam"]["ntc_id"], grp["ntc_id"]))
 
 
 def _geostationary(tables: Tables, plan: pd.Series, rules: SnsRules, source: RawSource) -> list[Native]:

@@ -13,6 +13,7 @@ from examiner.ingest.sns.tables import (
     Tables,
     as_text,
     first_filled,
+    is_in,
     looked_up,
     mapped,
     numbers_in,
@@ -88,7 +89,7 @@ def _put_bandwidth(table: Native, assgn: SnsTable) -> None:
         lambda text: f"{quoted(text)} is not a plain number; give the band in kHz, as 36000.",
     )
     lacking = origin.where(origin["bdwdth"] == "")
-    own = assgn.where(assgn["grp_id"].isin(lacking["grp_id"]))
+    own = assgn.where(is_in(assgn["grp_id"], lacking["grp_id"]))
     by_group = numbers_in(frequencies_mhz(own)).groupby(own["grp_id"])
     span_mhz = lacking["grp_id"].map(by_group.max() - by_group.min()).astype(float)
     width_mhz = (lacking.numbers("freq_max") - lacking.numbers("freq_min") - span_mhz).round(6)

@@ -6,7 +6,16 @@ import pandas as pd
 
 from examiner.database import Problem
 from examiner.ingest.raw import RawSource
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, as_text, first_filled, looked_up, mapped
+from examiner.ingest.sns.tables import (
+    Native,
+    SnsTable,
+    Tables,
+    as_text,
+    first_filled,
+    is_in,
+    looked_up,
+    mapped,
+)
 from examiner.rules.sns import OutOfScope
 
 NO_GROUPS = "geostationary, with no frequency groups to examine"
@@ -30,19 +39,19 @@ def reasons_left_out(tables: Tables, rules: OutOfScope) -> pd.Series:
         for column in ("ntc_type", "act_code", "ntf_rsn")
     ]
     kind = notice.codes("ntc_type")
-    moving = (kind == "N") | ((kind != "G") & notice["ntc_id"].isin(tables["non_geo"]["ntc_id"]))
+    moving = (kind == "N") | ((kind != "G") & is_in(notice["ntc_id"], tables["non_geo"]["ntc_id"]))
     reasons = first_filled(*by_code)
     return reasons.mask((reasons == "") & moving, NON_GEOSTATIONARY)
 
 
 def groups_in_scope(tables: Tables, left_out: pd.Series, source: RawSource) -> SnsTable:
     """The groups of the notices that are examined, less those that are no link with the Earth in service."""
-    groups = tables["grp"].where(~tables["grp"]["ntc_id"].isin(left_out))
+    groups = tables["grp"].where(~is_in(tables["grp"]["ntc_id"], left_out))
     ids = groups["grp_id"]
     apart = {
         "suppressed or withdrawn": groups.codes("act_code").isin(["S", "W"]),
-        "links between space stations": ids.isin(tables["s_as_stn"]["grp_id"])
-        & ~ids.isin(tables["e_as_stn"]["grp_id"]),
+        "links between space stations": is_in(ids, tables["s_as_stn"]["grp_id"])
+        & ~is_in(ids, tables["e_as_stn"]["grp_id"]),
     }
     for reason, rows in apart.items():
         for network, found in ids[rows].groupby(network_names(groups["ntc_id"][rows], tables["geo"])):
@@ -54,7 +63,7 @@ def groups_in_scope(tables: Tables, left_out: pd.Series, source: RawSource) -> S
 
 def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSource) -> list[Native]:
     """A row for each of `geo`, or one with a fault for a notice with none there. `plans` is by ntc_id."""
-    notice, geo = tables["notice"], tables["geo"].where(tables["geo"]["ntc_id"].isin(ntc_ids))
+    notice, geo = tables["notice"], tables["geo"].where(is_in(tables["geo"]["ntc_id"], ntc_ids))
     placed = Native("networks", geo).copy(longitude_deg="long_nom", satellite="sat_name")
     east, west = geo["tol_east"], geo["tol_west"]
     east_deg, west_deg = geo.numbers("tol_east").abs(), geo.numbers("tol_west").abs()
@@ -62,7 +71,7 @@ def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSo
     wider = as_text(pd.concat([east_deg, west_deg], axis=1).max(axis=1))
     placed.put("tolerance_deg", "tol_east or tol_west", wider.mask(unreadable, east + " or " + west))
 
-    lost = notice.where(notice["ntc_id"].isin(ntc_ids) & ~notice["ntc_id"].isin(geo["ntc_id"]))
+    lost = notice.where(is_in(notice["ntc_id"], ntc_ids) & ~is_in(notice["ntc_id"], geo["ntc_id"]))
     unplaced = Native("networks", lost).put("longitude_deg", "geo.long_nom", lost["ntc_id"].str[:0])
     received = _dates(notice, source)
     for table in (placed, unplaced):
@@ -73,7 +82,7 @@ def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSo
         plan = ids.map(plans).astype("str").fillna("")
         table.put("plan", "notice.plan_id", plan.where(plan != "?", ""))
         table.flag("error", "plan", ids[plan == "?"], _unknown_plan)
-    unlisted = geo["ntc_id"][~geo["ntc_id"].isin(notice["ntc_id"])]
+    unlisted = geo["ntc_id"][~is_in(geo["ntc_id"], notice["ntc_id"])]
     placed.flag("warning", "network", unlisted, _no_notice)
     return [placed, unplaced]
 

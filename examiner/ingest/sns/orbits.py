@@ -7,6 +7,7 @@ from examiner.ingest.schema import TABLES as NATIVE
 from examiner.ingest.sns.notices import network_names
 from examiner.ingest.sns.tables import Native, SnsTable, Tables, joint
 from examiner.radio.geometry import EARTH_RADIUS_KM
+from examiner.radio.orbits import mean_anomaly_rad
 
 TABLES = ("orbit", "phase")
 AROUND_THE_EARTH = ("T", "")  # ref_body
@@ -23,8 +24,9 @@ def orbits(tables: Tables, ntc_ids: pd.Series) -> Native:
     unique = ~plane_keys.duplicated()
     elements = _elements(planes)[unique].set_axis(pd.Index(plane_keys[unique]))
     elements = elements.reindex(keys).set_axis(keys.index)
-    true_anomaly_deg = phase.numbers("phase_ang") - elements["perigee_deg"]
-    elements["mean_anomaly_deg"] = _mean_anomaly_deg(true_anomaly_deg, elements["eccentricity"])
+    true_anomaly = np.radians((phase.numbers("phase_ang") - elements["perigee_deg"]).to_numpy())
+    mean_anomaly = mean_anomaly_rad(true_anomaly, elements["eccentricity"].clip(0, 1).to_numpy())
+    elements["mean_anomaly_deg"] = np.degrees(mean_anomaly).round(9) % 360
 
     flawed = joint(keys, phase["orb_sat_id"]).duplicated()
     for field in NATIVE["orbits"].fields:
@@ -61,10 +63,3 @@ def _height_km(planes: SnsTable, name: str) -> pd.Series:
     """Version 9 has a mantissa and a power of ten."""
     power = planes.numbers(f"{name}_exp").fillna(0).clip(-20, 20)
     return planes.numbers(f"{name}_km").fillna(planes.numbers(name) * 10**power)
-
-
-def _mean_anomaly_deg(true_anomaly_deg: pd.Series, eccentricity: pd.Series) -> pd.Series:
-    """Kepler's equation."""
-    half, e = np.radians(true_anomaly_deg.to_numpy()) / 2, eccentricity.clip(0, 1).to_numpy()
-    eccentric = 2 * np.arctan2(np.sqrt(1 - e) * np.sin(half), np.sqrt(1 + e) * np.cos(half))
-    return pd.Series(np.degrees(eccentric - e * np.sin(eccentric)).round(9) % 360, true_anomaly_deg.index)

@@ -4,7 +4,16 @@ import pandas as pd
 
 from examiner.ingest.sns.groups import directions, frequencies_mhz, in_mhz
 from examiner.ingest.sns.stations import coordinates, site_names
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, first_filled, joint, looked_up, numbers_in
+from examiner.ingest.sns.tables import (
+    Native,
+    SnsTable,
+    Tables,
+    first_filled,
+    is_in,
+    joint,
+    looked_up,
+    numbers_in,
+)
 from examiner.rules.geography import Geography
 from examiner.rules.sns import Plans
 
@@ -15,7 +24,7 @@ TABLES = ("ex_op_grp", "strap", "pl_strap", "link_epm", "ovrl_epm")
 def plans_of(tables: Tables, rules: Plans, geography: Geography) -> pd.Series:
     """By ntc_id, for the notices of a Plan: "R13", "R2", or "?" where it cannot be told which."""
     notice = tables["notice"]
-    notice = notice.where(notice["ntc_id"].isin(tables["grp"]["ntc_id"]) & ~notice["ntc_id"].duplicated())
+    notice = notice.where(is_in(notice["ntc_id"], tables["grp"]["ntc_id"]) & ~notice["ntc_id"].duplicated())
     reason, provision = notice.codes("ntf_rsn"), notice.codes("prov").str.replace(" ", "")
     stated = notice.codes("plan_id").map(rules.plan_ids)
     implied = reason.isin(rules.reasons) | provision.str.startswith(rules.provisions)
@@ -70,7 +79,7 @@ def straps(tables: Tables, planned: SnsTable) -> list[Native]:
     channels["mhz"] = numbers_in(channels["text"])
     given = tables["pl_strap"]
     given = given.where(
-        given["grp_id_up"].isin(planned["grp_id"]) | given["grp_id_dn"].isin(planned["grp_id"])
+        is_in(given["grp_id_up"], planned["grp_id"]) | is_in(given["grp_id_dn"], planned["grp_id"])
     )
     by_group = Native("straps", given).copy(up_group_id="grp_id_up", down_group_id="grp_id_dn")
     for end, direction in (("up", "up"), ("dn", "down")):
@@ -78,7 +87,7 @@ def straps(tables: Tables, planned: SnsTable) -> list[Native]:
         found = _channels_at(given[f"grp_id_{end}"], filed, channels["grp_id"], channels)
         assigned = found["text"][~found.index.duplicated()].reindex(filed.index, fill_value="")
         by_group.put(f"{direction}_frequency_mhz", f"freq_{end}", first_filled(assigned, filed))
-    untied = set(planned["ntc_id"]) - set(planned["ntc_id"][planned["grp_id"].isin(given["grp_id_dn"])])
+    untied = set(planned["ntc_id"]) - set(planned["ntc_id"][is_in(planned["grp_id"], given["grp_id_dn"])])
     return [by_group, _by_beam(tables["strap"].where(tables["strap"]["ntc_id"].isin(untied)), channels)]
 
 
@@ -129,7 +138,7 @@ def reference_margins(tables: Tables, planned: SnsTable) -> list[Native]:
         ("ovrl_epm", "oepm", "seq_e_as_dn", "seq_asn_dn", "seq_emi_dn"),
     ):
         origin = tables[name].where(
-            tables[name]["grp_id"].isin(planned["grp_id"]) & (tables[name][margin] != "")
+            is_in(tables[name]["grp_id"], planned["grp_id"]) & (tables[name][margin] != "")
         )
         cells = {
             column: looked_up(

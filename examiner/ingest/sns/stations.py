@@ -10,6 +10,7 @@ from examiner.ingest.sns.tables import (
     Tables,
     as_text,
     first_filled,
+    is_in,
     joint,
     looked_up,
     unless_zero,
@@ -108,7 +109,7 @@ def _antennas(sites: SnsTable, is_point: pd.Series) -> tuple[pd.Series, pd.Serie
     antenna = joint(*(points[column] for column in ("gain", "pattern_id", "ant_diam", "noise_t")))
     kinds = antenna.where(has_antenna).groupby(group).transform("nunique")
     # With no antenna at all, the first point stands in, so that its empty gain is reported.
-    lacks_one = (kinds == 0) & ~group.isin(sites["grp_id"][~is_point])
+    lacks_one = (kinds == 0) & ~is_in(group, sites["grp_id"][~is_point])
     candidates = group[((kinds == 1) & has_antenna) | lacks_one]
     is_shared = pd.Series(sites.frame.index.isin(candidates.drop_duplicates().index), sites.frame.index)
     return ~is_point | is_shared | sites.frame.index.isin(kinds.index[kinds > 1]), is_shared
@@ -130,7 +131,7 @@ def _test_points(
     content = listed.groupby(group).agg("\n".join).astype("str")
     ids = content.index.to_series()
     first = ids.groupby(joint(looked_up(ids, grp["grp_id"], grp["ntc_id"]), content)).transform("first")
-    origin = points.where(group.isin(first))
+    origin = points.where(is_in(group, first))
     table = Native("points", origin).put("area", "grp_id", "test points of grp_id " + origin["grp_id"])
     table.put("point", "stn_name", names).put("lon_deg", "long_dec", lon).put("lat_deg", "lat_dec", lat)
     return table, "test points of grp_id " + first

@@ -219,6 +219,11 @@ def unless_zero(texts: pd.Series) -> pd.Series:
     return texts.where(texts != "0", "")
 
 
+def is_in(keys: pd.Series, among: pd.Series) -> pd.Series:
+    """As `Series.isin`, which converts each of its values on its own and is slow for many."""
+    return pd.Series(pd.Index(among.unique()).get_indexer(pd.Index(keys)) >= 0, keys.index)
+
+
 def looked_up(keys: pd.Series, among: pd.Series, values: pd.Series) -> pd.Series:
     """For each key, the value of the first row that has it, or ""."""
     first = ~among.duplicated()
