@@ -12,7 +12,7 @@ from examiner.ingest import native
 from examiner.ingest.almanacs.files import kind_of
 from examiner.ingest.almanacs.systems import OrbitFile, attach_orbits
 from examiner.ingest.archives import Archives, is_zip
-from examiner.ingest.gxt.files import LooseFile, is_gxt
+from examiner.ingest.gxt.files import LooseFile, RealPaths, is_gxt
 from examiner.ingest.memory import Frames, read_frames
 from examiner.ingest.names import table_named
 from examiner.ingest.raw import RawSource
@@ -31,6 +31,7 @@ class Input:
     archives: Archives
     raws: list[RawSource] = field(default_factory=list)
     loose: dict[Path, LooseFile] = field(default_factory=dict)
+    real: RealPaths = field(default_factory=RealPaths)
     zips: list[Path] = field(default_factory=list)
     # The files of each ITU database, by the name that its parts share, and its position in `raws`.
     databases: dict[object, tuple[int, list[Path]]] = field(default_factory=dict)
@@ -48,7 +49,7 @@ class Input:
     def add_loose(self, paths: Sequence[Path], base: Path, homes: Sequence[int] = ()) -> None:
         """.gxt files, named from `base` on. Those with no home were given for their own sake."""
         for path in filter(is_gxt, paths):
-            real = path.resolve()
+            real = self.real.of(path)
             name = self.archives.shown(path).relative_to(base).as_posix()
             file = self.loose.setdefault(real, LooseFile(real, name))
             file.homes.update(homes)

@@ -11,7 +11,7 @@ import pyarrow as pa
 from examiner.database import Problem
 from examiner.ingest.columns import Column
 from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea
-from examiner.ingest.gxt.files import LooseFile, located, read_hashed
+from examiner.ingest.gxt.files import LooseFile, RealPaths, located, read_hashed
 from examiner.ingest.gxt.matching import UNSUBMITTED_IDS, Beam, Claim, Matcher, beams_of, named_for
 from examiner.ingest.gxt.writer import EMI_RCP, area_text, diagram_text
 from examiner.ingest.link import Tables
@@ -51,6 +51,7 @@ class _Attachment:
         self.tables, self.raws, self.beams = tables, raws, beams_of(tables)
         self.hashes: dict[Path, str] = {}
         self._read: dict[tuple[int, str], dict[Kind, list[Drawing]]] = {}
+        self._real = RealPaths()
         self._used: set[int] = set()  # drawings, by identity
         self._told: set[tuple[str, str]] = set()
         self._texts: dict[str, dict[int, str]] = {"contours": {}, "area": {}}
@@ -75,7 +76,7 @@ class _Attachment:
         if (path := located(folder, text)) is None:
             fault = f"there is no file {quoted(text)}; give the path of a .gxt file, relative to the source."
             return [Drawing(text, 1, "unknown", Label(), fault=fault)]
-        drawings, self.hashes[path] = read_hashed(path, text)
+        drawings, self.hashes[self._real.of(path)] = read_hashed(path, text)
         return drawings
 
     def groups_by_need(self, cells: dict[int, str]) -> dict[tuple[Beam, int, str, str], list[int]]:

@@ -18,6 +18,18 @@ class LooseFile:
     named: bool = False  # whether it, or a folder of nothing else, was given as a SOURCE
 
 
+class RealPaths:
+    """One path for each file, however it is reached. A folder is resolved only once."""
+
+    def __init__(self) -> None:
+        self._folders: dict[Path, Path] = {}
+
+    def of(self, path: Path) -> Path:
+        if (folder := self._folders.get(path.parent)) is None:
+            folder = self._folders[path.parent] = path.parent.resolve()
+        return folder / path.name
+
+
 def is_gxt(path: Path) -> bool:
     return path.suffix.lower() == ".gxt" and path.is_file()
 
@@ -39,14 +51,15 @@ def read_hashed(path: Path, name: str) -> tuple[list[Drawing], str]:
 
 def located(folder: Path, text: str) -> Path | None:
     """The file that a cell names. The slashes and the letter case of Windows work elsewhere too."""
-    relative = Path(text.replace("\\", "/"))
+    text = text.replace("\\", "/")
     try:
-        path = folder / relative
-        if not path.exists():
+        if not (path := folder / text).is_file():
             path = folder
-            for part in relative.parts:
+            for part in Path(text).parts:
                 alike = [each for each in path.iterdir() if each.name.casefold() == part.casefold()]
                 path = alike[0] if len(alike) == 1 else path / part
-        return path.resolve() if path.is_file() else None
+            if not path.is_file():
+                return None
     except (OSError, ValueError):
         return None
+    return path

@@ -16,10 +16,15 @@ MAX_FILE_BYTES = 64 * 2**20
 MAX_SECTIONS = 200_000
 MAX_LEVEL_DB = 200.0
 # Lines are often cut a little short of the horizon. Seen from the satellite, 15° is 0.3° from the limb.
-HORIZON_ELEVATION_DEG = 15.0
+HORIZON_ELEVATION_RAD = math.radians(15)
 HORIZON_STEP_DEG = 1.0
 DIRECTIONS = {"E": "down", "R": "up", "": ""}
 PARTS = {"coheader": ("b", "c"), "saheader": ("sr",)}
+
+_HORIZON_COS = geometry.EARTH_RADIUS_KM / geometry.ORBIT_RADIUS_KM
+_NEAR_HORIZON_COS = math.cos(
+    math.acos(_HORIZON_COS * math.cos(HORIZON_ELEVATION_RAD)) - HORIZON_ELEVATION_RAD
+)
 
 
 def parse_gxt(data: bytes, name: str) -> list[Drawing]:
@@ -145,9 +150,10 @@ def _repeats_its_start(lon: Floats, lat: Floats) -> bool:
 
 
 def _ends_on_horizon(lon: Floats, lat: Floats, sat_lon_deg: float) -> bool:
-    ends = geometry.site_km(lon[[0, -1]], lat[[0, -1]])
-    return bool(
-        (geometry.elevation_deg(ends, geometry.satellite_km(sat_lon_deg)) < HORIZON_ELEVATION_DEG).all()
+    """By the angle at the Earth's centre between each end and the satellite."""
+    return all(
+        math.cos(math.radians(lat[end])) * math.cos(math.radians(lon[end] - sat_lon_deg)) < _NEAR_HORIZON_COS
+        for end in (0, -1)
     )
 
 
@@ -219,7 +225,8 @@ def _ring(
     ends = geometry.site_km(lon[[-1, 0]] - sat_lon_deg, lat[[-1, 0]])
     start, stop = np.unwrap(np.arctan2(ends[:, 2], ends[:, 1]))
     bearing = np.linspace(start, stop, 2 + int(np.degrees(abs(stop - start)) / HORIZON_STEP_DEG))
-    height = geometry.EARTH_RADIUS_KM / geometry.ORBIT_RADIUS_KM
-    radius = math.sqrt(1 - height**2)
-    horizon_lon = geometry.wrap_deg(sat_lon_deg + np.degrees(np.arctan2(radius * np.cos(bearing), height)))
+    radius = math.sqrt(1 - _HORIZON_COS**2)
+    horizon_lon = geometry.wrap_deg(
+        sat_lon_deg + np.degrees(np.arctan2(radius * np.cos(bearing), _HORIZON_COS))
+    )
     return np.append(lon, horizon_lon), np.append(lat, np.degrees(np.arcsin(radius * np.sin(bearing))))

@@ -120,6 +120,14 @@ def test_a_contour_that_ends_on_the_horizon_stays_open():
     assert not drawing.diagram.contours[0].closed and not drawing.warnings
 
 
+@pytest.mark.parametrize(("reach_deg", "closed"), [(66.5, True), (66.7, False)])
+def test_the_horizon_begins_at_15_degrees_of_elevation(
+    reach_deg, closed
+):  # 66.6° from the sub-satellite point
+    line = [(10 + reach_deg, 0), (10, 0), (10, reach_deg)]
+    assert one(main() + contours([(-4, line)])).diagram.contours[0].closed == closed
+
+
 def test_sections_recur_in_a_file_of_several_drawings():
     text = main(n_diag=2) + contours([(-2, square(2))]) + area([square(3)], emi_rcp="R", area_no=2)
     found = read(text + main(sat_name="OTHER") + contours([(-3, square(2))], beam_id="K"))
