@@ -154,3 +154,55 @@ def test_maps_give_each_site_its_climate(tmp_path):  # Study Group 3's examples 
     )
     assert table.gas_db[4] < table.gas_db[1] == table.gas_db[2] < table.gas_db[3]
     assert table.used_water_vapour_g_m3[5] > 0
+
+
+def test_an_examination_shifts_c_over_i_by_the_losses_of_this_command(tmp_path):
+    """Two networks at 0° and 20° E, each with a station where the satellites are low."""
+    groups = [(network, way) for network in "AB" for way in ("up", "down")]
+    site, mhz = {"A": "-30,68", "B": "10,60"}, {"up": 29_500, "down": 20_000}
+    tables = {
+        "networks": ["network,longitude_deg,tolerance_deg,received", "A,0,0,2020-01-01", "B,20,0,2021-01-01"],
+        "beams": ["network,beam,direction,gain_dbi", *(f"{n},K,{w},30" for n, w in groups)],
+        "groups": [
+            "group_id,network,beam,direction,bandwidth_mhz,noise_temp_k",
+            *(f"{n}{w},{n},K,{w},36,600" for n, w in groups),
+        ],
+        "assignments": ["group_id,frequency_mhz", *(f"{n}{w},{mhz[w]}" for n, w in groups)],
+        "emissions": ["group_id,designator,power_dbw", *(f"{n}{w},36M0G7W,15" for n, w in groups)],
+        "stations": [
+            "group_id,station,gain_dbi,pattern,noise_temp_k,lon_deg,lat_deg",
+            *(f"{n}{w},S,50,REC-580,150,{site[n]}" for n, w in groups),
+        ],
+    }
+    (tmp_path / "filings").mkdir()
+    for name, lines in tables.items():
+        (tmp_path / "filings" / f"{name}.csv").write_text("\n".join(lines), encoding="utf-8")
+    found = {}
+    for model in ("free-space", "p619"):
+        assert (
+            cli(
+                "run",
+                tmp_path / "filings",
+                "--out",
+                tmp_path / model,
+                "--format",
+                "csv",
+                "--propagation",
+                model,
+                "--jobs",
+                1,
+            ).status
+            == 0
+        )
+        found[model] = (
+            pd.read_csv(tmp_path / model / "ci.csv").set_index("wanted_group").loc[["Adown", "Aup"]]
+        )
+
+    _, table = loss(tmp_path, f"{HEADER}\n20,-30,68,0\n29.5,-30,68,0\n20,-30,68,20\n29.5,10,60,0")
+    wanted_db, interfering_db = (table.total_db - table.free_space_db).to_numpy().reshape(2, 2)
+    shift_db = found["p619"].ci_db - found["free-space"].ci_db
+    # The examinations' Earth is 7 km larger, which lowers these elevations by 0.01°.
+    assert shift_db.to_numpy() == approx(interfering_db - wanted_db, abs=0.005)
+    assert shift_db.abs().min() > 0.5
+    assert found["p619"].assumptions.str.contains("7.5 g/m³").all()
+    assert "P.619-5" in (tmp_path / "p619/run.json").read_text(encoding="utf-8")

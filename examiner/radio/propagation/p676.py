@@ -13,7 +13,7 @@ from examiner.radio.propagation.limits import Range, positive, within
 from examiner.radio.propagation.p835 import Air
 
 FREQUENCY = Range("gaseous attenuation (P.676-13)", 1, 1000, " GHz")
-_SAMPLES_AT_ONCE = 400  # keeps the arrays of samples by lines within the processor's cache
+_SAMPLES_AT_ONCE = 128  # keeps the arrays of samples by lines within the processor's cache
 
 
 class _Lines(NamedTuple):

@@ -173,6 +173,18 @@ def test_very_many_different_paths_equal_each_alone(name, densities):
     assert together[:100] == approx(np.array(alone), rel=3e-6)
 
 
+@pytest.mark.parametrize(
+    ("frequency_ghz", "low_km", "high_km"), [(1, 0, 100), (22.235, 0, 100), (60, 1.3, 8), (183, 30, 100)]
+)
+def test_many_rays_in_one_atmosphere_equal_the_sum_over_layers(frequency_ghz, low_km, high_km):
+    layers, elevation = (
+        Layers.between(low_km, high_km, p835.GLOBAL),
+        np.append(0, np.geomspace(1e-5, 90, 400)),
+    )
+    expected = layers.lengths_km(elevation) @ p676.absorption_db_km(frequency_ghz, layers.air)
+    assert gas.upward_attenuation_db(frequency_ghz, elevation, low_km, high_km) == approx(expected, rel=1e-9)
+
+
 def test_memory_is_not_paths_times_layers():
     tracemalloc.start()
     gas.upward_attenuation_db(20, np.linspace(0, 90, 50_000))
