@@ -15,7 +15,7 @@ from examiner.radio.propagation.p619.loss import IONOSPHERIC_BELOW_GHZ, Losses, 
 from examiner.rules.propagation import PropagationRules
 
 COLUMNS = tuple(name for name in Losses._fields if name != "caveats")
-_ROWS_AT_ONCE = 1 << 17
+_ROWS_AT_ONCE = 1 << 16
 _TERRAIN_POINTS_AT_ONCE = 1 << 21
 
 

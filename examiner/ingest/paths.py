@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from examiner.database import Problem
 from examiner.errors import ExaminerError
+from examiner.ingest.columns import release_memory
 from examiner.ingest.faults import MAX_LISTED
 from examiner.ingest.names import column_names
 from examiner.ingest.schema import TINY, Field, Range, Spec
@@ -141,6 +142,7 @@ def read_paths(path: Path, name: str, fields: Sequence[Field], station_height_km
         {each.name for each in fields if each.is_numeric},
     )
     headers = frozenset(header for header in table.cells.column_names if named(header) in numeric)
+    release_memory()
     return PathTable(table.cells, headers, values, faults, terrains, problems)
 
 

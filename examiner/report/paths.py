@@ -57,9 +57,12 @@ def _as_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
     kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
     if pa.types.is_string(kind) or pa.types.is_large_string(kind):
-        text = cells.cast(pa.large_string())
+        pieces = (cells.slice(start, _ROWS_AT_ONCE) for start in range(0, len(cells), _ROWS_AT_ONCE))
+        texts = (piece.cast(pa.large_string()).combine_chunks() for piece in pieces)
         with contextlib.suppress(pa.ArrowInvalid):
-            return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64())
+            return pa.chunked_array(
+                [pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()) for text in texts]
+            )
     return cells
 
 
