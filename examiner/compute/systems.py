@@ -73,7 +73,7 @@ def require_sound(table: str, *rows: Row) -> None:
 
 
 def problem_at(
-    table: str, row: Row, column: str, message: str, severity: Literal["error", "warning"] = "error"
+    table: str, row: Row, column: str, message: str, severity: Literal["error", "warning", "note"] = "error"
 ) -> Problem:
     value: str = "" if pd.isna(row[column]) else str(row[column])
     owner = row.get("network") or row.get("wanted_system") or row.get("system") or ""

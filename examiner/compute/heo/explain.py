@@ -88,7 +88,8 @@ def budget(scene: Scene, row: Mapping[str, Any]) -> Budget:
         notes += [_INDICATIVE] if is_epfd else []
     elif found.parts:
         notes.insert(0, "The limits are for one system, so none decides on the sum.")
-    return Budget(title, finding, tuple(lines), tuple(notes))
+    total = "Margin for 100 % of the time" if is_epfd else "Margin"
+    return Budget(title, finding, tuple(lines), tuple(notes), total)
 
 
 def _unit(scene: Scene, case: int) -> str:
@@ -102,7 +103,8 @@ def _sum_lines(scene: Scene, found: Located) -> list[Line]:
         Line("Frequency", scene.cases.frequency_mhz[found.case] / 1e3, "GHz", "where the sum is greatest")
     ]
     lines += [
-        Line(f"{name} of {system}", level, unit, "its own finding") for system, level in found.parts.items()
+        Line(f"{name} of {system}", level, unit, "its worst case at this frequency")
+        for system, level in found.parts.items()
     ]
     lines.append(Line(f"{name} of all", level_db, unit, "eqs. 19 and 20" if is_epfd else "eqs. 8 and 11"))
     return lines if is_epfd else [*lines, Line("ΔT/T", 100 * 10 ** (level_db / 10), "%", "eqs. 10 and 13")]

@@ -79,6 +79,7 @@ def build_scene(db: Database, rulebook: Rulebook) -> Scene:
     tracked = np.array([any(links[link].follows_track for link in cell.links) for cell in cells], dtype=bool)
     victims = victims_of(db, rulebook, cells, cases, tracked)
     problems += _victim_problems(db, rulebook, cases, victims)
+    problems += _idle_links(links, cells, cases)
     return Scene(db, rulebook, links, cells, cases, victims, problems)
 
 
@@ -95,6 +96,14 @@ def idle_conclusions(context: Context, scene: Scene) -> list[Conclusion]:
         for name in scene.systems
         if name not in met and (not context.only or name in context.only)
     ]
+
+
+def _idle_links(links: list[Link], cells: list[Cell], cases: Cases) -> Iterator[Problem]:
+    met = {link for cell in np.flatnonzero(np.bincount(cases.cell)) for link in cells[cell].links}
+    message = "no geostationary group shares this band and direction, so the link has no finding."
+    for number, link in enumerate(links):
+        if number not in met and not link.fault:
+            yield problem_at("heo_links", link.row, "low_mhz", message, "note")
 
 
 def _victim_problems(db: Database, rulebook: Rulebook, cases: Cases, victims: Victims) -> Iterator[Problem]:

@@ -27,7 +27,7 @@ def budget(found: Assessment, *, with_terms: bool = True) -> Budget:
         notes.append(
             "The interferer adds nothing."
             if found.criteria
-            else "No criterion decides: M.1831 leaves them to coordination."
+            else "No criterion of the input applies to this row, and M.1831 sets none."
         )
         return Budget(title, found.finding, tuple(lines), tuple(notes))
     return Budget(

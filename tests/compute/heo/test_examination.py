@@ -208,7 +208,8 @@ def test_bands_choose_the_method_the_limit_and_the_scope():
     unlimited = rows(filing(link(mhz=17500, pfd_dbw_m2=-200), mhz=[17500])).loc["S"]
     assert unlimited.finding == "inconclusive" and np.isnan(unlimited["limit"])
     assert "out of its scope" in rows(filing(link(mhz=4000), mhz=[4000])).loc["S"].assumptions
-    assert not EXAMINATION.blocks(context_of(filing(link(), mhz=[19118])))
+    touching = context_of(filing(link(), mhz=[19118]))
+    assert not EXAMINATION.blocks(touching) and "no finding" in EXAMINATION.check(touching)[0].message
 
 
 def test_a_pattern_that_rises_again_counts_at_its_highest():
