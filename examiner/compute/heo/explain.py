@@ -219,7 +219,7 @@ def _margin_lines(scene: Scene, found: Located) -> list[Line]:
         percent = (rule.sum_percent if found.parts else None) or rule.percent
         return [
             Line(f"Limit of {percent:g} %", float(db(percent / 100)), unit, rule.cited()),
-            Line("Less I0/N0", -level_db, unit, ""),
+            Line("Less I0/N0", -level_db, unit, "from above"),
         ]
     source = scene.rules.heo_limit[scene.cells[scene.cases.cell[case]].limit].cited()
     lines = []
@@ -239,5 +239,5 @@ def _margin_lines(scene: Scene, found: Located) -> list[Line]:
     return [
         *lines,
         Line("Limit for 100 % of the time", float(victims.limit[case]), unit, source),
-        Line("Less the epfd", -level_db, unit, ""),
+        Line("Less the epfd", -level_db, unit, "from above"),
     ]

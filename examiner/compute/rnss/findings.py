@@ -257,7 +257,7 @@ def _apportionment(found: Assessment) -> list[Criterion]:
             Line(f"Less the interference of {name}", -db(density), "dBW/Hz", "Annex 2, §2"),
         )
         return Criterion(
-            f"share of {name}", lines if density else (Line("No interference", np.inf, "dB", ""),)
+            f"share of {name}", lines if density else (Line("No interference", np.inf, "dB", "eq. 10"),)
         )
 
     if found.alternate == ALL:

@@ -116,7 +116,7 @@ def rows(source, rules=RULES):
     found = pd.concat(EXAMINATION.compute(prepared, block)["heo"].to_pandas() for block in blocks)
     for row in found.to_dict("records"):
         budget = EXAMINATION.explain(context, "heo", row)
-        assert budget.finding == row["finding"]
+        assert budget.finding == row["finding"] and all(line.source for line in budget.lines)
         assert budget.total_db == (None if np.isnan(row["margin_db"]) else approx(row["margin_db"]))
         values = {line.label: line.value for line in budget.lines}
         for label, column in (("ΔT/T", "delta_t_percent"), ("epfd of all", "epfd_dbw_m2")):

@@ -69,7 +69,7 @@ def results(source, rules=RULES):
     found = examine(context)
     for row in found["rnss"].to_dict("records"):
         budget = EXAMINATION.explain(context, "rnss", row)
-        assert budget.finding == row["finding"]
+        assert budget.finding == row["finding"] and all(line.source for line in budget.lines)
         assert budget.total_db == (None if np.isnan(row["margin_db"]) else approx(row["margin_db"]))
     return found
 
