@@ -5,7 +5,7 @@ const FINDINGS = ["unfavourable", "not examined", "inconclusive", "favourable"];
 const SIGNS = ["▼", "!", "?", "✓"];
 const COLOURS = ["#b3261e", "#5b5670", "#e0a62e", "#b5dcc7"];
 const PAGE_ROWS = 50;
-const WINDOW = 16; // networks along each side of the matrix
+const WINDOW = 14; // networks along each side of the matrix
 const UNITS = { db: "dB", dbhz: "dB-Hz", dbw_hz: "dBW/Hz", dbw_m2: "dBW/m²", deg: "°", mhz: "MHz", khz: "kHz", percent: "%" };
 const WORDS = { ci: "C/I", cn: "C/N", cn0: "C/N₀", "delta t": "ΔT/T", res762: "Res. 762", lon: "longitude", lat: "latitude" };
 

@@ -172,11 +172,12 @@ def world(axes: Axes, lon_deg: ArrayLike, lat_deg: ArrayLike, least_span_deg: fl
 
 
 def unbroken(lon_deg: Floats) -> Floats:
-    """The longitudes, cut at the widest gap between them and not at the antimeridian."""
+    """The longitudes, cut at a wide gap between them if there is one, and not at the antimeridian."""
     ordered = np.sort(wrap_deg(lon_deg[np.isfinite(lon_deg)]))
     if not len(ordered):
         return lon_deg
-    west = ordered[np.diff(ordered, prepend=ordered[-1] - 360).argmax()] - 1e-6
+    gaps_deg = np.diff(ordered, prepend=ordered[-1] - 360)
+    west = ordered[gaps_deg.argmax() if gaps_deg.max() > 45 else 0] - 1e-6
     return np.asarray((lon_deg - west) % 360 + west)
 
 

@@ -14,7 +14,7 @@ from examiner.report.views import Cell, Column, Figure, Table, finding_style, ta
 from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
-_MOST_ASKED_FOR_RULES = 30
+_MANY = 30  # networks
 _SIGNS = {"unfavourable": "▼", "not examined": " !", "inconclusive": " ?", "favourable": ""}
 
 
@@ -75,11 +75,13 @@ def _conclusions(run: Run, examination: str) -> Table:
         columns=["network", "finding", "reason"],
     )
     rows = worst_first(rows, None).join(run.networks[["longitude_deg"]], on="network")
+    if len(rows) > _MANY:
+        rows["reason"] = rows["reason"].str.replace(r"(?<=\.) [A-Z].*", "", regex=True)  # its first sentence
     position = (
         [Column("longitude_deg", "Position", "longitude")] if rows["longitude_deg"].notna().any() else []
     )
     columns = Column("network", "Name"), *position, FINDING, Column("reason", "Reason")
-    return table(rows, "conclusions", *columns, limit=100)
+    return table(rows, "conclusions", *columns, limit=80)
 
 
 def _worst_pairs(pairs: pd.DataFrame) -> Table:
@@ -120,8 +122,13 @@ def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
 
 
 def _unverified(run: Run) -> Table:
-    """For many networks, asking each of them takes minutes and comes to nearly the whole rulebook."""
-    if len(run.conclusions) > _MOST_ASKED_FOR_RULES:
-        return run.unverified(rule for _, rule in run.context.rules.named_rules())
-    used = (run.rules_used(key, name) for name, each in run.conclusions.items() for key, _, _ in each)
-    return run.unverified(rule for rules in used for rule in rules)
+    """Asking each of many networks takes minutes, so then whole rule files stand for the rules used."""
+    book, used = run.context.rules, []
+    for key in run.examinations:
+        names = run.results.conclusions["network"][run.results.conclusions["examination"] == key]
+        rules = [rule for name in sorted(names)[:_MANY] for rule in run.rules_used(key, name)]
+        if len(names) > _MANY:
+            files = {entry.name.partition(".")[0] for entry in book.entries(rules)}
+            rules = [rule for name, rule in book.named_rules() if name.partition(".")[0] in files]
+        used += rules
+    return run.unverified(used)

@@ -138,16 +138,21 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and value == value
 
 
+def _length(text: str) -> float:
+    """In characters of average width."""
+    return sum(1.9 if each in "MW" or each >= "\u2e80" else 1.4 if each.isupper() else 1.0 for each in text)
+
+
 def _widths_percent(columns: Sequence[Column], cells: Sequence[Sequence[Cell]]) -> list[float]:
     """Widths by length of text, which spares the layout from measuring every cell. Only text gives way."""
     widths = []
     for column, texts in zip(columns, cells, strict=True):
-        lengths = [len(word) for word in column.label.split()] + [len(column.label) // 2]
-        lengths += [min(len(cell.text), 200) + sum(map(str.isupper, cell.text[:30])) // 4 for cell in texts]
+        lengths = [len(column.label) / 2, *map(len, column.label.split())]
+        lengths += [_length(cell.text[:200]) for cell in texts]
         widths.append(max(lengths) + (6.0 if column.kind == "finding" else 3.0))
     wanted = np.array(widths)
     gives_way = np.array([column.kind == "text" for column in columns])
-    for usual in range(60, 9, -1):  # a column of longer text keeps a little more
+    for usual in range(60, 13, -1):  # a column of longer text keeps a little more
         fitted = np.where(gives_way, np.minimum(wanted, usual * (wanted / usual) ** 0.3), wanted)
         if fitted.sum() <= _PAGE_WIDTH:
             break

@@ -115,9 +115,9 @@ def test_a_large_run_keeps_every_pair_and_says_what_it_left_out(browser, tmp_pat
     assert "examiner explain" in page.find(".detail").text
 
     page.find("#go-to").send_keys("N29")
-    assert page.texts("#matrix tbody th") == [f"N{number}" for number in range(14, 30)]
+    assert page.texts("#matrix tbody th") == [f"N{number}" for number in range(16, 30)]
     page.find("#matrix tbody tr:last-child td button").click()  # too far apart to be among the worst
-    assert (page.column("Wanted"), page.column("Interfering")) == (["N29"], ["N14"])
+    assert (page.column("Wanted"), page.column("Interfering")) == (["N29"], ["N16"])
     page.find("#pair").click()
     assert page.find("#count").text.endswith("of 870")
     assert page.is_clean()
