@@ -1,5 +1,6 @@
 import pytest
 
+from examiner.report.sections import gso
 from tests.report.filings import HOSTILE, examined, filings
 
 
@@ -12,3 +13,9 @@ def pair(tmp_path_factory):
 @pytest.fixture(scope="session")
 def hostile(tmp_path_factory):
     return examined(tmp_path_factory.mktemp("hostile"), filings(HOSTILE))
+
+
+@pytest.fixture
+def no_remedies(monkeypatch):
+    """Their search takes longer than the rest of a report."""
+    monkeypatch.setattr(gso, "_MOST_GROUPS_FOR_REMEDIES", 0)

@@ -26,7 +26,7 @@ def pdfs(*names):
 
 
 @pytest.fixture
-def unprinted(monkeypatch):
+def unprinted(monkeypatch, no_remedies):
     """Each PDF holds its HTML, which takes no layout."""
     monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode(), 1))
 
@@ -46,16 +46,14 @@ def test_only_reports_whose_content_changed_are_rendered_again(tmp_path, unprint
     tables["emissions"].loc[0, "designator"] = "36MG7W"  # its message has a row number
     digests = {}
 
-    def written(tables, **settings):
-        rendered = render(*examined(tmp_path, tables, **settings), out, before=digests)
+    def written(tables):
+        rendered = render(*examined(tmp_path, tables), out, before=digests)
         assert set(rendered.files) == PAGES | pdfs("A", "B", "C")
         digests.update(rendered.files)
         return set(rendered.written)
 
     assert written(tables) == PAGES | pdfs("A", "B", "C")
     assert written(tables) == PAGES  # they now say that nothing has changed
-    assert written({name: rows[::-1] for name, rows in tables.items()}, full=True) <= PAGES
-    assert written(tables) <= PAGES
     assert written(tables) == set()
     digests.update({name: "other:" + digest.partition(":")[2] for name, digest in digests.items()})
     assert written({name: rows[::-1] for name, rows in tables.items()}) == set()

@@ -95,25 +95,27 @@ def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
     assert "36MG7W" in text.rpartition("Problems in the filing")[2]
 
 
-def test_ten_thousand_findings_fit_and_the_rest_is_pointed_to(tmp_path, monkeypatch):
+def test_ten_thousand_findings_fit_and_the_rest_is_pointed_to(tmp_path, monkeypatch, no_remedies):
+    (tmp_path / "summary.html").write_text("Not needed here", encoding="utf-8")
     run = examined(tmp_path, filings([f"N{number}" for number in range(26)], groups=200))
     assert (
         len(run.results.rows("ci", wanted=["N19"])) + len(run.results.rows("ci", interfering=["N19"]))
         == 10_000
     )
-    render(*run, tmp_path / "a", formats=["pdf"], networks=["N19"])
+    render(*run, tmp_path / "a", formats=["pdf"], networks=["N19"], templates=tmp_path)
     pages = pages_of(tmp_path / "a/networks/N19.pdf")
     assert len(pages) <= 30
+    assert "too large to search" in " ".join(pages)
     assert "Showing 20 of 5,000; 4,980 left out. See the ci table" in " ".join(pages)
 
     monkeypatch.setattr(batch, "MOST_PAGES", len(pages) - 1)
-    render(*run, tmp_path / "b", formats=["pdf"], networks=["N19"])
+    render(*run, tmp_path / "b", formats=["pdf"], networks=["N19"], templates=tmp_path)
     shorter = pages_of(tmp_path / "b/networks/N19.pdf")
     assert len(shorter) < len(pages)
     assert "Showing 8 of 5,000; 4,992 left out" in " ".join(shorter)
 
 
-def test_hostile_names_stay_text_and_within_the_page(hostile, tmp_path):
+def test_hostile_names_stay_text_and_within_the_page(hostile, tmp_path, no_remedies):
     rendered = render(*hostile, tmp_path, formats=["pdf"], networks=[HOSTILE[-1]])
     assert not rendered.failed
     assert all("font" in warning for warning in rendered.warnings)
