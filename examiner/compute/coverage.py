@@ -69,7 +69,8 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
     site_view = columns[0]
     sites = _sites(beams, views.beam[site_view], *columns[1:])
     beyond = np.zeros(len(views.beam), dtype=bool)
-    beyond[site_view[_beyond_contours(beams, views.beam[site_view], sites)]] = True
+    for owner, lon_deg, lat_deg in (columns[:3], _corners(beams, views.beam, view_edges, edges)):
+        beyond[owner[_beyond_contours(beams, views.beam[owner], lon_deg, lat_deg)]] = True
     for view in np.flatnonzero(beyond):
         assumption[view] = joined(assumption[view], "sites beyond the contours have the last contour's gain")
     kept = np.unique(site_view)
@@ -176,16 +177,22 @@ def _sites(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats, point: 
     return sites
 
 
-def _beyond_contours(beams: BeamSet, beam: Ints, sites: Records) -> Ints:
-    """The sites that are clear of the last contour, with a gain above the floor."""
-    records = beams.records
-    rows = np.flatnonzero(
-        (records["end_ring"][beam] > 0) & (sites["own_gain_dbi"] > records["floor_dbi"][beam])
-    )
+def _beyond_contours(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> Ints:
+    """The places that are clear of the last contour, with a gain above the floor."""
+    rows = np.flatnonzero(beams.records["end_ring"][beam])
     for east_deg, north_deg in _ON_CONTOUR_DEG * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]):
-        position = site_km(sites["lon_deg"][rows] + east_deg, sites["lat_deg"][rows] + north_deg)
+        position = site_km(lon_deg[rows] + east_deg, lat_deg[rows] + north_deg)
         rows = rows[is_beyond_contours(beams, beam[rows], position)]
-    return rows
+    gain_dbi = co_polar_dbi(beams, beam[rows], site_km(lon_deg[rows], lat_deg[rows]))
+    return rows[gain_dbi > beams.records["floor_dbi"][beam[rows]]]
+
+
+def _corners(beams: BeamSet, view_beam: Ints, view_edges: Ints, edges: Floats) -> tuple[Ints, Floats, Floats]:
+    """The view, longitude and latitude of each corner of the regions whose beams have contours."""
+    counts = np.where(beams.records["end_ring"][view_beam] > 0, view_edges[:, 1] - view_edges[:, 0], 0)
+    view = np.repeat(np.arange(len(counts)), counts)
+    edge = np.arange(len(view)) + (view_edges[:, 1] - np.cumsum(counts))[view]
+    return view, edges[edge, 0] + beams.records["sat_lon_deg"][view_beam[view]], edges[edge, 1]
 
 
 def _beam_faults(db: Database, shapes: Shapes) -> list[str]:

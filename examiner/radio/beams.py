@@ -78,6 +78,7 @@ def build_beams(
         records[f"end_{name}"] = first_ring[chosen + 1]
     deepest = np.append(np.maximum.reduceat(contours.rings["depth"], first_ring[:-1]), np.inf)
     records["lowest_db"] = np.maximum(-(deepest[np.asarray(diagram)] ** 2), records["floor_dbi"] - peak_dbi)
+    records["lowest_db"][(records["kind"] == FLAT) & (records["end_ring"] == 0)] = 0.0
     return BeamSet(records, contours)
 
 

@@ -15,9 +15,12 @@ def list_aims(space: Space, job: Records, far_gain: float) -> None:
     """`far_gain` is 1, or 0 where the far beam is flat over the region."""
     state, receiving = space.state, job.kind == RECEIVING
     state.aims, rows = 0, 1 + (job.most_row != job.least_row)
-    if job.kind == WEAKEST:
-        for turn in range(rows):
-            _add(space, _NO_SHAPE, 0.0, 0.0, -1.0, job.most_row if turn else job.least_row, False)
+    if (
+        job.kind == WEAKEST
+    ):  # its far beam is its own; if that is flat, any loss is greatest on the longest path
+        for turn in range(rows if far_gain else 1):
+            row = job.most_row if turn else job.least_row
+            _add(space, _NO_SHAPE, 0.0, 0.0, -1.0, row if far_gain else _FREE_SPACE, False)
         if state.simplified:  # the loss drops out of C/I
             _add(space, _NO_SHAPE, 0.0, 0.0, 0.0, _FREE_SPACE, False)
         for k in range(state.aims):

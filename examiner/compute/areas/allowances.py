@@ -102,11 +102,11 @@ def unseen_gain_db(beams: Records, space: Space, corners: Corners, side: int) ->
 
 @inner
 def least_carrier_db(beams: Records, space: Space, corners: Corners) -> float:
-    """The own beam's least gain, less the greatest loss, which is at a corner."""
+    """The own beam's least gain, less the greatest loss, which is at a corner or on the horizon."""
     least_db = math.inf
     for index in corners:
         least_db = lesser(least_db, space.probes[index].carrier_db - space.samples[index, OWN].gain_db)
-    return float(least_db + beams[space.state.own_beam].lowest_db)
+    return float(greater(least_db, -space.aim.horizon_loss_db) + beams[space.state.own_beam].lowest_db)
 
 
 @routine

@@ -1,5 +1,7 @@
 """Opens the cells of a region until none can hold a site that lowers a margin by more than a tolerance."""
 
+import math
+
 from examiner.compute.areas.allowances import is_uneven
 from examiner.compute.areas.bounds import assess
 from examiner.compute.areas.front import gain_of_cell_db, gain_of_site_db, offer
@@ -7,10 +9,12 @@ from examiner.compute.areas.probes import evaluate, probe_at
 from examiner.compute.areas.space import Scene, Space
 from examiner.compute.areas.tree import ROOT, split
 from examiner.radio.arrays import Records
+from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
 from examiner.radio.jit import inner, routine
 
 _WORTH_A_PROBE, _WORTH_KEEPING = 1 / 4, 1 / 8  # shares of the tolerance
 _SMALLEST_CELL_DEG = 0.002
+_HORIZON_LOSS_DB = 10 * math.log10(ORBIT_RADIUS_KM**2 - EARTH_RADIUS_KM**2)
 
 
 @routine
@@ -19,6 +23,8 @@ def explore(scene: Scene, space: Space) -> None:
     state = space.state
     state.aim_stamp += 1
     state.front = 0
+    row = space.aim.excess_row
+    space.aim.horizon_loss_db = _HORIZON_LOSS_DB + (scene.excess_db[row, 0] if row >= 0 else 0.0)
     for k in range(state.found):
         evaluate(scene, space, space.found[k])
         offer(space, space.found[k], 0.0)

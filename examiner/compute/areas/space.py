@@ -44,7 +44,7 @@ STATE = _record(
 # loss, or none for -1. Where `trades` is set, `carrier` is the own gain less the own loss, and the greatest
 # ratio, level − carrier, is sought too, with all that lies between.
 AIM = _record(
-    floats="far_gain far_loss own_gain own_loss tolerance_db first_break last_break",
+    floats="far_gain far_loss own_gain own_loss tolerance_db horizon_loss_db first_break last_break",
     ints="first_piece excess_row",
     flags="trades",
 )
