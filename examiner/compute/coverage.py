@@ -184,7 +184,7 @@ def _beyond_contours(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Float
         position = site_km(lon_deg[rows] + east_deg, lat_deg[rows] + north_deg)
         rows = rows[is_beyond_contours(beams, beam[rows], position)]
     gain_dbi = co_polar_dbi(beams, beam[rows], site_km(lon_deg[rows], lat_deg[rows]))
-    return rows[gain_dbi > beams.records["floor_dbi"][beam[rows]]]
+    return np.asarray(rows[gain_dbi > beams.records["floor_dbi"][beam[rows]]])
 
 
 def _corners(beams: BeamSet, view_beam: Ints, view_edges: Ints, edges: Floats) -> tuple[Ints, Floats, Floats]:
