@@ -7,7 +7,7 @@ import pandas as pd
 from pypdf import PdfReader
 
 from examiner import pipeline
-from examiner.compute.base import Context
+from examiner.compute.base import Context, Options
 from examiner.results import Results
 from examiner.store.settings import Settings
 
@@ -54,12 +54,12 @@ def filings(names, alone=(), groups=1, power_dbw=20.0):
     return {name: pd.DataFrame(rows) for name, rows in tables.items()}
 
 
-def examined(folder: Path, tables, **settings) -> Examined:
+def examined(folder: Path, tables, only=()) -> Examined:
     """A run into `folder`, after those that were there, without its reports."""
     (folder / "input").mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
         rows.to_csv(folder / "input" / f"{name}.csv", index=False)
-    outcome = pipeline.run([folder / "input"], folder / "run", Settings(("parquet",), jobs=1, **settings))
+    outcome = pipeline.run([folder / "input"], folder / "run", Settings(("parquet",), jobs=1), Options(only))
     return Examined(outcome.context, outcome.results)
 
 

@@ -97,7 +97,7 @@ def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
 
 def test_ten_thousand_findings_fit_and_the_rest_is_pointed_to(tmp_path, monkeypatch, no_remedies):
     (tmp_path / "summary.html").write_text("Not needed here", encoding="utf-8")
-    run = examined(tmp_path, filings([f"N{number}" for number in range(26)], groups=200))
+    run = examined(tmp_path, filings([f"N{number}" for number in range(26)], groups=200), only=("N19",))
     assert (
         len(run.results.rows("ci", wanted=["N19"])) + len(run.results.rows("ci", interfering=["N19"]))
         == 10_000
