@@ -46,7 +46,8 @@ def aggregate(
 
     from examiner.compute.emitters import sum_emitters
     from examiner.compute.path_table import path_losses
-    from examiner.ingest.paths import EMITTER_FIELDS, read_paths
+    from examiner.ingest.path_columns import EMITTER_FIELDS
+    from examiner.ingest.paths import read_paths
     from examiner.radio import propagation
     from examiner.radio.propagation.maps import EDITIONS as MAP_EDITIONS
     from examiner.report import paths as report

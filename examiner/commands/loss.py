@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Maps = Annotated[
     bool,
-    typer.Option("--maps", help="Look up an empty water vapour or Nwet by site. Needs the `maps` extra."),
+    typer.Option("--maps", help="Look up an empty climate value by site. Needs the `maps` extra."),
 ]
 
 
@@ -26,12 +26,16 @@ def loss(
 ) -> None:
     """Work out the P.619 loss of each path in a table, term by term.
 
-    The table needs frequency_ghz, station_lon_deg, station_lat_deg and sat_lon_deg. The other columns are in
-    docs/methods/propagation.md. A row with a fault is kept, with the reason in `warnings`, and the exit
-    status is 3.
+    The table needs frequency_ghz, station_lon_deg, station_lat_deg and sat_lon_deg. Further columns add
+    depolarization, scintillation, obstacles, clutter, buildings, the beam tests, rain fade and XPD,
+    differential rain and the rain-scatter test: see docs/methods/propagation.md. A row with a fault is kept,
+    with the reason in `warnings`, and the exit status is 3.
     """
+    from examiner.compute.path_rain import add_rain
+    from examiner.compute.path_rays import add_ray_tests
     from examiner.compute.path_table import path_losses
-    from examiner.ingest.paths import PATH_FIELDS, read_paths
+    from examiner.ingest.path_columns import PATH_FIELDS
+    from examiner.ingest.paths import read_paths
     from examiner.report.paths import check_target, loss_table, write_table
     from examiner.rules.book import load_rulebook
     from examiner.rules.propagation import PropagationRules
@@ -39,8 +43,10 @@ def loss(
     check_target(out, paths)
     check_maps(asked=maps)
     rules = load_rulebook(rules_dir).section(PropagationRules)
-    table = read_paths(paths, "paths", PATH_FIELDS, rules.climate.station_height_km)
+    table = read_paths(paths, "paths", PATH_FIELDS, rules.climate.station_height_km, use_maps=maps)
     losses = path_losses(table, rules, use_maps=maps)
+    add_ray_tests(table, losses, rules)
+    add_rain(table, losses, rules, use_maps=maps)
     for warning in write_table(out, loss_table(table, losses), "paths"):
         typer.echo(f"warning: {warning}")
     echo_problems(table.problems)

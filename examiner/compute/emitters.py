@@ -111,7 +111,13 @@ def _default_trials(drawn_emitters: int) -> int:
 
 
 def _check_one_receiver(values: pd.DataFrame) -> None:
-    places = {end: values[list(empty)].fillna(empty).drop_duplicates() for end, empty in _ENDS.items()}
+    places = {}
+    for end, empty in _ENDS.items():
+        lon, lat, _ = empty
+        place = values[list(empty)].fillna(empty)
+        # 180° E is 180° W, and a pole has every longitude.
+        place[lon] = (place[lon].round(9) % 360).where(place[lat].abs() < 90, 0.0)
+        places[end] = place.drop_duplicates()
     if all(len(place) > 1 for place in places.values()):
         first, second = (values["row"][place.index[1]] for place in places.values())
         raise ExaminerError(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from examiner.ingest.paths import PathTable
 from examiner.radio.arrays import Bools, Floats, Ints
@@ -14,7 +15,7 @@ from examiner.radio.propagation import RangeWarning, maps, p835
 from examiner.radio.propagation.p619.loss import IONOSPHERIC_BELOW_GHZ, Losses, Paths, basic_transmission_loss
 from examiner.rules.propagation import PropagationRules
 
-COLUMNS = tuple(name for name in Losses._fields if name != "caveats")
+COLUMNS = tuple(name for name in Losses._fields if name not in ("details", "caveats"))
 _ROWS_AT_ONCE = 1 << 16
 _TERRAIN_POINTS_AT_ONCE = 1 << 21
 
@@ -50,11 +51,17 @@ class PathLosses:
     columns: dict[str, Floats]
     warnings: Remarks
     assumptions: Remarks
+    labels: dict[str, NDArray[np.object_]] = field(default_factory=dict)  # columns of words, or None
 
     def put(self, rows: Ints, name: str, values: Floats) -> None:
         if name not in self.columns:
             self.columns[name] = np.full(self.warnings.size, np.nan)
         self.columns[name][rows] = values
+
+    def label(self, rows: Ints, name: str, words: NDArray[np.str_]) -> None:
+        if name not in self.labels:
+            self.labels[name] = np.full(self.warnings.size, None)
+        self.labels[name][rows] = words
 
 
 def path_losses(
@@ -78,6 +85,8 @@ def path_losses(
         for name in COLUMNS:
             needs_ray = name.endswith("_db") and name != "free_space_db"
             result.put(rows, name, np.where(arrives | (not needs_ray), getattr(losses, name), np.nan) + 0.0)
+        for name, column in losses.details.items():
+            result.put(rows, name, np.where(arrives & np.isfinite(column), column, np.nan) + 0.0)
         for message, where in losses.caveats.items():
             result.warnings.add(message, rows[where])
     return result

@@ -40,6 +40,7 @@ def loss_table(table: PathTable, losses: PathLosses) -> pa.Table:
         merged[faulty] = codes + len(warnings.categories)
         warnings = pd.Categorical.from_codes(merged, warnings.categories.append(texts))
     results = {name: pa.array(values, from_pandas=True) for name, values in losses.columns.items()}
+    results |= {name: pa.array(words, pa.string()) for name, words in losses.labels.items()}
     results |= {"warnings": pa.array(warnings), "assumptions": pa.array(losses.assumptions.by_row())}
     columns: dict[str, pa.ChunkedArray] = {}
     for header, cells in zip(table.cells.column_names, table.cells.columns, strict=True):

@@ -85,6 +85,10 @@ def test_two_receivers_or_nothing_in_sight_is_refused(tmp_path):
     assert (outcome.status, "nothing to sum" in outcome.err) == (2, True)
 
 
+def test_one_receiver_may_be_written_in_two_ways(tmp_path):
+    assert aggregate(tmp_path, f"{HEADER}\n20,170,0,180,0,0,0,1\n20,171,0,-180,0,0,0,1").status == 0
+
+
 def test_a_billion_emitters_go_by_cumulants_alone(tmp_path):
     outcome = aggregate(tmp_path, f"{HEADER},activity_percent\n{BERN},0,0,1000000000,10")
     assert "No Monte Carlo trials" in outcome.out

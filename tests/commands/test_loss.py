@@ -74,6 +74,11 @@ def test_the_sample_in_every_format_and_read_back(tmp_path, name):
         ("station_height_km,sat_height_km", "30,20", "the satellite is not above the station"),
         ("obstacle_height_m", "100", "obstacle_distance_km: the cell is empty"),
         ("electrons_m2", "1e17", "magnetic_field_t: the cell is empty"),
+        ("obstacle_distance_km,obstacle_height_m,obstacle_left_m,obstacle_right_m", "1,9,-5,2", "no width"),
+        ("sat_boresight_deg", "-85", "sat_beamwidth_deg: the cell is empty"),
+        ("rain_time_percent", "0.1", "rain_rate_mm_h: the cell is empty, and rain_time_percent needs it"),
+        ("scatter_angle_deg", "30", "scatter_eirp_dbw: the cell is empty"),
+        ("second_lon_deg,second_lat_deg", "1,40", "fade_low_db: the cell is empty"),
         ("building", "tent", "write traditional or thermally_efficient"),
         ("clutter,clutter_percent", "no,50", "contradicts"),
         ("terrain", "absent.csv", "there is no such file"),
@@ -154,6 +159,18 @@ def test_maps_give_each_site_its_climate(tmp_path):  # Study Group 3's examples 
     )
     assert table.gas_db[4] < table.gas_db[1] == table.gas_db[2] < table.gas_db[3]
     assert table.used_water_vapour_g_m3[5] > 0
+
+
+@pytest.mark.skipif(not maps.installed(), reason="the maps extra (itur) is not installed")
+def test_maps_give_each_site_its_rain(tmp_path):  # Study Group 3's example for P.618-14, §2.2.4.1
+    columns = "rain_time_percent,second_lon_deg,second_lat_deg,fade_low_db,fade_high_db,second_fade_db"
+    _, table = loss(tmp_path, f"{HEADER},{columns}\n29,-80.205,25.768,-60,1,-80.486,25.463,9,9,9", "--maps")
+    row = table.iloc[0]
+    assert [row.used_rain_probability_percent, row.used_second_rain_probability_percent] == approx(
+        [2.89548140636632, 2.85807179944071]
+    )
+    assert min(row.rain_db, row.both_exceed_percent) > 0
+    assert "rain rate from the maps of P.837-7" in row.assumptions
 
 
 def test_an_examination_shifts_c_over_i_by_the_losses_of_this_command(tmp_path):

@@ -8,12 +8,14 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri, owens_t
+from scipy.special import ndtri
 
 from examiner.radio.arrays import Floats
 from examiner.radio.propagation.limits import finite, percentage, positive, within
+from examiner.radio.propagation.normal import both_exceed
 from examiner.radio.propagation.p618 import RainFade
 
+LEAST_RAIN_PERCENT = 0.03  # leaves two points to fit a line to
 _FITTED_PERCENTS = np.array([0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5])
 _STRIP_DB = 0.01
 
@@ -26,7 +28,7 @@ class Site:
     @cached_property
     def lognormal(self) -> tuple[Floats, Floats]:
         """The mean and deviation of ln A during rain, fitted by least squares to the path's distribution."""
-        rain = within("rain_percent", percentage("rain_percent", self.rain_percent), 0.03, 100)
+        rain = within("rain_percent", percentage("rain_percent", self.rain_percent), LEAST_RAIN_PERCENT, 100)
         reference_db = positive("the rain attenuation at 0.01 %", self.fade.reference_db)
         percent = _FITTED_PERCENTS.reshape(-1, *[1] * max(rain.ndim, reference_db.ndim))
         used = percent < rain
@@ -43,15 +45,6 @@ class Site:
         return np.asarray(
             (np.log(np.maximum(finite("attenuation_db", attenuation_db), 1e-30)) - mean) / sigma
         )
-
-
-def both_exceed(x: ArrayLike, y: ArrayLike, correlation: ArrayLike) -> Floats:
-    """The chance that two standard normal variables exceed x and y, by Owen's T function."""
-    h, k = (np.where(np.equal(value, 0), 1e-12, value) for value in (x, y))
-    rho = np.minimum(correlation, 1 - 1e-15)
-    root = np.sqrt((1 - rho) * (1 + rho))
-    owen = owens_t(h, (k - rho * h) / (h * root)) + owens_t(k, (h - rho * k) / (k * root))
-    return np.asarray(np.maximum((ndtr(-h) + ndtr(-k)) / 2 - owen - np.where(h * k < 0, 0.5, 0), 0))
 
 
 @dataclass(frozen=True)
@@ -82,13 +75,15 @@ class SitePair:
 
     def differential_percent(self, low_db: ArrayLike, high_db: ArrayLike, difference_db: ArrayLike) -> Floats:
         """Pr(a < A1 ≤ b, A2 ≤ A1 - c), summed over strips of A1 that are 0.01 dB wide."""
+        # A2 is never negative, so only an A1 above c can exceed it by c.
+        low_db = np.maximum(low_db, np.minimum(difference_db, high_db))
         between = self._first_between_percent(low_db, high_db)
         span_db = np.subtract(high_db, low_db)
         count = np.maximum(np.round(span_db / _STRIP_DB), 1)
         width_db = span_db / count
         dimensions = max(np.ndim(between), np.ndim(self.both_exceed_percent(low_db, difference_db)))
         both = np.zeros(())
-        for start in range(0, int(np.max(count)), 100):
+        for start in range(0, int(np.max(count, initial=0)), 100):
             strip = np.arange(start, start + 100).reshape(-1, *[1] * dimensions)
             first_db = np.add(low_db, strip * width_db)
             second_db = np.subtract(first_db, difference_db)

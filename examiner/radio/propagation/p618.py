@@ -1,4 +1,4 @@
-"""ITU-R P.618-13: rain attenuation (§2.2.1.1), scintillation intensity (§2.4.1) and rain XPD (§4.1)."""
+"""ITU-R P.618-13: rain attenuation (§2.2.1), scintillation intensity (§2.4.1) and rain XPD (§4.1)."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ SCINTILLATION_ELEVATION = Range("tropospheric scintillation (P.619-5, §2.5.2)",
 XPD_FREQUENCY = Range("rain XPD (P.618-13)", 4, 55, " GHz")
 XPD_ELEVATION = Range("rain XPD (P.618-13)", 0, 60, "° of elevation")
 XPD_TIME = Range("rain XPD (P.618-13)", 0.001, 1, " % of the time")
+XPD_SCALED_BELOW_GHZ = 6.0
 
 _EFFECTIVE_RADIUS_KM = 8500.0
 _TURBULENT_LAYER_M = 1000.0
@@ -71,11 +72,8 @@ def rain_fade(
     RAIN_FREQUENCY.warn(frequency := positive("frequency_ghz", frequency_ghz))
     elevation = within("elevation_deg", positive("elevation_deg", elevation_deg), 0, 90)
     latitude = within("latitude_deg", latitude_deg, -90, 90)
-    depth_km = finite("rain_height_km", rain_height_km) - finite("station_height_km", station_height_km)
-    depth_km = np.maximum(depth_km, 0)
+    depth_km, ground_km = _in_rain_km(elevation, rain_height_km, station_height_km)
     sine, cosine = np.sin(np.radians(elevation)), np.cos(np.radians(elevation))
-    curved_km = 2 * depth_km / (np.sqrt(sine**2 + 2 * depth_km / _EFFECTIVE_RADIUS_KM) + sine)
-    ground_km = cosine * np.where(elevation >= 5, depth_km / sine, curved_km)
 
     rain_db_km = p838.specific_attenuation_db_km(frequency, rain_rate_mm_h, elevation, tilt_deg)
     reduction = 1 / (1 + 0.78 * np.sqrt(ground_km * rain_db_km / frequency) + 0.38 * np.expm1(-2 * ground_km))
@@ -84,6 +82,36 @@ def rain_fade(
     shape = -31 * np.expm1(-elevation / (1 + np.maximum(36 - np.abs(latitude), 0)))
     adjustment = 1 / (1 + np.sqrt(sine) * (shape * np.sqrt(rain_km * rain_db_km) / frequency**2 - 0.45))
     return RainFade(rain_db_km * rain_km * adjustment, latitude, elevation)
+
+
+def rain_on_path_percent(
+    rain_percent: ArrayLike,
+    elevation_deg: ArrayLike,
+    rain_height_km: ArrayLike,
+    station_height_km: ArrayLike = 0.0,
+) -> Floats:
+    """§2.2.1.2: how often the path has any rain attenuation, from how often it rains at the station."""
+    from scipy.special import ndtri
+
+    from examiner.radio.propagation.normal import both_exceed
+
+    elevation = within("elevation_deg", positive("elevation_deg", elevation_deg), 0, 90)
+    depth_km, d = _in_rain_km(elevation, rain_height_km, station_height_km)
+    chance = np.clip(within("rain_percent", rain_percent, 0, 100) / 100, 1e-12, 1 - 1e-12)
+    both = both_exceed(-ndtri(chance), -ndtri(chance), 0.59 * np.exp(-d / 31) + 0.41 * np.exp(-d / 800))
+    correlation = np.clip((both - chance**2) / (chance * (1 - chance)), 1e-12, 1)
+    return np.where(depth_km > 0, 100 * (1 - (1 - chance) * correlation**chance), 0.0)
+
+
+def _in_rain_km(
+    elevation_deg: Floats, rain_height_km: ArrayLike, station_height_km: ArrayLike
+) -> tuple[Floats, Floats]:
+    """The height and the length over the ground of the path below the rain height (steps 2 and 3)."""
+    depth_km = finite("rain_height_km", rain_height_km) - finite("station_height_km", station_height_km)
+    depth_km = np.maximum(depth_km, 0)
+    sine, cosine = np.sin(np.radians(elevation_deg)), np.cos(np.radians(elevation_deg))
+    curved_km = 2 * depth_km / (np.sqrt(sine**2 + 2 * depth_km / _EFFECTIVE_RADIUS_KM) + sine)
+    return depth_km, cosine * np.where(elevation_deg >= 5, depth_km / sine, curved_km)
 
 
 def scintillation_sigma_db(
@@ -118,7 +146,7 @@ def rain_xpd_db(
     XPD_FREQUENCY.warn(frequency := positive("frequency_ghz", frequency_ghz))
     XPD_ELEVATION.warn(elevation := within("elevation_deg", elevation_deg, 0, 90))
     XPD_TIME.warn(percent := percentage("time_percent", time_percent))
-    f = np.maximum(frequency, 6)
+    f = np.maximum(frequency, XPD_SCALED_BELOW_GHZ)
     by_frequency = np.select(
         [f < 9, f < 36], [60 * np.log10(f) - 28.3, 26 * np.log10(f) + 4.1], 35.9 * np.log10(f) - 11.3
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from examiner.radio.propagation import RangeWarning, p676, p835
+from examiner.radio.propagation import RangeWarning, p453, p676, p835
 from examiner.radio.propagation.p619 import gas
 from examiner.radio.propagation.p619.layers import Layers
 from tests.radio.propagation.vectors import sheet, vectors
@@ -26,6 +26,24 @@ def test_specific_attenuation_against_the_vectors():
     dry, wet = p676.specific_attenuation_db_km(v.f, v.P, v["T"], v.rho)
     assert dry == approx(v.gamma0, rel=1e-11)
     assert wet == approx(v.gammaw, rel=1e-11)
+
+
+def test_specific_attenuation_against_the_workbook():
+    # Half a unit in the 15th digit, and the rounding of a sum of 44 lines in double precision.
+    rel = 5e-15 + 44 * np.finfo(float).eps
+    cells = sheet("P.676-13_SpAtt")
+    rows = cells[np.isfinite(cells[:, 2])]
+    dry, wet = p676.specific_attenuation_db_km(rows[:, 2], 1013.25, 288.15, 7.5)
+    assert len(rows) == 350
+    assert np.c_[dry, wet, dry + wet] == approx(rows[:, 3:6], rel=rel, abs=0)
+
+    steps = cells[np.isfinite(cells[:, 8])]
+    (dry_hpa, vapour_hpa, temperature_k, density), frequency = steps[:4, 4:9], np.array([12, 20, 60, 90, 130])
+    found = np.array(p676.specific_attenuation_db_km(frequency, dry_hpa, temperature_k, density))
+    assert p453.vapour_pressure_hpa(density, temperature_k) == approx(vapour_hpa, rel=rel, abs=0)
+    assert found == approx(np.array([steps[-1, 4:9], steps[-1, 13:18]]), rel=rel, abs=0)
+    refractivity = np.array([steps[-2, 4:9], steps[-2, 13:18]])
+    assert found / (0.1820 * frequency) == approx(refractivity, rel=rel, abs=0)
 
 
 def test_the_air_in_each_of_the_922_official_layers():

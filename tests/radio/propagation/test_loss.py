@@ -120,7 +120,7 @@ def test_no_path_gives_nan():
         obstacle_height_m=300,
     )
     found = basic_transmission_loss(paths)
-    assert not np.isnan(found[:-1]).any()
+    assert not np.isnan(found[:-2]).any()
     assert (found.beam_spreading_db >= 0).all()
     assert list(np.isinf(found.total_db)) == list(
         found.caveats[BELOW_HORIZON] | found.caveats.get(DUCTED, False)

@@ -75,7 +75,7 @@ def test_clutter_against_the_vectors():
 
 def test_building_entry_against_the_vectors():
     v = vectors("p2108-p2109/p2109_bel")
-    # The percentages are printed to seven digits, which shows in the far tail.
+    # Half a unit of the last printed digit: the seventh of each percentage, and 0.001 dB of each loss.
     rounding = 5e-7 * 10 ** np.floor(np.log10(v.p_pct))
     least, most = p2109.entry_loss_db(
         v.f_GHz, v.elevation_deg, [v.p_pct - rounding, v.p_pct + rounding], v.building

@@ -3,11 +3,13 @@ import pytest
 from pytest import approx
 from scipy.stats import multivariate_normal
 
-from examiner.radio.propagation import RangeWarning, p618, p838, p1815
+from examiner.radio.propagation import RangeWarning, normal, p618, p838, p1815
 from examiner.radio.propagation.p619 import depolarization, rain_scatter
 from tests.radio.propagation.vectors import sheet, vectors
 
 pytestmark = pytest.mark.filterwarnings("ignore::examiner.radio.propagation.RangeWarning")
+# One unit in the 15th digit: the workbook rounds its inputs and its results there, half a unit each.
+FIFTEEN_DIGITS = 1e-14
 
 
 def site(reference_db, latitude_deg, elevation_deg, rain_percent):
@@ -34,6 +36,24 @@ def test_specific_attenuation_against_the_vectors():
     assert k == approx(v.k, abs=1e-8)
     assert alpha == approx(v.alpha, abs=1e-8)
     assert p838.specific_attenuation_db_km(v.f, v.R, v.el, v.tau) == approx(v.gamma_r, rel=1e-8)
+
+
+@pytest.mark.parametrize("name", ["A_rain", "A_sci"])
+def test_rain_on_the_path_against_the_vectors(name):
+    """P0 and P_rain are printed to nine decimals. The result rises with P0 and barely moves with the rest."""
+    v = vectors(f"itu-r/618/ITURP618-13_{name}")
+    least, most = p618.rain_on_path_percent(
+        [100 * (v.P0 - 5e-10), 100 * (v.P0 + 5e-10)], v.el, v.Ls * np.sin(np.radians(v.el))
+    )
+    assert (least - 5e-10 <= v.P_rain).all()
+    assert (most + 5e-10 >= v.P_rain).all()
+
+
+def test_official_rain_on_the_path_and_its_ends():  # Study Group 3's example for P.618-13, London
+    depth_km = 4.690817392 * np.sin(np.radians(31.07699124))
+    least, most = p618.rain_on_path_percent([5.36150955, 5.36150965], 31.07699124, depth_km)
+    assert least <= 7.341941569 <= most
+    assert p618.rain_on_path_percent([0, 5, 5], [30, 90, 30], 3, [0, 0, 4]) == approx([0, 5, 0], abs=1e-6)
 
 
 def test_rain_attenuation_against_the_vectors():
@@ -128,14 +148,28 @@ def test_official_differential_attenuation():  # Study Group 3's example for P.1
     first = site(48.1804262969282, -22.9, 55.1341018794314, 3.75447856475501)
     second = site(49.1690402173951, -22.69, 55.1726397977479, 4.00992699332644)
     pair = p1815.SitePair(first, second, 30.24)
-    assert first.lognormal == approx((1.3602005650247, 0.87201954641988), rel=1e-9)
-    assert pair.both_exceed_percent([3, 7], 5) == approx([0.426474160068143, 0.215313079999987], rel=1e-9)
-    # The workbook's root for Pr(A1 ≥ 3 dB), 2.3444763545, is 1.5e-9 short of the true 2.3444763559.
-    assert pair.second_below_percent(3, 7, 5) == approx(1.42809269975779, abs=2e-9)
-    assert pair.differential_percent(3, 7, 2) == approx(1.25030623726039, abs=2e-9)
-    assert pair.differential_percent(3, [7, 3, 7], [2, 2, 9]) == approx(
-        [1.25030623726039, 0, float(pair.differential_percent(3, 7, 9))], abs=2e-9
+    assert [*first.lognormal, *second.lognormal] == approx(
+        [1.3602005650247, 0.87201954641988, 1.29469577768887, 0.903707088183494], abs=FIFTEEN_DIGITS
     )
+    assert pair.both_exceed_percent([3, 7], 5) == approx(
+        [0.426474160068143, 0.215313079999987], abs=FIFTEEN_DIGITS
+    )
+
+    # The workbook finds Pr(A1 ≥ 3 dB) and Pr(A1 ≥ 7 dB) by a search that stops short: its own formula does
+    # not give 3 and 7 dB back. Both results hold the difference of the two, so each side's own is taken out.
+    theirs, ours = np.array([2.34447635449755, 0.705222574671598]), first.fade.time_percent([3, 7])
+    assert first.fade.attenuation_db(ours) == approx([3, 7], rel=FIFTEEN_DIGITS, abs=0)
+    assert (np.abs(first.fade.attenuation_db(theirs) - [3, 7]) > 1e-10).all()
+    found = np.array([pair.second_below_percent(3, 7, 5), pair.differential_percent(3, 7, 2)])
+    published = np.array([1.42809269975779, 1.25030623726039])
+    assert found + np.diff(ours) == approx(published + np.diff(theirs), abs=FIFTEEN_DIGITS)
+
+
+def test_a_fade_cannot_exceed_another_by_more_than_itself():
+    pair = p1815.SitePair(site(48, -23, 55, 3.75), site(49, -23, 55, 4), 30)
+    none, from_3, from_5, empty = pair.differential_percent([3, 3, 5, 6], [7, 7, 7, 6], [9, 5, 5, 2])
+    assert none == empty == 0
+    assert from_3 == from_5 > 0
 
 
 def test_site_diversity_against_the_workbook():
@@ -158,4 +192,4 @@ def test_site_diversity_against_the_workbook():
 def test_bivariate_normal_against_scipy(correlation):
     points = np.array([[0, 0], [0, -1], [1.5, 0], [-1, 2], [-2, -0.5], [2, 2]])
     expected = multivariate_normal(cov=[[1, correlation], [correlation, 1]], seed=1).cdf(-points)
-    assert p1815.both_exceed(*points.T, correlation) == approx(expected, abs=1e-5)
+    assert normal.both_exceed(*points.T, correlation) == approx(expected, abs=1e-5)

@@ -39,6 +39,8 @@ class Obstruction(NamedTuple):
     nu: Floats
     horizon_mrad: Floats
     horizon_km: Floats
+    clearance_m: Floats  # of the ray over the edge
+    edge_km: Floats  # d1
 
 
 def diffraction_parameter(frequency_ghz: ArrayLike, above_ray_m: ArrayLike, distance_km: ArrayLike) -> Floats:
@@ -106,7 +108,7 @@ def obstacle(
     sides = (diffraction_parameter(frequency_ghz, np.minimum(m, 1e9), range_km) for m in (left_m, right_m))
     endless = np.isinf(left_m) & np.isinf(right_m)
     loss_db = np.where(endless, p526.knife_edge_db(nu), np.maximum(p526.screen_least_db(nu, *sides), 0))
-    return Obstruction(loss_db, nu, _elevation_mrad(distance, rise_km), distance)
+    return Obstruction(loss_db, nu, _elevation_mrad(distance, rise_km), distance, -above_ray_m, range_km)
 
 
 def over_terrain(
@@ -132,12 +134,14 @@ def over_terrain(
     highest_m, steepest = above_m.max(axis=-1), (above_m / range_km).max(axis=-1)
     blocked = highest_m > 0
     edge_km = np.where(blocked, highest_m / np.where(blocked, steepest, 1), nearest_km)
-    nu = diffraction_parameter(frequency_ghz, np.where(blocked, highest_m, nearest_m), edge_km)
+    edge_m = np.where(blocked, highest_m, nearest_m)
+    nu = diffraction_parameter(frequency_ghz, edge_m, edge_km)
 
     edge_db = p526.knife_edge_db(nu)
     loss_db = edge_db - np.expm1(-edge_db / 6) * (10 + 0.1 * edge_km)
     skyline_mrad = _elevation_mrad(distance, rise_km)
-    return Obstruction(loss_db, nu, skyline_mrad.max(axis=-1), distance[skyline_mrad.argmax(axis=-1)])
+    horizon = skyline_mrad.max(axis=-1), distance[skyline_mrad.argmax(axis=-1)]
+    return Obstruction(loss_db, nu, *horizon, -edge_m, edge_km)
 
 
 def with_ducting_db(

@@ -24,6 +24,13 @@ def free_space_loss_db(frequency_ghz: ArrayLike, distance_km: ArrayLike) -> Floa
     return np.asarray(92.45 + 20 * np.log10(product))
 
 
+def ground_distance_km(
+    lon_deg: ArrayLike, lat_deg: ArrayLike, other_lon_deg: ArrayLike, other_lat_deg: ArrayLike
+) -> Floats:
+    chord_km = straight_path(lon_deg, lat_deg, other_lon_deg, 0, other_lat_deg, 0).distance_km
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord_km / (2 * EARTH_RADIUS_KM), 1)))
+
+
 def straight_path(
     station_lon_deg: ArrayLike,
     station_lat_deg: ArrayLike,

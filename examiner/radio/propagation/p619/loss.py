@@ -51,6 +51,7 @@ class Paths(NamedTuple):
     wet_refractivity: ArrayLike = np.nan  # by default that of the air at the station
     antenna_gain_dbi: ArrayLike = 0.0
     s4: ArrayLike = np.nan
+    s4_frequency_ghz: ArrayLike = np.nan  # at which s4 holds; by default the path's
     # §2.6
     obstacle_distance_km: ArrayLike = np.nan
     obstacle_height_m: ArrayLike = np.nan
@@ -78,6 +79,7 @@ class Losses(NamedTuple):
     clutter_db: Floats
     building_db: Floats
     total_db: Floats
+    details: dict[str, Floats]  # the steps of mechanisms that some paths have; NaN for the other paths
     caveats: dict[str, Bools]  # each warning, and the paths that it is about
 
 
@@ -95,13 +97,20 @@ def basic_transmission_loss(
 
 @dataclass
 class _Work:
-    """The inputs in one shape, and the caveats so far."""
+    """The inputs in one shape, and the details and caveats so far."""
 
     paths: Any  # Paths of arrays
+    details: dict[str, Floats] = field(default_factory=dict)
     caveats: dict[str, Bools] = field(default_factory=dict)
 
     def zeros(self) -> Floats:
         return np.zeros(self.paths.frequency_ghz.shape)
+
+    def show(self, where: Bools, **details: Floats) -> None:
+        for name, values in details.items() if where.any() else ():
+            self.details[name] = self.zeros()
+            self.details[name][~where] = np.nan
+            self.details[name][where] = values
 
     def note(self, message: object, where: Bools) -> None:
         if where.any():
@@ -134,6 +143,10 @@ def _losses(given: Paths, atmosphere: Atmosphere, terrain: diffraction.Terrain |
         "the station is too high or the satellite too low for Attachment B, so the refraction is traced",
         is_traced & arrives,
     )
+    work.note(
+        "the satellite is inside the atmosphere, so refraction and beam spreading are overstated",
+        (p.sat_height_km < TOP_KM) & (spreading_db != 0) & arrives,
+    )
     terms = (
         geometry.free_space_loss_db(p.frequency_ghz, path.distance_km),
         _polarization_db(work),
@@ -144,10 +157,8 @@ def _losses(given: Paths, atmosphere: Atmosphere, terrain: diffraction.Terrain |
         _clutter_db(work, apparent_deg, arrives),
         _building_db(work, apparent_deg, arrives),
     )
-    total_db = np.asarray(sum(terms))
-    return Losses(
-        path.distance_km, path.elevation_deg, apparent_deg, path.azimuth_deg, *terms, total_db, work.caveats
-    )
+    ray = path.distance_km, path.elevation_deg, apparent_deg, path.azimuth_deg
+    return Losses(*ray, *terms, np.asarray(sum(terms)), work.details, work.caveats)
 
 
 def _refraction(p: Any, elevation_deg: Floats) -> tuple[Floats, Floats, Bools]:
@@ -190,12 +201,29 @@ def _polarization_db(work: _Work) -> Floats:
     p, loss_db = work.paths, work.zeros()
     loss_db += within("depolarization_db", p.depolarization_db, 0)
     at = ~np.isnan(p.xpd_db)
-    loss_db[at] += depolarization.xpd_losses(p.xpd_db[at]).co_polar_db
+    co_polar_db, cross_polar_db = depolarization.xpd_losses(p.xpd_db[at])
+    loss_db[at] += co_polar_db
+    work.show(at, xpd_co_polar_db=co_polar_db, xpd_cross_polar_db=cross_polar_db)
+
     at = ~np.isnan(p.electrons_m2)
     rotation_rad = depolarization.faraday_rotation_rad(
         p.frequency_ghz[at], p.magnetic_field_t[at], p.electrons_m2[at]
     )
-    loss_db[at] += depolarization.faraday_losses(rotation_rad).co_polar_db
+    co_polar_db, cross_polar_db = depolarization.faraday_losses(rotation_rad)
+    loss_db[at] += co_polar_db
+    work.show(
+        at,
+        faraday_rotation_deg=np.degrees(rotation_rad),
+        faraday_co_polar_db=co_polar_db,
+        faraday_cross_polar_db=cross_polar_db,
+    )
+    if at.any():
+        rotation_deg = np.abs(work.details["faraday_rotation_deg"])
+        work.note("with no Faraday rotation, its cross-polar loss is infinite", rotation_deg == 0)
+        work.note(
+            "Faraday rotation passes 90°, so its loss falls to 0 at a lower electron content too",
+            rotation_deg > 90,
+        )
     return loss_db
 
 
@@ -212,12 +240,15 @@ def _scintillation_db(work: _Work, elevation_deg: Floats, atmosphere: Atmosphere
     varies = varies & ~statistical
     low, has_s4 = p.frequency_ghz < IONOSPHERIC_BELOW_GHZ, ~np.isnan(p.s4)
     work.note("no s4 is given, so ionospheric scintillation is left out", varies & low & ~has_s4)
-    work.note("s4 is not used from 10 GHz up (P.619-5, eq. 14)", varies & ~low & has_s4)
+    work.note("s4 is not used from 10 GHz up (P.619-5, eq. 14)", ~low & has_s4)
+    work.note(
+        "scintillation is 0 at 50 %, whatever s4; give scintillation_percent", low & has_s4 & (percent == 50)
+    )
+    s4 = _s4(work, low & has_s4)
 
     at = varies & low & has_s4
     if at.any():
-        work.check(p531.INDEX, p.s4, at)
-        loss_db[at] = p531.scintillation_db(p.s4[at], percent[at])
+        loss_db[at] = p531.scintillation_db(s4[at], percent[at])
     at = varies & ~at & (p.frequency_ghz >= p618.SCINTILLATION_FREQUENCY.low)
     work.check(p618.SCINTILLATION_ELEVATION, elevation_deg, at, ", and grows too fast below")
     work.check(scintillation.TIME, percent, at)
@@ -231,6 +262,21 @@ def _scintillation_db(work: _Work, elevation_deg: Floats, atmosphere: Atmosphere
         scintillation.effective_diameter_m(p.frequency_ghz[at], p.antenna_gain_dbi[at]),
     )
     return loss_db
+
+
+def _s4(work: _Work, at: Bools) -> Floats:
+    """At the path's frequency. Scaling stops at 1, where the scintillation saturates."""
+    p, s4 = work.paths, work.zeros()
+    s4[at] = p.s4[at]
+    scaled = at & ~np.isnan(p.s4_frequency_ghz)
+    s4[scaled] = np.minimum(
+        p531.scaled_s4(s4[scaled], p.s4_frequency_ghz[scaled], p.frequency_ghz[scaled]),
+        np.maximum(s4[scaled], 1),
+    )
+    work.check(p531.SCALING, np.maximum(s4, p.s4), scaled)
+    work.check(p531.INDEX, s4, at)
+    work.show(at, used_s4=s4[at], scintillation_peak_to_peak_db=p531.peak_to_peak_db(s4[at]))
+    return s4
 
 
 def _diffraction_db(
@@ -256,6 +302,15 @@ def _diffraction_db(
         found.loss_db,
         found.horizon_mrad,
         found.horizon_km,
+    )
+    work.show(
+        at,
+        clearance_m=found.clearance_m,
+        fresnel_radius_m=diffraction.fresnel_radius_m(p.frequency_ghz[at], found.edge_km),
+        diffraction_nu=found.nu,
+        horizon_mrad=found.horizon_mrad,
+        horizon_km=found.horizon_km,
+        ducting_db=loss_db[at] - found.loss_db,
     )
     return loss_db
 

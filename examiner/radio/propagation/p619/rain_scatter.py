@@ -31,6 +31,11 @@ class Scatter(NamedTuple):
         return np.asarray(finite("threshold_dbw", threshold_dbw) - level_dbw < 20)
 
 
+def rain_cell_m(rain_rate_mm_h: ArrayLike) -> Floats:
+    """The widest common volume for which the test may be used."""
+    return np.asarray(6600 * positive("rain_rate_mm_h", rain_rate_mm_h) ** -0.08)
+
+
 def scatter(
     *,
     frequency_ghz: ArrayLike,
@@ -65,7 +70,7 @@ def scatter(
     narrow_length_m = 2 * wide_m / sine
     # Eq. 60b prints 2 r1 sin θ. The quotient is the geometry's, and alone treats equal beams alike.
     wide_length_m = np.maximum(narrow_length_m * cosine, 2 * narrow_m / sine)
-    EXTENT.warn(narrow_length_m / (6600 * rain**-0.08))
+    EXTENT.warn(narrow_length_m / rain_cell_m(rain))
     length_m = np.where(transmit_m <= receive_m, narrow_length_m, wide_length_m)
 
     flux_dbw_m2 = finite("eirp_dbw", eirp_dbw) - 20 * np.log10(transmit_km) - gas * transmit_km - 71.0
