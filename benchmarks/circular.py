@@ -179,7 +179,11 @@ def group_pairs(tables: dict[str, pd.DataFrame], within_deg: float = 180.0) -> i
     channel, _ = pd.factorize(tables["assignments"]["frequency_mhz"])
     occupied = np.zeros((len(groups), channel.max() + 1), dtype=np.float32)
     occupied[tables["assignments"]["group_id"].to_numpy() - groups["group_id"].iloc[0], channel] = 1
-    occupied = occupied.reshape(count, each, -1)
+    # Groups have few distinct sets of channels, so overlaps are counted between those.
+    kinds, kind = np.unique(occupied, axis=0, return_inverse=True)
+    kind = kind.reshape(count, each)
+    overlaps = kinds @ kinds.T > 0
+    overlapping = np.array([overlaps[own].sum(axis=0) for own in kind])
     sites = geometry.site_km(points["lon_deg"], points["lat_deg"]).reshape(count, -1, POINTS_PER_AREA, 3)
     longitudes_deg = networks["longitude_deg"].to_numpy()
     satellites = geometry.satellite_km(longitudes_deg)
@@ -189,7 +193,7 @@ def group_pairs(tables: dict[str, pd.DataFrame], within_deg: float = 180.0) -> i
         near = near[near != own]
         # A path needs one of the stations' sites to see the far satellite, in either direction.
         seen = (sites[own] @ satellites[near].T >= geometry.EARTH_RADIUS_KM**2).any(axis=1)
-        shared = (occupied[near] @ occupied[own].T > 0).sum(axis=1)
+        shared = overlapping[near][:, kind[own]]
         total += int((shared * np.repeat(seen.T, GROUPS_PER_BEAM, axis=1)).sum())
     return total
 
