@@ -43,6 +43,8 @@ def conclude(context: Context, tally: pd.DataFrame, examination: str) -> list[Co
         if partial:
             finding = INCONCLUSIVE if finding == FAVOURABLE else finding
             reason += f" Only its pairs with {', '.join(sorted(context.only))} were examined."
+        if "" in at_fault and finding == FAVOURABLE:
+            reason += " An input row that belongs to no known network was left out (see the problems)."
         conclusions.append(Conclusion(name, examination, finding, reason + _remarks(own, screen)))
     return conclusions
 

@@ -280,3 +280,9 @@ def test_an_override_changes_a_criterion_from_the_command_line(tmp_path):
     assert cli(*run, tmp_path / "strict", "--rules", tmp_path).status == 1
     plain, strict = (pd.read_csv(tmp_path / name / "ci.csv").margin_db for name in ("plain", "strict"))
     assert list(plain - strict) == approx([20, 20], abs=1e-4)
+
+
+def test_a_conclusion_warns_of_a_row_that_belongs_to_nobody():
+    other = network("B", 25.0)
+    other["emissions"].append(other["emissions"][0] | {"group_id": "LOST"})
+    assert "belongs to no known network" in conclusion(examined(network("A"), other), "B").reason
