@@ -15,6 +15,8 @@ Corners = tuple[int, int, int, int]  # probes: south-west, south-east, north-wes
 
 # Of a second difference. A parabola strays by 1/8 of it, and a crease by more; this is set by trials.
 _BEND_SHARE = 0.4
+# Where the own gain meets its floor or its last contour, it strays by up to the whole difference.
+_CREASE_WEIGHT = 1 / _BEND_SHARE
 _LARGEST_PLAIN_DEG = 40.0  # the corners of a larger region may not be its farthest points
 
 
@@ -45,7 +47,12 @@ def _bend(space: Space, cell: int, first: int, step: int, uneven: bool) -> tuple
         a.level_db - 2 * b.level_db + c.level_db - uneven * (a.station_db - 2 * b.station_db + c.station_db)
     )
     ratio_db = level_db - (a.carrier_db - 2 * b.carrier_db + c.carrier_db)
-    return abs(level_db), abs(ratio_db), abs(a.log_angle - 2 * b.log_angle + c.log_angle)
+    level_db = greater(level_db, -(_CREASE_WEIGHT if space.aim.own_gain else 1.0) * level_db)
+    return (
+        level_db,
+        greater(ratio_db, -_CREASE_WEIGHT * ratio_db),
+        abs(a.log_angle - 2 * b.log_angle + c.log_angle),
+    )
 
 
 @inner
