@@ -55,7 +55,8 @@ def draw_up(context: Context) -> Agenda:
         problems += examination.check(context)
         if blocks := examination.blocks(context):
             items.append(Item(examination, blocks))
-    if not items:
+    # Notices outside the product's scope are no fault, even where there is nothing else.
+    if not items and (not context.db.out_of_scope or any(each.severity == "error" for each in problems)):
         raise ExaminerError(_nothing_to_examine(context, problems))
     return Agenda(context, items, list(dict.fromkeys(problems)))
 

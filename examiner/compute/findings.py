@@ -10,14 +10,14 @@ import pyarrow as pa
 from examiner.compute.agenda import draw_up, problems_table
 from examiner.compute.base import Context
 from examiner.compute.columns import conformed, plain
-from examiner.compute.tally import tally
+from examiner.compute.tally import TALLY, tally
 
 
 def examine(context: Context, jobs: int = 1) -> dict[str, pd.DataFrame]:
     """The tables of each examination that applies, and `conclusions`, `tally` and `problems`."""
     agenda = draw_up(context)
     pieces: dict[str, list[pa.Table]] = {spec.name: [] for spec in agenda.tables()}
-    tallies = []
+    tallies = [TALLY.empty_table()]
     for examination, blocks in agenda.items:
         compute = partial(examination.compute, examination.prepare(context, blocks))
         with ThreadPoolExecutor(jobs) as pool:

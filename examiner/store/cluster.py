@@ -15,7 +15,7 @@ from examiner.store.work import Finished, Job, perform
 try:
     import distributed
 except ImportError as error:
-    raise ExaminerError('--scheduler needs Dask; install it with: pip install "examiner[dask]"') from error
+    raise ExaminerError('--scheduler needs Dask; in a checkout, run: pip install ".[dask]"') from error
 
 CONNECT_TIMEOUT_S = 15.0
 WORKER_TIMEOUT_S = 120.0

@@ -2,9 +2,11 @@
 
 import io
 import sys
+from dataclasses import replace
 
 import pytest
 
+from examiner import pipeline
 from examiner.commands import _terminal
 from tests.store.toy import ToySum
 from tests.support import cli
@@ -88,3 +90,16 @@ def test_an_interrupt_does_not_read_as_a_finding(site, monkeypatch):
     monkeypatch.setattr(site.toy, "compute", interrupt)
     assert cli(*site.arguments()).status not in (0, 1, 3)
     assert site.published() == {}
+
+
+def test_notices_that_are_all_out_of_scope_are_counted_and_are_no_fault(site, monkeypatch):
+    load = pipeline.load_database
+
+    def only_out_of_scope(*arguments):
+        return replace(load(*arguments).subset([]), out_of_scope={"non-geostationary": 2}, problems=())
+
+    site.run()
+    monkeypatch.setattr(pipeline, "load_database", only_out_of_scope)
+    assert "Out of scope: non-geostationary (2)" in site.run().out
+    assert site.record()["out_of_scope"] == {"non-geostationary": 2}
+    assert site.table("problems").empty and "toy.csv" not in site.published()
