@@ -35,7 +35,9 @@ def is_uneven(space: Space, cell: int) -> bool:
 
 
 @routine
-def _bend(space: Space, cell: int, first: int, step: int, uneven: bool) -> tuple[float, float, float]:
+def _bend(
+    space: Space, cell: int, first: int, step: int, uneven: bool, crease: float
+) -> tuple[float, float, float]:
     """Second differences along a line of the lattice: of the level, of the ratio and of the angle."""
     lattices, probes = space.lattices, space.probes
     a, b, c = (
@@ -47,24 +49,43 @@ def _bend(space: Space, cell: int, first: int, step: int, uneven: bool) -> tuple
         a.level_db - 2 * b.level_db + c.level_db - uneven * (a.station_db - 2 * b.station_db + c.station_db)
     )
     ratio_db = level_db - (a.carrier_db - 2 * b.carrier_db + c.carrier_db)
-    level_db = greater(level_db, -(_CREASE_WEIGHT if space.aim.own_gain else 1.0) * level_db)
+    level_db = greater(level_db, -(crease if space.aim.own_gain else 1.0) * level_db)
     return (
         level_db,
-        greater(ratio_db, -_CREASE_WEIGHT * ratio_db),
+        greater(ratio_db, -crease * ratio_db),
         abs(a.log_angle - 2 * b.log_angle + c.log_angle),
     )
 
 
 @inner
-def bends(space: Space, cell: int, quarter: int, uneven: bool) -> tuple[float, float, float]:
+def _may_level_off(own: Records, space: Space, cell: int, quarter: int) -> bool:
+    """Whether the own gain may turn flat in a quarter: an ellipse's may anywhere."""
+    if not (space.aim.trades or space.aim.own_gain):
+        return False
+    found = own.end_ring == 0
+    for step in (0, 1, 3, 4):
+        sample = space.samples[space.lattices[cell, 3 * (quarter >> 1) + (quarter & 1) + step], OWN]
+        found |= (sample.flat_deg > 0) | (sample.gain_db <= own.lowest_db)
+    return bool(found)
+
+
+@inner
+def bends(own: Records, space: Space, cell: int, quarter: int, uneven: bool) -> tuple[float, float, float]:
     """For a quarter of a split cell, from the four lines of the lattice that bound it.
 
     The allowances are for the level, the ratio and the logarithm of the angle. An uneven station's gain is
     left to `station_peak_dbi`.
     """
     column, row = quarter % 2, quarter // 2
-    south, north = _bend(space, cell, 3 * row, 1, uneven), _bend(space, cell, 3 * row + 3, 1, uneven)
-    west, east = _bend(space, cell, column, 3, uneven), _bend(space, cell, column + 1, 3, uneven)
+    crease = _CREASE_WEIGHT if _may_level_off(own, space, cell, quarter) else 1.0
+    south, north = (
+        _bend(space, cell, 3 * row, 1, uneven, crease),
+        _bend(space, cell, 3 * row + 3, 1, uneven, crease),
+    )
+    west, east = (
+        _bend(space, cell, column, 3, uneven, crease),
+        _bend(space, cell, column + 1, 3, uneven, crease),
+    )
     return (
         _BEND_SHARE * (greater(south[0], north[0]) + greater(west[0], east[0])),
         _BEND_SHARE * (greater(south[1], north[1]) + greater(west[1], east[1])),

@@ -33,7 +33,9 @@ def assess(
         lattice[parent, k + 4],
     )
     sw, se, nw, ne = probes[corners[0]], probes[corners[1]], probes[corners[2]], probes[corners[3]]
-    level_slack_db, ratio_slack_db, log_slack = bends(space, parent, quarter, uneven)
+    level_slack_db, ratio_slack_db, log_slack = bends(
+        beams[space.state.own_beam], space, parent, quarter, uneven
+    )
     level = _bilinear(sw.level_db, se.level_db, nw.level_db, ne.level_db)
     if uneven:  # the station's gain may jump, so take its peak throughout
         station = _bilinear(sw.station_db, se.station_db, nw.station_db, ne.station_db)
