@@ -192,7 +192,7 @@ def _assumed_terms(
             lambda code: f"the cap on method 2 would raise the margin by {code / 10:.1f} dB",
         ),
         (
-            tenths(rows["cap_relief_db"], margin_db >= 0),
+            tenths(rows["cap_relief_db"], np.isnan(capped_db)),
             lambda code: f"the cap on method 2 would raise the margin by at most {code / 10:.1f} dB",
         ),
     ]

@@ -106,7 +106,7 @@ def _examine_row(
     for turn in range(3):
         if turn == 1 and not (undated and wanted.has_objective and row.margin_db >= 0):
             continue
-        if turn == 2 and not (row.cap_relief_db > 1e-4 and row.margin_db < 0):
+        if turn == 2 and not -row.cap_relief_db <= row.margin_db < 0:
             continue
         state.incoming = turn == 1 or own.received_day > other.received_day
         state.capped = turn == 2 or model.settings[0].capped

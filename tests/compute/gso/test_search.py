@@ -119,7 +119,7 @@ def test_the_note_on_the_cap_says_what_it_would_change(seed):
     for (key, margin_db), text in zip(margins(ci).items(), ci.assumptions, strict=True):
         said = re.search(r"raise the margin by (at most )?([\d.]+) dB", text)
         if said and said[1]:
-            assert capped[key] - margin_db <= float(said[2]) + 1e-3
+            assert capped[key] - margin_db <= float(said[2]) + 1e-3 and (margin_db < 0) == (capped[key] < 0)
         else:
             assert capped[key] - margin_db == approx(float(said[2]) if said else 0, abs=0.051)
 
