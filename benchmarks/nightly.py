@@ -63,9 +63,7 @@ def main(networks: int) -> bool:
     print(f"reading and validating the input (`examiner check`): {read}; loading it alone: {median(loads)}")
     print(f"after one changed filing: {night}")
     print(f"  {record['pairs_computed']:,} pairs computed, {record['pairs_reused']:,} reused")
-    print(
-        f"  {night.wall_s / full.wall_s:.1%} of the full run, {night.wall_s / read.wall_s:.2f} times the reading"
-    )
+    print(f"  {night.wall_s / full.wall_s:.1%} of a full run, {night.wall_s / read.wall_s:.2f} times reading")
     growth = full.wall_s / small.wall_s
     print(f"time grows {growth:.1f} times for {pairs / small_pairs:.1f} times the group pairs")
     return all(

@@ -11,11 +11,11 @@ import pytest
 
 from examiner.compute.base import Context
 from examiner.compute.findings import examine
-from examiner.rules.book import load_rulebook
-from tests.ingest.sns import exports
 from examiner.ingest.load import load_database
 from examiner.ingest.writing import workbook
+from examiner.rules.book import load_rulebook
 from tests.builders import content, errors, filing, network, write_folder
+from tests.ingest.sns import exports
 from tests.support import SAMPLES, cli
 
 OUTPUTS = pytest.mark.parametrize("name", ["out", "out.xlsx", "out.sqlite"])
@@ -55,7 +55,13 @@ def test_an_itu_database_gives_the_same_findings_once_converted(tmp_path):
 
 
 def test_an_orbit_file_becomes_rows(tmp_path):
-    signal = {"system": "X", "signal": "L1", "frequency_mhz": 1575.42, "max_power_dbw": -153, "orbits": "a.alm"}
+    signal = {
+        "system": "X",
+        "signal": "L1",
+        "frequency_mhz": 1575.42,
+        "max_power_dbw": -153,
+        "orbits": "a.alm",
+    }
     source = write_folder(tmp_path / "in", {"rnss_signals": [signal]})
     shutil.copy(SAMPLES / "rnss-l1" / "gps.alm", source / "a.alm")
     cli("convert", source, "--out", tmp_path / "out")
