@@ -8,11 +8,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -76,9 +77,25 @@ def _compile(function: Function, **options: Any) -> Function:
             numba.config.CACHE_DIR = previous
 
 
+def _load_compiled(stored: Any, signature: Any, context: Any) -> Any:
+    """Numba's own loader first sets up its whole compiler, for half a second; cached code needs none of it.
+
+    This leans on Numba's internals, which is why pyproject.toml holds it to one minor version.
+    """
+    rtsys.initialize(context)
+    try:
+        return stored._load_overload(signature, context)
+    except Exception:  # a damaged cache is emptied, and the function compiled again
+        stored.flush()
+        return None
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and may allocate arrays."""
-    return _compile(function)
+    compiled: Any = _compile(function)
+    if _cache_root():
+        compiled._cache.load_overload = partial(_load_compiled, compiled._cache)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """Work that needs no input, done on other cores while the input is read."""
 
+import importlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,17 +19,11 @@ def head_start(cache: Cache, sources: Sequence[Path], settings: Settings) -> Ite
     with ThreadPoolExecutor(2) as pool:
         records = pool.submit(dict if settings.full else cache.records)
         if settings.jobs > 1 and settings.scheduler is None and _size(sources) >= _LEAST_INPUT_BYTES:
-            pool.submit(_start_numba)  # if it fails, it fails again where it is needed
+            # If this fails, it fails again where it is needed.
+            pool.submit(importlib.import_module, "examiner.radio.jit")
         yield records.result
 
 
 def _size(sources: Sequence[Path]) -> int:
     paths = (path for source in sources for path in (source.iterdir() if source.is_dir() else [source]))
     return sum(path.stat().st_size for path in paths if path.is_file())
-
-
-def _start_numba() -> None:
-    """Numba loads its registries, for half a second, before it will run even a cached kernel."""
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()

@@ -1,6 +1,6 @@
 """A part holds one block's rows of one table. It is named after its content, so that runs can share it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -11,6 +11,7 @@ from examiner.store.files import content_digest
 
 # Parquet costs a millisecond a file however few its rows, so a small part is an Arrow stream.
 _LEAST_PARQUET_ROWS = 2_000
+_ROWS_IN_A_GROUP = 100_000
 _PARQUET_MAGIC = b"PAR1"
 
 
@@ -38,6 +39,20 @@ def parquet_writer(sink: object, schema: pa.Schema) -> pq.ParquetWriter:
         write_batch_size=65_536,
         store_schema=False,
     )
+
+
+def in_groups(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Small pieces joined, since writing one has a fixed cost."""
+    held: list[pa.Table] = []
+    rows = 0
+    for piece in pieces:
+        held.append(piece)
+        rows += piece.num_rows
+        if rows >= _ROWS_IN_A_GROUP:
+            yield pa.concat_tables(held).combine_chunks()
+            held, rows = [], 0
+    if held:
+        yield pa.concat_tables(held).combine_chunks()
 
 
 def encode(table: pa.Table) -> tuple[Part, bytes]:

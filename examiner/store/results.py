@@ -44,7 +44,7 @@ class StoredTable(NamedTuple):
 def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[str, int]]:
     """Put changes on disk as they come. Also returns how many there are of each effect."""
     stored, counts = [], Counter[str]()
-    for piece in pieces:
+    for piece in parts.in_groups(pieces):
         part, content = parts.encode(piece)
         cache.put(part, content)
         stored.append(part)

@@ -10,14 +10,13 @@ import pyarrow as pa
 
 from examiner.compute.columns import plain
 from examiner.store import files
-from examiner.store.parts import parquet_writer
+from examiner.store.parts import in_groups, parquet_writer
 from examiner.store.publish import part_name
 from examiner.store.results import StoredTable
 
 # Up to this, a table is one Parquet file and by default also a CSV file. Above it, it is a folder of parts.
 MOST_ROWS_IN_ONE_FILE = 250_000
 WORKBOOK = "findings.xlsx"
-_ROWS_IN_A_GROUP = 100_000
 
 Table: TypeAlias = StoredTable | pa.Table
 
@@ -59,7 +58,7 @@ def write_csv(path: Path, table: Table) -> None:
     from examiner.report.text import formula_safe
 
     with path.open("wb") as file:
-        for number, piece in enumerate(_in_groups(_pieces(table))):
+        for number, piece in enumerate(in_groups(_pieces(table))):
             csv.write_csv(plain(formula_safe(piece)), file, csv.WriteOptions(include_header=number == 0))
 
 
@@ -71,7 +70,7 @@ def _write_parquet(path: Path, table: Table) -> None:
 
 
 def write_parquet_file(path: Path, table: Table) -> None:
-    groups = _in_groups(_pieces(table))
+    groups = in_groups(_pieces(table))
     first = next(groups)
     with path.open("wb") as file, parquet_writer(file, first.schema) as writer:
         for group in itertools.chain([first], groups):
@@ -92,16 +91,3 @@ def _write_folder(folder: Path, table: StoredTable) -> None:
 
 def _pieces(table: Table) -> Iterator[pa.Table]:
     return table.pieces() if isinstance(table, StoredTable) else iter([table])
-
-
-def _in_groups(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    held: list[pa.Table] = []
-    rows = 0
-    for piece in pieces:
-        held.append(piece)
-        rows += piece.num_rows
-        if rows >= _ROWS_IN_A_GROUP:
-            yield pa.concat_tables(held).combine_chunks()
-            held, rows = [], 0
-    if held:
-        yield pa.concat_tables(held).combine_chunks()
