@@ -40,7 +40,11 @@ def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
 def filled(schema: pa.Schema, columns: Mapping[str, Any], rows: int) -> pa.Table:
     """A table with these columns, and nulls in the schema's others."""
     return pa.table(
-        {each.name: columns.get(each.name, pa.nulls(rows, each.type)) for each in schema}, schema=schema
+        {
+            each.name: columns[each.name] if each.name in columns else pa.nulls(rows, each.type)
+            for each in schema
+        },
+        schema=schema,
     )
 
 

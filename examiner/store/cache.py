@@ -59,10 +59,14 @@ class Cache:
             (self.folder / name).mkdir(exist_ok=True)
 
     def path(self, part: Part) -> Path:
-        return self.folder / "parts" / part.name
+        return self.folder.joinpath("parts", part.name)
 
     def is_intact(self, part: Part) -> bool:
-        return files.file_digest(self.path(part)) == part.digest
+        try:
+            self.content(part)
+        except DamagedPartError:
+            return False
+        return True
 
     def content(self, part: Part) -> bytes:
         try:

@@ -1,13 +1,13 @@
 """The manifests of past runs: which parts held their findings, and what those were computed from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from examiner.store import files
 from examiner.store.cache import Stored
-from examiner.store.parts import Part
+from examiner.store.parts import PART_NAME, Part
 
 
 class Inputs(NamedTuple):
@@ -62,11 +62,6 @@ class Manifest:
             if table in entry.tables and (part := entry.tables[table].kept)
         }
 
-    def part_names(self) -> Iterator[str]:
-        for entries in self.blocks.values():
-            for entry in entries.values():
-                yield from (part.name for stored in entry.tables.values() for part in stored.parts())
-
 
 @dataclass(frozen=True)
 class History:
@@ -91,5 +86,6 @@ class History:
         run_ids = self.run_ids()
         for run_id in run_ids[:-count]:
             files.remove(self.path(run_id))
-        manifests = filter(None, map(self.load, run_ids[-count:]))
-        return {name for manifest in manifests for name in manifest.part_names()}
+        # Building each manifest only to list its parts would cost a nightly run several per cent.
+        contents = filter(None, (files.read_sealed(self.path(run_id)) for run_id in run_ids[-count:]))
+        return {name for content in contents for name in PART_NAME.findall(content.decode())}

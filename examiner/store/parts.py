@@ -1,5 +1,6 @@
 """A part holds one block's rows of one table. It is named after its content, so that runs can share it."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from examiner.store.files import content_digest
 _LEAST_PARQUET_ROWS = 2_000
 _ROWS_IN_A_GROUP = 100_000
 _PARQUET_MAGIC = b"PAR1"
+PART_NAME = re.compile(r'"([0-9a-f]+\.(?:arrow|parquet))"')  # as it stands in JSON
 
 
 class Part(NamedTuple):
