@@ -5,7 +5,7 @@ else
 BIN := .venv/bin
 endif
 
-.PHONY: demo test
+.PHONY: demo test types kernels
 
 demo: .venv/installed
 	$(BIN)/python -m examiner run samples/gso --out findings
@@ -13,8 +13,14 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
-	$(BIN)/python -m mypy
+	$(MAKE) --no-print-directory -j 2 types kernels
 	$(BIN)/python -m pytest -q -n 2
+
+types:
+	$(BIN)/python -m mypy
+
+kernels:
+	$(BIN)/python -m tests.warm_up
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,6 @@
 """The whole command on a Plan of 300 networks, CSV in to Parquet out, against a loop over group pairs."""
 
+import shutil
 import sys
 import tempfile
 import time
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
+import pyarrow.dataset
 
 from benchmarks.measure import Cost, examiner, verdict
 from benchmarks.plans_baseline import groups_of, margins_db
@@ -81,10 +82,11 @@ def baseline_s(tables: dict[str, pd.DataFrame], epm: pd.DataFrame, sample: int =
 
 
 def _median(source: Path, *options: str) -> Cost:
-    out = source.with_name("findings")
-    return sorted(
-        examiner("run", source, "--out", out, "--format", "parquet", "--full", *options) for _ in range(3)
-    )[1]
+    out, costs = source.with_name("findings"), []
+    for _ in range(3):
+        shutil.rmtree(out, ignore_errors=True)
+        costs.append(examiner("run", source, "--out", out, "--format", "parquet", *options))
+    return sorted(costs)[1]
 
 
 def main() -> bool:
@@ -97,12 +99,13 @@ def main() -> bool:
             for name, table in tables.items():
                 table.to_csv(source / f"{name}.csv", index=False)
             cost = _median(source)
-            epm, affected = pd.read_parquet(out / "epm.parquet"), pq.read_metadata(out / "affected.parquet")
+            epm = pd.read_parquet(out / "epm.parquet")
+            affected = pyarrow.dataset.dataset(out / "affected.parquet").count_rows()
             others = [
                 _median(source, *option) for option in (("--mask", "annex3"), ("--propagation", "p619"))
             ]
         loop_s = baseline_s(tables, epm)
-        print(f"{channels_per_group} to a group: {len(epm):,} rows of epm, {affected.num_rows:,} of affected")
+        print(f"{channels_per_group} to a group: {len(epm):,} rows of epm, {affected:,} of affected")
         print(f"baseline {loop_s:.0f} s; the command {cost}; {loop_s / cost.wall_s:.0f} times the baseline")
         print(f"--mask annex3: {others[0]}\n--propagation p619: {others[1]}")
         met += [

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from examiner.compute import registry
-from examiner.compute.base import FINDINGS, Block, Context, ResultTable
+from examiner.compute.base import FINDINGS, INCONCLUSIVE, Block, Context, ResultTable
 from examiner.compute.columns import conformed, plain
 from examiner.cores import local_cores
 from examiner.errors import ExaminerError
@@ -75,7 +75,9 @@ def gravest(rows: pd.DataFrame, spec: ResultTable) -> pd.DataFrame:
     """From the worst finding to the best, and within each from the least margin up."""
     margins = rows[spec.margin].to_numpy(dtype=float) if spec.margin else np.zeros(len(rows))
     ranks = pd.Index(FINDINGS).get_indexer(pd.Index(rows["finding"]))
-    return rows.take(np.lexsort((margins, -ranks)))
+    # Such as a sum that no limit applies to.
+    undecidable = np.isnan(margins) & (ranks == FINDINGS.index(INCONCLUSIVE))
+    return rows.take(np.lexsort((margins, -ranks, undecidable)))
 
 
 def _matches(values: "pd.Series[str]", kind: pa.DataType, column: str, text: str) -> "pd.Series[bool]":

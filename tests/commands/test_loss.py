@@ -146,7 +146,7 @@ def test_maps_that_are_not_installed_say_how_to_get_them(tmp_path, monkeypatch):
     monkeypatch.setattr(maps, "installed", lambda: False)
     outcome, _ = loss(tmp_path, f"{HEADER}\n12,0,40,0", "--maps")
     assert outcome.status == 2
-    assert "examiner[maps]" in outcome.err
+    assert ".[maps]" in outcome.err
 
 
 @pytest.mark.skipif(not maps.installed(), reason="the maps extra (itur) is not installed")

@@ -17,7 +17,7 @@ from examiner.radio.propagation.limits import Range, finite, percentage, within
 
 EDITIONS = {"P.836": "ITU-R P.836-6", "P.837": "ITU-R P.837-7", "P.839": "ITU-R P.839-4"}
 TIME = Range("water vapour and Nwet by map (P.836-6, P.453-14)", 0.1, 99, " % of the time exceeded")
-MISSING = 'the climate maps are not installed; run: pip install "examiner[maps]"'
+MISSING = 'the climate maps are not installed; in the checkout, run: pip install ".[maps]"'
 _PERCENTS = (0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 60, 70, 80, 90, 95, 99)
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 

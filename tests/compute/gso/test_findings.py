@@ -1,5 +1,6 @@
 """What becomes of a margin: gaps and faults in the input, the screens, and a network's conclusion."""
 
+import functools
 import math
 
 import pandas as pd
@@ -88,6 +89,14 @@ def test_a_digital_interferer_needs_no_density():
     assert "no density" in row(found["coordination"])["assumptions"]
 
 
+def three(direction, **changes_to_b):
+    middle = network("B", 25.0, direction=direction, **changes_to_b)
+    return examined(network("A", 10.0, direction=direction), middle, network("C", 40.0, direction=direction))
+
+
+three_without_a_fault = functools.cache(three)
+
+
 @pytest.mark.parametrize("direction", ["down", "up"])
 @pytest.mark.parametrize(
     "change, spoils_as_interferer",
@@ -113,15 +122,7 @@ def test_a_digital_interferer_needs_no_density():
     ],
 )
 def test_a_fault_leaves_just_its_dependants_unexamined(direction, change, spoils_as_interferer):
-    def three(**changes):
-        return examined(
-            *(
-                network(n, lon, direction=direction, **(changes if n == "B" else {}))
-                for n, lon in zip("ABC", (10.0, 25.0, 40.0), strict=True)
-            )
-        )
-
-    clean, found = three(), three(**change)
+    clean, found = three_without_a_fault(direction), three(direction, **change)
     spoiled = [row(found["ci"], "B", "A")]
     if direction in spoils_as_interferer.split():
         spoiled.append(row(found["ci"], "A", "B"))

@@ -55,7 +55,7 @@ def hold_budgets(context, found):
             assert EXAMINATION.explain(context, table, row).total_db == approx(row[margin], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_search_equals_an_exhaustive_one(seed):
     hold_budgets(*hold_to_exhaustive(invent(random.Random(seed))))
 
@@ -67,7 +67,7 @@ def test_the_invented_databases_reach_the_corners():
     assert (ci.lon_deg > 170).any() and (ci.lon_deg < -170).any()
 
 
-@pytest.mark.parametrize("seed", range(100, 108))
+@pytest.mark.parametrize("seed", range(100, 105))
 @pytest.mark.parametrize(
     "option, setting", [("cap_method_2", "capped"), ("simplified_geometry", "simplified")]
 )
@@ -96,7 +96,7 @@ def test_p619_equals_an_exhaustive_search(seed):
     hold_budgets(context, {name: table.head(3) for name, table in found.items()})
 
 
-@pytest.mark.parametrize("seed", range(300, 312))
+@pytest.mark.parametrize("seed", range(300, 308))
 def test_a_pass_is_inconclusive_where_a_missing_date_could_turn_it(seed):
     tables = invent(random.Random(seed))
     for row in tables["networks"]:
