@@ -108,6 +108,8 @@ def _show_counts(tally: pd.DataFrame, tables: Sequence[str]) -> None:
             [table, *(f"{own[name].sum():,}" for name in COUNTS), decibels(own["worst_margin_db"].min())]
         )
     show_columns(rows, "<>>>>>")
+    if tally["unfavourable"][tally["table"] == "coordination"].any():
+        say("Under coordination, unfavourable means that it is required.")
 
 
 def _show_worst_pairs(tally: pd.DataFrame, tables: Sequence[str]) -> None:

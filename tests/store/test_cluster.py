@@ -6,10 +6,11 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 from tests.store.toy import Toy, wait_at
-from tests.support import ROOT
+from tests.support import ROOT, SAMPLES, cli
 
 distributed = pytest.importorskip("distributed")
 
@@ -82,6 +83,24 @@ def test_findings_are_the_same_when_a_worker_is_killed_midway(site, scheduler, t
 
         monkeypatch.setattr("examiner.store.cluster.engine_identity", lambda: "another")
         assert "this same Examiner" in site.run("--scheduler", address, "--full", status=2).err
+
+
+def test_every_examination_gives_the_same_tables_on_a_cluster(scheduler, tmp_path):
+    run = [
+        "run",
+        *(SAMPLES / name for name in ("gso", "plan-r13", "heo", "rnss-example")),
+        "--format",
+        "parquet",
+    ]
+    local = cli(*run, "--out", tmp_path / "local")
+    with _worker(scheduler.scheduler_address, tmp_path):
+        remote = cli(*run, "--out", tmp_path / "remote", "--scheduler", scheduler.scheduler_address)
+    assert remote.status == local.status
+    for name in ("ci", "coordination", "epm", "affected", "heo", "rnss", "problems"):
+        expected, found = (
+            pd.read_parquet(tmp_path / side / f"{name}.parquet") for side in ("local", "remote")
+        )
+        assert len(expected) and found.equals(expected)
 
 
 def test_a_cluster_without_workers_or_scheduler_is_given_up(site, scheduler, monkeypatch):
