@@ -1,4 +1,4 @@
-"""What `run` and `diff` print. It is plain text, so that a name is never read as markup."""
+"""What the commands print. It is plain text, so that a name is never read as markup."""
 
 import os
 import sys
@@ -13,6 +13,7 @@ import typer
 
 from examiner.compute.base import FINDINGS
 from examiner.compute.tally import COUNTS
+from examiner.phrasing import spelled_out
 from examiner.store.outcome import Outcome
 from examiner.store.update import Progress
 
@@ -60,7 +61,7 @@ class _Lines:
 def say(line: str, *, err: bool = False) -> None:
     """Print a line, with any control character in it spelled out."""
     try:
-        typer.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line), err=err)
+        typer.echo("\n".join(map(spelled_out, line.split("\n"))), err=err)
     except BrokenPipeError:  # as after `| head`; it must not change the exit status
         os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
 

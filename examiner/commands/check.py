@@ -8,6 +8,7 @@ import typer
 
 from examiner.commands import EXIT_OK, EXIT_PARTLY_EXAMINED, RulesDir, Sources
 from examiner.errors import ExaminerError
+from examiner.phrasing import number_of, spelled_out
 
 if TYPE_CHECKING:
     from examiner.database import Database, Problem
@@ -46,19 +47,14 @@ def echo_problems(problems: Sequence["Problem"]) -> None:
     for problem in sorted(problems, key=lambda problem: rank[problem.severity]):
         by_source.setdefault(problem.source, []).append(f"  {problem.severity}: {problem.message}")
     for source, lines in by_source.items():
-        typer.echo("\n".join(map(_printable, [f"{source or 'All sources'}:", *lines])))
-
-
-def _printable(line: str) -> str:
-    """A name in a filing must not steer the terminal."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        typer.echo("\n".join(map(spelled_out, [f"{source or 'All sources'}:", *lines])))
 
 
 def tally(problems: Sequence["Problem"]) -> str:
     counts = Counter(problem.severity for problem in problems)
     if not counts["error"] and not counts["warning"]:
         return "No faults."
-    text = f"{_counted(counts['error'], 'error')}, {_counted(counts['warning'], 'warning')}."
+    text = f"{number_of(counts['error'], 'error')}, {number_of(counts['warning'], 'warning')}."
     return f"{text} What depends on an error will not be examined." if counts["error"] else text
 
 
@@ -80,11 +76,7 @@ def _contents(db: "Database") -> str:
         "navigation signal": len(db.rnss_signals),
         "navigation receiver": len(db.rnss_receivers),
     }
-    return ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return ", ".join(number_of(count, noun) for noun, count in counts.items() if count)
 
 
 def register(app: typer.Typer) -> None:

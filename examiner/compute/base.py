@@ -18,8 +18,10 @@ import pyarrow as pa
 from examiner.compute.budget import Budget
 from examiner.database import Database, Problem
 from examiner.errors import ExaminerError
+from examiner.radio.arrays import Floats
 from examiner.rules.base import Rule
 from examiner.rules.book import Rulebook
+from examiner.rules.ci import CiRules
 
 FAVOURABLE = "favourable"
 INCONCLUSIVE = "inconclusive"
@@ -48,6 +50,12 @@ class Context:
     def memo(self) -> dict[Any, Any]:
         """Room for what an examination works out once and explains many findings with."""
         return {}
+
+    @cached_property
+    def tolerances_deg(self) -> Floats:
+        """Each network's station-keeping tolerance, or the rulebook's where none is filed."""
+        default_deg = self.rules.section(CiRules).station_keeping.default_tolerance_deg
+        return self.db.networks["tolerance_deg"].fillna(default_deg).to_numpy()
 
     @cached_property
     def only(self) -> frozenset[str]:

@@ -14,7 +14,7 @@ from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Floats
 from examiner.radio.footprints import footprint
 from examiner.radio.geometry import wrap_deg
-from examiner.radio.regions import rings_of, visible_earth
+from examiner.radio.regions import rings_of
 
 
 def beam_lines(
@@ -43,7 +43,3 @@ def view_lines(coverage: Coverage, view: int) -> list[Floats]:
     breaks = np.flatnonzero((edges[1:, :2] != edges[:-1, 2:]).any(axis=1)) + 1
     shift = np.array([coverage.beams.records["sat_lon_deg"][coverage.view_beam[view]], 0.0])
     return [np.vstack([ring[:, :2], ring[-1, 2:]]) + shift for ring in np.split(edges, breaks) if len(ring)]
-
-
-def horizon_line(sat_lon_deg: float) -> Floats:
-    return np.asarray(rings_of(visible_earth())[0] + np.array([sat_lon_deg, 0.0]))

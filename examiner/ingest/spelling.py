@@ -8,6 +8,7 @@ from typing import Literal
 
 from examiner.ingest.columns import number_text
 from examiner.ingest.schema import TINY, Field
+from examiner.phrasing import spelled_out
 
 DecimalMark = Literal[",", ""]  # the comma, or not known to be the comma
 
@@ -34,7 +35,7 @@ _MAX_CHARACTERS = 64  # of a number or a date
 def quoted(text: str) -> str:
     """A value for a message: on one line, and not too long to read."""
     shown = text if len(text) <= 80 else f"{text[:77]}..."
-    return '"' + "".join(each if each.isprintable() else ascii(each)[1:-1] for each in shown) + '"'
+    return f'"{spelled_out(shown)}"'
 
 
 def plain(text: str) -> str:

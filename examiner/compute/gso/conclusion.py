@@ -8,6 +8,7 @@ import pandas as pd
 from examiner.compute.base import FAVOURABLE, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE, Conclusion, Context
 from examiner.compute.gso.tables import CI, COORDINATION, RESOLUTION_762
 from examiner.database import Database
+from examiner.phrasing import number_of
 from examiner.radio.arrays import Bools, Ints
 
 
@@ -82,18 +83,14 @@ def _sums(db: Database, tally: pd.DataFrame, table: str) -> list[dict[str, int]]
     return [dict(zip(columns, map(int, row), strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _some(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _verdict(sums: dict[str, int], within: str) -> tuple[str, str]:
     scope = f"earlier networks of other administrations{within}"
-    of_all = f"of {_some(sums['counted'], 'C/I finding')} with {scope}"
+    of_all = f"of {number_of(sums['counted'], 'C/I finding')} with {scope}"
     if sums["unfavourable"]:
         caused = sums["unfavourable"] - sums["received"]
         return UNFAVOURABLE, (
             f"Unfavourable in {sums['unfavourable']:,} {of_all}: {caused:,} caused and {sums['received']:,} "
-            f"received, with {_some(sums['opponents'], 'network')}."
+            f"received, with {number_of(sums['opponents'], 'network')}."
         )
     if sums["not_examined"]:
         return NOT_EXAMINED, f"{sums['not_examined']:,} {of_all} could not be examined."
@@ -106,9 +103,9 @@ def _verdict(sums: dict[str, int], within: str) -> tuple[str, str]:
 
 def _remarks(sums: dict[str, int], screens: dict[str, int]) -> str:
     remarks = {
-        f" {RESOLUTION_762} clears {_some(sums['cleared'], 'finding')}.": sums["cleared"],
-        f" Not counted: {_some(sums['apart'], 'unfavourable finding')} with later networks or its own "
+        f" {RESOLUTION_762} clears {number_of(sums['cleared'], 'finding')}.": sums["cleared"],
+        f" Not counted: {number_of(sums['apart'], 'unfavourable finding')} with later networks or its own "
         "administration's.": sums["apart"],
-        f" Coordination is required with {_some(screens['opponents'], 'network')}.": screens["opponents"],
+        f" Coordination is required with {number_of(screens['opponents'], 'network')}.": screens["opponents"],
     }
     return "".join(text for text, count in remarks.items() if count)

@@ -1,6 +1,7 @@
 """One network's rows, looked up one at a time, for the budgets."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,10 @@ from examiner.compute.antennas import station_antennas
 from examiner.compute.base import Context
 from examiner.compute.budget import InputRow
 from examiner.compute.coverage import beam_set
-from examiner.compute.gso.pairs import tolerances_deg
 from examiner.compute.shapes import beam_shapes
 from examiner.radio import geometry
 from examiner.radio.arrays import Floats
 from examiner.radio.beams import co_polar_dbi
-from examiner.rules.ci import CiRules
 
 Row = dict[Any, Any]
 
@@ -45,7 +44,7 @@ class Filing:
         self.row: Row = db.networks.to_dict("records")[0]
         self.input = InputRow.of("networks", self.row, "network")
         self.lon_deg = float(self.row["longitude_deg"])
-        self.tolerance_deg = float(tolerances_deg(db, context.rules.section(CiRules))[0])
+        self.tolerance_deg = float(replace(context, db=db).tolerances_deg[0])
         self.position_km = geometry.satellite_km(self.lon_deg)
         self._beams = beam_set(db, beam_shapes(db, context.rules))[0]
         self._antennas = station_antennas(db, context.rules)

@@ -7,7 +7,6 @@ from examiner.compute.antennas import StationAntennas
 from examiner.compute.base import Context
 from examiner.compute.gso import carriers, records
 from examiner.compute.gso.faults import Faults
-from examiner.compute.gso.pairs import tolerances_deg
 from examiner.compute.gso.records import HUGE_DB, Model
 from examiner.database import Database
 from examiner.radio.arrays import Floats, Ints, Records, offsets
@@ -43,7 +42,7 @@ def build_model(
         context.options.propagation == "p619",
     )
     return Model(
-        networks=_networks(db, rules),
+        networks=_networks(db, context.tolerances_deg),
         beams=_beams(db, groups),
         groups=groups,
         groups_by_beam=np.argsort(groups["beam"], kind="stable"),
@@ -82,9 +81,9 @@ def _directions(table: pd.DataFrame) -> Ints:
     )
 
 
-def _networks(db: Database, rules: CiRules) -> Records:
+def _networks(db: Database, tolerances_deg: Floats) -> Records:
     networks = np.zeros(len(db.networks), records.NETWORK)
-    networks["lon_deg"], networks["tolerance_deg"] = db.networks["longitude_deg"], tolerances_deg(db, rules)
+    networks["lon_deg"], networks["tolerance_deg"] = db.networks["longitude_deg"], tolerances_deg
     networks["received_day"] = (db.networks["received"] - pd.Timestamp(0)) // pd.Timedelta(days=1)
     networks["faulty"] = db.networks["fault"] != ""
     _set_range(networks, "group", db.groups["network_index"])

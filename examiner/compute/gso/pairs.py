@@ -6,16 +6,9 @@ import numpy as np
 import pandas as pd
 
 from examiner.compute.base import Block, Context, digest_of
-from examiner.database import Database
-from examiner.radio.arrays import Floats
 from examiner.radio.geometry import separation_deg
-from examiner.rules.ci import CiRules
 
 _RULES_OF_OTHER_EXAMINATIONS = {"plans", "heo", "rnss", "propagation"}
-
-
-def tolerances_deg(db: Database, rules: CiRules) -> Floats:
-    return db.networks["tolerance_deg"].fillna(rules.station_keeping.default_tolerance_deg).to_numpy()
 
 
 def list_blocks(context: Context) -> list[Block]:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from examiner.compute.base import FAVOURABLE, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE, Conclusion, Context
-from examiner.compute.plans.neighbours import tolerances_deg
 from examiner.compute.plans.tables import AFFECTED, EPM
 from examiner.radio.geometry import separation_deg
 from examiner.rules.plans import PlanRules
@@ -81,7 +80,7 @@ def _narrowed(context: Context) -> set[str]:
         return found
     for name, plan in context.rules.section(PlanRules).plan.items():
         rows = (networks["plan"] == name).to_numpy()
-        lon_deg, tolerance_deg = networks["longitude_deg"].to_numpy()[rows], tolerances_deg(context)[rows]
+        lon_deg, tolerance_deg = networks["longitude_deg"].to_numpy()[rows], context.tolerances_deg[rows]
         apart_deg = separation_deg(lon_deg[:, None], lon_deg)
         gap_deg = (apart_deg - tolerance_deg[:, None] - tolerance_deg).round(9)
         left_out = (apart_deg > within_deg) & (gap_deg <= (np.inf if plan.arc_deg is None else plan.arc_deg))

@@ -41,11 +41,6 @@ def satellites(db: Database) -> Ints:
     return pd.factorize(names, sort=True)[0].astype(np.int64)
 
 
-def tolerances_deg(context: Context) -> Floats:
-    default_deg = context.rules.section(CiRules).station_keeping.default_tolerance_deg
-    return np.nan_to_num(context.db.networks["tolerance_deg"].to_numpy(), nan=default_deg)
-
-
 def interferers(context: Context) -> dict[int, Ints]:
     """For each network of a Plan, the others that share its Plan, some spectrum and some of the Earth."""
     db = context.db

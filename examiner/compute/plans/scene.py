@@ -11,7 +11,7 @@ from examiner.compute.base import Context
 from examiner.compute.plans.bureau import BureauMargins, bureau_margins
 from examiner.compute.plans.coupling import Antennas
 from examiner.compute.plans.faults import Texts, faults_in, first_of, spectrum_faults
-from examiner.compute.plans.neighbours import satellites, tolerances_deg
+from examiner.compute.plans.neighbours import satellites
 from examiner.compute.plans.offsets import CARRIER, EMISSION, GROUP, OffsetRule, Spectra
 from examiner.compute.plans.paths import LINEAR, UNKNOWN, Paths, build_paths, distinct_names
 from examiner.compute.plans.signals import DEFAULT_LOBES, Signals, signals_of
@@ -142,7 +142,7 @@ def _networks(context: Context) -> Networks:
         {name: index for index, name in enumerate(names)},
         db.networks["plan"].tolist(),
         db.networks["longitude_deg"].to_numpy(),
-        tolerances_deg(context),
+        context.tolerances_deg,
         satellites(db),
         offsets(db.groups["network_index"].to_numpy(), len(names)),
     )
