@@ -10,12 +10,12 @@ import pandas as pd
 from benchmarks.circular import circular_tables
 from benchmarks.measure import examiner, verdict
 from examiner.atlas.shapes import enclosed
-from examiner.database import Contour, Diagram
 from examiner.ingest.gxt.drawings import Label, ServiceArea
 from examiner.ingest.gxt.writer import area_text, diagram_text
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import wrap_deg
 from examiner.radio.view import LIMB_DEG, to_ground, to_view
+from examiner.register.database import Contour, Diagram
 
 LEVELS_DB = (-2.0, -4.0, -6.0, -10.0, -15.0, -20.0)
 POINTS_PER_CONTOUR = 60

@@ -27,9 +27,9 @@ def examine(
     Returns the tables of findings by name, and `conclusions`, `tally` and `problems`. A fault in a filing is
     a row of `problems`; an ExaminerError means that nothing could be examined.
     """
-    from examiner.compute import findings
-    from examiner.compute.base import Context, Options
     from examiner.cores import local_cores
+    from examiner.examinations import in_memory
+    from examiner.examinations.context import Context, Options
     from examiner.ingest.load import load_database
     from examiner.rules.book import load_rulebook
 
@@ -44,4 +44,4 @@ def examine(
     options = Options((only,) if isinstance(only, str) else tuple(only), within_deg, mask, propagation)
     rulebook = load_rulebook(None if rules is None else Path(rules))
     db = load_database(sources, rulebook)
-    return findings.examine(Context(db, rulebook, options), local_cores())
+    return in_memory.examine(Context(db, rulebook, options), local_cores())

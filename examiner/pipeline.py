@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from examiner.compute.agenda import draw_up
-from examiner.compute.base import Context, Options
+from examiner.examinations.context import Context, Options
+from examiner.examinations.workload import workload_of
 from examiner.ingest.load import load_database
 from examiner.rules.book import load_rulebook
-from examiner.store.collect import Call, collect
+from examiner.run.collect import Call, collect
+from examiner.run.head_start import head_start
+from examiner.run.outcome import Outcome
+from examiner.run.output import Output
+from examiner.run.settings import Settings
+from examiner.run.update import Progress, Updater
+from examiner.run.workers import open_runner
 from examiner.store.directory import open_store
-from examiner.store.head_start import head_start
-from examiner.store.outcome import Outcome
-from examiner.store.output import Output
-from examiner.store.runners import open_runner
-from examiner.store.settings import Settings
-from examiner.store.update import Progress, Updater
 
 
 def run(
@@ -31,17 +31,17 @@ def run(
     with open_store(out, sources) as store:
         with head_start(store.cache, sources, settings) as stored:
             context = Context(load_database(sources, rules), rules, options or Options())
-        agenda = draw_up(context)
+        workload = workload_of(context)
         output = Output(store, settings)
-        output.check(agenda)
+        output.check(workload)
 
         with open_runner(settings.jobs, settings.scheduler) as runner:
-            update = Updater(store.cache, runner, settings, progress).update(agenda, stored())
-        collected = collect(store, agenda, update, settings, call)
+            update = Updater(store.cache, runner, settings, progress).update(workload, stored())
+        collected = collect(store, workload, update, settings, call)
 
         output.stage_reports(context, collected, progress)
         output.stage_tables(collected)
         output.publish(collected)
         store.tidy(update.records, settings.history)
     warnings = collected.warnings + output.warnings
-    return Outcome(agenda, collected.results, output.written, output.unchanged, warnings)
+    return Outcome(workload, collected.results, output.written, output.unchanged, warnings)

@@ -76,7 +76,8 @@ def content(db):
     """All that a Database says, apart from where its rows came from."""
     frames = {name: frame for name, frame in vars(db).items() if hasattr(frame, "columns")}
     return {
-        name: frame.drop(columns=[*_PLACES, "fault"]).to_csv(index=False) for name, frame in frames.items()
+        name: frame.drop(columns=[*_PLACES, "fault", "doubt"]).to_csv(index=False)
+        for name, frame in frames.items()
     }
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import shapely
 
 from examiner.atlas.shapes import enclosed
-from examiner.database import Contour, Diagram
 from examiner.radio.geometry import wrap_deg
 from examiner.radio.view import LIMB_DEG, to_ground, to_view
+from examiner.register.database import Contour, Diagram
 
 LEVELS_DB = (-2.0, -4.0, -6.0, -10.0, -15.0, -20.0, -30.0)
 

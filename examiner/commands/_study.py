@@ -11,7 +11,7 @@ from examiner.commands import EXIT_OK, EXIT_PARTLY_EXAMINED
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
-    from examiner.compute.base import Context
+    from examiner.examinations.context import Context
 
 DEFAULT_RESULTS = Path("findings")
 SOURCE_HELP = (
@@ -30,10 +30,10 @@ _MOST_ERRORS_SHOWN = 10
 def load_context(sources: Sequence[str | Path], rules_dir: Path | None, **given: Any) -> "Context":
     """`given` are fields of Options; None leaves one as the last run had it, or at its default."""
     from examiner.commands._terminal import say
-    from examiner.compute.base import Context, Options
+    from examiner.examinations.context import Context, Options
     from examiner.ingest.load import load_database
     from examiner.rules.book import load_rulebook
-    from examiner.store.files import read_json
+    from examiner.store.sealed_files import read_json
 
     paths = [Path(source) for source in sources] or [DEFAULT_RESULTS]
     run = read_json(paths[0] / "run.json") if len(paths) == 1 and paths[0].is_dir() else {}

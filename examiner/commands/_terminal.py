@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 import typer
 
-from examiner.compute.base import FINDINGS
-from examiner.compute.tally import COUNTS
+from examiner.findings.judge import FINDINGS
+from examiner.findings.tally import COUNTS
 from examiner.phrasing import spelled_out
-from examiner.store.outcome import Outcome
-from examiner.store.update import Progress
+from examiner.run.outcome import Outcome
+from examiner.run.update import Progress
 
 _QUIET_S = 1.0
 _LOG_EVERY_S = 30.0
@@ -86,7 +86,7 @@ def show_summary(outcome: Outcome, out: Path) -> None:
     pairs = f"{run['pairs_computed']:,} pairs computed, {run['pairs_reused']:,} reused"
     say(f"Run {run['run_id']}, {run['started']}: {pairs}.\n")
     _show_counts(results.tally, results.table_names())
-    _show_worst_pairs(results.tally, [spec.name for spec in outcome.agenda.tables() if spec.decisive])
+    _show_worst_pairs(results.tally, [spec.name for spec in outcome.workload.tables() if spec.decisive])
     say("")
     if len(results.conclusions):
         findings = results.conclusions["finding"].value_counts()

@@ -14,7 +14,7 @@ from examiner.errors import ExaminerError
 from examiner.version import __version__
 
 if TYPE_CHECKING:
-    from examiner.compute.emitters import Aggregate
+    from examiner.propagation.emitter_sum import Aggregate
 
 FORMAT_VERSION = 1  # of aggregate.json
 
@@ -44,14 +44,14 @@ def aggregate(
     """
     import pyarrow as pa
 
-    from examiner.compute.emitters import sum_emitters
-    from examiner.compute.path_table import path_losses
-    from examiner.ingest.path_columns import EMITTER_FIELDS
-    from examiner.ingest.paths import read_paths
+    from examiner.export import path_tables as report
+    from examiner.ingest.path_tables.reader import read_paths
+    from examiner.ingest.path_tables.schema import EMITTER_FIELDS
+    from examiner.propagation.emitter_sum import sum_emitters
+    from examiner.propagation.loss_table import path_losses
     from examiner.radio import propagation
     from examiner.radio.propagation.maps import EDITIONS as MAP_EDITIONS
-    from examiner.report import paths as report
-    from examiner.report.files import write_atomically
+    from examiner.report.file_names import write_atomically
     from examiner.rules.book import load_rulebook
     from examiner.rules.propagation import PropagationRules
 

@@ -11,7 +11,7 @@ from examiner.errors import ExaminerError
 from examiner.phrasing import number_of, spelled_out
 
 if TYPE_CHECKING:
-    from examiner.database import Database, Problem
+    from examiner.register.database import Database, Problem
 
 
 def check(sources: Sources, rules_dir: RulesDir = None) -> None:
@@ -20,8 +20,8 @@ def check(sources: Sources, rules_dir: RulesDir = None) -> None:
     Exits with 0 if all could be examined, 3 if a fault would leave something unexamined, and 2 if a source
     cannot be read or none holds anything.
     """
-    from examiner.compute.base import Context
-    from examiner.compute.registry import examinations
+    from examiner.examinations.context import Context
+    from examiner.examinations.registry import examinations
     from examiner.ingest.load import load_database
     from examiner.rules.book import load_rulebook
 

@@ -23,9 +23,9 @@ def convert(
 
     Diagrams and outlines go into .gxt files beside them. A row at fault is written too, and stays at fault.
     """
+    from examiner.export.conversion import converted
+    from examiner.export.filing import drawings_folder, in_the_way, write_filing
     from examiner.ingest.load import validate
-    from examiner.ingest.writing.conversion import converted
-    from examiner.ingest.writing.formats import drawings_folder, in_the_way, write_filing
     from examiner.rules.book import load_rulebook
 
     present = in_the_way(out)

@@ -11,8 +11,9 @@ from examiner.commands._study import SOURCE_HELP, Mask, Propagation, finish, loa
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
-    from examiner.compute.base import Context, ResultTable
-    from examiner.compute.budget import Budget
+    from examiner.examinations.context import Context
+    from examiner.findings.budget import Budget
+    from examiner.findings.tables import ResultTable
 
 _TABLE_ORDER = ("ci", "epm", "heo", "rnss", "affected", "coordination")
 _GROUP_COLUMNS = ("wanted_group", "group_id")
@@ -43,8 +44,8 @@ def explain(
 
     For example: examiner explain samples/gso --wanted DAMSON-4 --interfering ELM-5
     """
-    from examiner.compute import registry
-    from examiner.compute.base import NOT_EXAMINED
+    from examiner.examinations import registry
+    from examiner.findings.judge import NOT_EXAMINED
     from examiner.study.lookup import worst_rows
 
     conditions = _conditions(where or [])

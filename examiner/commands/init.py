@@ -12,8 +12,8 @@ def init(
     path: Annotated[Path, typer.Argument(metavar="PATH", help="A folder for CSV files, or an .xlsx file.")],
 ) -> None:
     """Write a small filled-in database of two invented networks, to edit. Nothing is overwritten."""
-    from examiner.ingest.writing.example import example_filing
-    from examiner.ingest.writing.formats import in_the_way, write_filing
+    from examiner.export.example import example_filing
+    from examiner.export.filing import in_the_way, write_filing
 
     if present := in_the_way(path):
         raise ExaminerError(f"{present[0]} is already there, and is left as it is; choose another path.")

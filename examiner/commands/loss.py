@@ -10,7 +10,7 @@ from examiner.commands.check import echo_problems, exit_status
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
-    from examiner.compute.path_table import PathLosses
+    from examiner.propagation.loss_table import PathLosses
 
 Maps = Annotated[
     bool,
@@ -31,12 +31,12 @@ def loss(
     differential rain and the rain-scatter test: see docs/methods/propagation.md. A row with a fault is kept,
     with the reason in `warnings`, and the exit status is 3.
     """
-    from examiner.compute.path_rain import add_rain
-    from examiner.compute.path_rays import add_ray_tests
-    from examiner.compute.path_table import path_losses
-    from examiner.ingest.path_columns import PATH_FIELDS
-    from examiner.ingest.paths import read_paths
-    from examiner.report.paths import check_target, loss_table, write_table
+    from examiner.export.path_tables import check_target, loss_table, write_table
+    from examiner.ingest.path_tables.reader import read_paths
+    from examiner.ingest.path_tables.schema import PATH_FIELDS
+    from examiner.propagation.loss_table import path_losses
+    from examiner.propagation.rain_columns import add_rain
+    from examiner.propagation.ray_columns import add_ray_tests
     from examiner.rules.book import load_rulebook
     from examiner.rules.propagation import PropagationRules
 

@@ -32,7 +32,7 @@ def remedy(
 
     Also lists the frequencies that are already clear. Each remedy is proved by examining the changed filing.
     """
-    from examiner.compute.base import NOT_EXAMINED
+    from examiner.findings.judge import NOT_EXAMINED
     from examiner.study.remedies import remedies
     from examiner.study.variants import ci_of, network_named, require_pair
 
@@ -59,7 +59,7 @@ def remedy(
 
 def _show(ways: "dict[tuple[str, str], list[Remedy]]", rows: "pd.DataFrame") -> None:
     from examiner.commands._terminal import decibels, say
-    from examiner.compute.base import NOT_EXAMINED
+    from examiner.findings.judge import NOT_EXAMINED
 
     for (wanted, other), found in ways.items():
         own = rows[rows["wanted_network"] == wanted]

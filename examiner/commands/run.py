@@ -91,9 +91,9 @@ def run(
     _spare_the_collector()
     from examiner import pipeline
     from examiner.commands._terminal import progress_display, show_summary
-    from examiner.compute.base import Options
     from examiner.cores import local_cores
-    from examiner.store.settings import Settings
+    from examiner.examinations.context import Options
+    from examiner.run.settings import Settings
 
     settings = Settings(
         formats=chosen,

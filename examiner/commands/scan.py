@@ -44,9 +44,9 @@ def scan(
     import pyarrow as pa
 
     from examiner.commands._terminal import decibels, progress_display, say, show_columns
+    from examiner.export.result_tables import write_csv
     from examiner.report.scan_plot import save_scan
     from examiner.report.text import file_stems
-    from examiner.store.tables import write_csv
     from examiner.study import scan as study
     from examiner.study.variants import network_named
 

@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from examiner.database import Database, Diagram, Problem
 from examiner.errors import ExaminerError
-from examiner.ingest.areas import link_areas
-from examiner.ingest.carried import read_carried_over
-from examiner.ingest.cells import clean_table
-from examiner.ingest.checks import check_tables
-from examiner.ingest.columns import Column, release_memory
-from examiner.ingest.diagrams import link_diagrams
-from examiner.ingest.faults import list_problems
-from examiner.ingest.frames import build_frames
+from examiner.ingest.cells.cleaning import clean_table
+from examiner.ingest.cells.columns import Column, release_memory
 from examiner.ingest.gxt.attach import attach_drawings
-from examiner.ingest.link import Tables, link_tables
 from examiner.ingest.raw import RawSource
 from examiner.ingest.schema import CARRIED_OVER, TABLES
 from examiner.ingest.sources import Source, read_sources
-from examiner.ingest.symbols import attach_symbols
-from examiner.ingest.table import Origin, Table, joined
+from examiner.ingest.validation.areas import link_areas
+from examiner.ingest.validation.carried_over import read_carried_over
+from examiner.ingest.validation.checks import check_tables
+from examiner.ingest.validation.diagrams import link_diagrams
+from examiner.ingest.validation.frames import build_frames
+from examiner.ingest.validation.link import Tables, link_tables
+from examiner.ingest.validation.problems import list_problems
+from examiner.ingest.validation.symbols import attach_symbols
+from examiner.ingest.validation.table import Origin, Table, joined
+from examiner.register.database import Database, Diagram, Problem
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -56,6 +56,7 @@ def load_database(sources: Sequence[Source], rulebook: "Rulebook | None" = None)
         diagrams=valid.diagrams,
         outlines=outlines,
         problems=tuple(valid.problems),
+        gaps=(),
         out_of_scope=valid.out_of_scope,
         input_hashes=valid.hashes,
     )

@@ -4,8 +4,8 @@ import difflib
 import re
 from collections.abc import Callable, Collection, Sequence
 
+from examiner.ingest.cells.spelling import plain
 from examiner.ingest.schema import REFUSED, TABLES, Spec
-from examiner.ingest.spelling import plain
 
 Known = Callable[[str], bool]  # whether a header names a column
 

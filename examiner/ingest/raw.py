@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from examiner.database import Diagram, Problem
 from examiner.radio.arrays import Ints
+from examiner.register.database import Diagram, Problem
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from examiner.errors import ExaminerError
-from examiner.ingest import native
-from examiner.ingest.almanacs.files import kind_of
+from examiner.ingest.almanacs.reader import kind_of
 from examiner.ingest.almanacs.systems import OrbitFile, attach_orbits
 from examiner.ingest.archives import Archives, is_zip
-from examiner.ingest.gxt.files import LooseFile, RealPaths, is_gxt
-from examiner.ingest.memory import Frames, read_frames
+from examiner.ingest.gxt.library import LooseFile, RealPaths, is_gxt
 from examiner.ingest.names import table_named
 from examiner.ingest.raw import RawSource
-from examiner.ingest.sns import files as sns
+from examiner.ingest.sns import containers as sns
+from examiner.ingest.tabular import native
+from examiner.ingest.tabular.memory import Frames, read_frames
 
 if TYPE_CHECKING:
     from examiner.rules.book import Rulebook

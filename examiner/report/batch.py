@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from examiner.compute.base import FAVOURABLE, UNFAVOURABLE, Context
 from examiner.errors import ExaminerError
-from examiner.report import files
+from examiner.examinations.context import Context
+from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
+from examiner.findings.results import Results
+from examiner.report import file_names
 from examiner.report.index import index_report
 from examiner.report.network import network_report
 from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
@@ -25,7 +27,6 @@ from examiner.report.style import Identity, Style, content_digest
 from examiner.report.summary import summary_report
 from examiner.report.views import shortened
 from examiner.report.worker import Worker
-from examiner.results import Results
 
 MOST_PAGES = 30
 _ROWS_TO_TRY = (None, 8, 3, 1)  # in each table, until the report fits
@@ -85,13 +86,13 @@ def render(
     batch = _Batch(out, style, identity, before or {}, remarks=run.warnings)
     inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
-        documents = [Document(files.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
+        documents = [Document(file_names.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
         documents += _network_documents(run, _chosen(run, networks), style)
         batch.print_all(documents, jobs, progress or (lambda done, total: None))
     if "html" in formats:
         pdfs = sorted(batch.digests)
         inputs = content_digest(inputs, pdfs)
-        batch.write_page(Document(files.INDEX, "index.html", partial(index_report, run, pdfs), inputs))
+        batch.write_page(Document(file_names.INDEX, "index.html", partial(index_report, run, pdfs), inputs))
     return batch.outcome()
 
 
@@ -185,7 +186,7 @@ class _Batch:
         name = document.name
         if name not in self.before and (self.out / name).exists():
             raise ExaminerError("a file that examiner did not write is in the way; move it")
-        if name not in self.before and name != files.INDEX and NO_PANGO in list(self.failures.values()):
+        if name not in self.before and name != file_names.INDEX and NO_PANGO in list(self.failures.values()):
             raise ExaminerError(NO_PANGO)
         view = document.view()
         content = content_digest(self.style.page(document.template, view, Identity()).html, self.style.digest)
@@ -210,7 +211,7 @@ class _Batch:
             self._write(document, printed.pdf, content)
 
     def _write(self, document: Document, data: bytes, content: str) -> None:
-        files.write_atomically(self.out / document.name, data)
+        file_names.write_atomically(self.out / document.name, data)
         self.digests[document.name] = f"{document.inputs}:{content}"
         self.written.append(document.name)
 

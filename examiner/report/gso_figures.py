@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import Context
-from examiner.compute.coverage import Coverage, build_coverage
-from examiner.compute.maps import beam_lines, view_lines
-from examiner.database import Database
+from examiner.examinations.context import Context
+from examiner.network.coverage import Coverage, build_coverage
+from examiner.network.map_lines import area_lines, beam_lines
 from examiner.radio.arrays import Floats
+from examiner.register.database import Database
 from examiner.report import charts
 from examiner.report.views import Figure
 from examiner.report.wording import latitude, longitude
@@ -42,11 +42,11 @@ def _footprint(db: Database, coverage: Coverage, row: Mapping[str, Any], side: s
     group = int(is_group.to_numpy().argmax())
     contours = beam_lines(db, coverage, int(db.groups["beam_index"].iloc[group]))
     borders, sites = [], [np.zeros((0, 2))]
-    for view in np.unique(coverage.station_view[db.stations["group_index"].to_numpy() == group]):
-        if view >= 0 and coverage.view_continuous[view]:
-            borders += view_lines(coverage, view)
-        elif view >= 0:
-            each = coverage.sites[coverage.view_first_site[view] : coverage.view_first_site[view + 1]]
+    for area in np.unique(coverage.station_area[db.stations["group_index"].to_numpy() == group]):
+        if area >= 0 and coverage.area_continuous[area]:
+            borders += area_lines(coverage, area)
+        elif area >= 0:
+            each = coverage.sites[coverage.area_first_site[area] : coverage.area_first_site[area + 1]]
             sites.append(np.column_stack([each["lon_deg"], each["lat_deg"]]))
     distinct = np.unique(np.vstack(sites), axis=0)
     return charts.Footprint(f"{side} beam", contours, borders, distinct[:: 1 + len(distinct) // _MOST_SITES])

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from markupsafe import Markup
 
-from examiner.compute.base import ResultTable
-from examiner.database import without_rows
+from examiner.findings.tables import ResultTable
+from examiner.register.database import without_rows
 from examiner.report.changes import cases
 from examiner.report.palette import COLOURS
 from examiner.report.run import COUNTS, Run, totals

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from examiner.database import without_rows
+from examiner.register.database import without_rows
 from examiner.report.run import COUNTS, WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject

@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import FINDINGS, Context, Examination, ResultTable, digest_of
-from examiner.compute.registry import examinations
-from examiner.database import without_rows
-from examiner.report.files import NETWORKS
+from examiner.examinations.base import Examination
+from examiner.examinations.context import Context
+from examiner.examinations.registry import examinations
+from examiner.findings.judge import FINDINGS
+from examiner.findings.results import Results
+from examiner.findings.tables import ResultTable
+from examiner.register.database import without_rows
+from examiner.register.digests import digest_of
+from examiner.report.file_names import NETWORKS
 from examiner.report.text import file_stems
 from examiner.report.views import Column, Table, table
 from examiner.report.wording import longitude, number
-from examiner.results import Results
 from examiner.rules.base import Rule
 
 COUNTS = ("unfavourable", "not_examined", "inconclusive", "favourable")
@@ -150,8 +154,8 @@ class Run:
             notes.append(
                 f"Rows with a margin of {number(keep_below_db, 1)} dB or more are counted, not listed."
             )
-        if options.propagation == "p619":
-            notes.append("Propagation follows Recommendation ITU-R P.619.")
+        if self.context.path_model.description:
+            notes.append(self.context.path_model.description)
         if options.mask == "annex3":
             notes.append("Frequency offsets in the Plans follow Annex 3 of Recommendation ITU-R BO.1293.")
         return notes

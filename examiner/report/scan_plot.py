@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from examiner.compute.base import NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.judge import NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.report import plots
 from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER

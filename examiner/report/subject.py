@@ -6,11 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from examiner.compute.base import Context, Examination, ResultTable
-from examiner.compute.budget import Budget
-from examiner.compute.registry import examination_of
-from examiner.database import without_rows
-from examiner.results import Results
+from examiner.examinations.base import Examination
+from examiner.examinations.context import Context
+from examiner.examinations.registry import examination_of
+from examiner.findings.budget import Budget
+from examiner.findings.results import Results
+from examiner.findings.tables import ResultTable
+from examiner.register.database import without_rows
 
 
 @dataclass(frozen=True)

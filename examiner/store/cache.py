@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self
 
 import pyarrow as pa
 
-from examiner.compute.base import digest_of
 from examiner.errors import ExaminerError
-from examiner.store import files, parts
+from examiner.register.digests import digest_of
+from examiner.store import parts, sealed_files
 from examiner.store.parts import Part
 
 
@@ -73,7 +73,7 @@ class Cache:
             content = self.path(part).read_bytes()
         except OSError:
             content = b""
-        if files.content_digest(content) != part.digest:
+        if sealed_files.content_digest(content) != part.digest:
             raise DamagedPartError(
                 f"{self.path(part)} is missing or damaged; `examiner run` rebuilds the cache."
             )
@@ -84,13 +84,13 @@ class Cache:
 
     def put(self, part: Part, content: bytes) -> None:
         if not self.is_intact(part):
-            files.write_whole(self.path(part), content)
+            sealed_files.write_whole(self.path(part), content)
 
     def records(self) -> Records:
         """The finished blocks, but for those whose record or one of whose parts is absent or damaged."""
         records = {}
         paths = (path for path in (self.folder / "blocks").iterdir() if not path.suffix)
-        for content in filter(None, map(files.read_sealed, paths)):
+        for content in filter(None, map(sealed_files.read_sealed, paths)):
             head, _, tally = content.partition(b"\n")
             examination, wanted, digest, pairs, tables = json.loads(head)
             stored = {name: Stored.from_json(values) for name, values in tables.items()}
@@ -104,7 +104,7 @@ class Cache:
             [examination, record.wanted, record.digest, dict(record.pairs), record.tables]
         ).encode()
         content = head + b"\n" + parts.to_stream(record.tally)
-        files.write_whole(self._record_path(examination, record.wanted), files.seal(content))
+        sealed_files.write_whole(self._record_path(examination, record.wanted), sealed_files.seal(content))
 
     def keep_only(self, blocks: Collection[tuple[str, str]], part_names: set[str]) -> None:
         """Remove all but these blocks, each an examination and a name, and these parts."""
@@ -112,7 +112,7 @@ class Cache:
         for folder, names in (("blocks", record_names), ("parts", part_names)):
             for path in (self.folder / folder).iterdir():
                 if path.name not in names:
-                    files.remove(path)
+                    sealed_files.remove(path)
 
     def _record_path(self, examination: str, wanted: str) -> Path:
         return self.folder / "blocks" / digest_of(examination, str(wanted))

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from examiner.compute.base import Context, digest_of
+from examiner.examinations.context import Context
 from examiner.radio.geometry import separation_deg
+from examiner.register.digests import digest_of
 from examiner.store.engine import engine_identity
 from examiner.store.history import Entry, Inputs
 

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from examiner.compute import registry
-from examiner.compute.base import FINDINGS, NOT_EXAMINED, UNFAVOURABLE, ResultTable
-from examiner.compute.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
-from examiner.compute.tally import finding_ranks
+from examiner.examinations import registry
+from examiner.findings.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
+from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.tables import ResultTable
+from examiner.findings.tally import finding_ranks
 from examiner.radio.arrays import Bools, Ints
+from examiner.run.jobs import compared_columns
 from examiner.store.cache import Cache, DamagedPartError, Stored
 from examiner.store.causes import Causes
 from examiner.store.history import Entry, Manifest
-from examiner.store.work import compared_columns
 
 LEAST_MOVE_DB = 0.001
 EFFECTS = (  # the gravest first

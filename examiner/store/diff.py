@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from examiner.compute import registry
 from examiner.cores import local_cores
 from examiner.errors import ExaminerError
-from examiner.store import tables
+from examiner.examinations import registry
+from examiner.export import result_tables
 from examiner.store.cache import Cache
 from examiner.store.changes import Comparison, Side
 from examiner.store.directory import Store
@@ -42,7 +42,7 @@ def summarise(
     comparison: Comparison, most: int, out: Path | None
 ) -> tuple[dict[str, int], list[dict[str, Any]]]:
     """The number of changes of each effect, and the gravest. All of them go to `out`."""
-    writers = {".csv": tables.write_csv, ".parquet": tables.write_parquet_file}
+    writers = {".csv": result_tables.write_csv, ".parquet": result_tables.write_parquet_file}
     if out is not None and (out.suffix.lower() not in writers or out.exists()):
         raise ExaminerError(f"--out {out}: name a .csv or .parquet file that does not exist yet.")
     with tempfile.TemporaryDirectory() as folder:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from examiner.errors import ExaminerError
-from examiner.store import files
+from examiner.run.publish import Publisher
+from examiner.store import sealed_files
 from examiner.store.cache import Cache, Record
 from examiner.store.history import History
-from examiner.store.publish import Publisher
 
 FORMAT = 1
 STORE_FOLDER = ".examiner"
@@ -41,7 +41,7 @@ class Store:
     def require_known_format(self) -> None:
         """The version is stated twice, so that damage to one file cannot hide it."""
         for path in (self.folder / "format.json", self.out / "run.json"):
-            version = files.read_json(path).get("store_format")
+            version = sealed_files.read_json(path).get("store_format")
             if isinstance(version, int) and version > FORMAT:
                 raise ExaminerError(
                     f"{path}: these results have format {version}, and this Examiner reads up to {FORMAT}; "
@@ -97,8 +97,8 @@ def _require_separate(out: Path, sources: Sequence[Path]) -> None:
 
 def _make_ready(store: Store) -> None:
     marker = store.folder / "format.json"
-    if files.read_json(marker) != {"store_format": FORMAT}:
-        files.write_whole(marker, json.dumps({"store_format": FORMAT}).encode())
+    if sealed_files.read_json(marker) != {"store_format": FORMAT}:
+        sealed_files.write_whole(marker, json.dumps({"store_format": FORMAT}).encode())
     store.cache.make_folders()
     store.history.folder.mkdir(exist_ok=True)
     store.publisher.finish_commit()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from examiner.store import files
+from examiner.store import sealed_files
 from examiner.store.cache import Stored
 from examiner.store.parts import PART_NAME, Part
 
@@ -75,7 +75,7 @@ class History:
 
     def load(self, run_id: int) -> Manifest | None:
         """None for a run that is not kept, or whose manifest is damaged."""
-        document = files.read_document(self.path(run_id))
+        document = sealed_files.read_document(self.path(run_id))
         return None if document is None else Manifest.from_json(document)
 
     def latest(self) -> Manifest | None:
@@ -85,7 +85,7 @@ class History:
         """Forget older runs. Returns the names of the parts that the others need."""
         run_ids = self.run_ids()
         for run_id in run_ids[:-count]:
-            files.remove(self.path(run_id))
+            sealed_files.remove(self.path(run_id))
         # Building each manifest only to list its parts would cost a nightly run several per cent.
-        contents = filter(None, (files.read_sealed(self.path(run_id)) for run_id in run_ids[-count:]))
+        contents = filter(None, (sealed_files.read_sealed(self.path(run_id)) for run_id in run_ids[-count:]))
         return {name for content in contents for name in PART_NAME.findall(content.decode())}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from examiner.compute.columns import is_text
-from examiner.store.files import content_digest
+from examiner.findings.columns import is_text
+from examiner.store.sealed_files import content_digest
 
 # Parquet costs a millisecond a file however few its rows, so a small part is an Arrow stream.
 _LEAST_PARQUET_ROWS = 2_000

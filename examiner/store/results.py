@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from examiner.compute.base import ResultTable, digest_of
-from examiner.compute.columns import ENCODED_TEXT, conformed, mapped, plain, with_text_as
-from examiner.results import Results
+from examiner.findings.columns import ENCODED_TEXT, conformed, mapped, plain, with_text_as
+from examiner.findings.results import Results
+from examiner.findings.tables import ResultTable
+from examiner.register.digests import digest_of
 from examiner.store import parts
 from examiner.store.cache import Cache, Record
 from examiner.store.changes import EFFECTS, changes_schema
@@ -85,6 +86,7 @@ class StoredResults(Results):
     separable: Collection[str]
     tally: pd.DataFrame
     conclusions: pd.DataFrame
+    obligations: pd.DataFrame
     problems: pd.DataFrame
     changes: pd.DataFrame | None
     run: Mapping[str, Any]

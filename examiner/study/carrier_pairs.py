@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import Context
+from examiner.examinations.context import Context
 from examiner.study.variants import ci_of, copy_names, groups_of, rebuilt, split
 
 

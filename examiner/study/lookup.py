@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from examiner.compute import registry
-from examiner.compute.base import FINDINGS, INCONCLUSIVE, Block, Context, ResultTable
-from examiner.compute.columns import conformed, plain
 from examiner.cores import local_cores
 from examiner.errors import ExaminerError
+from examiner.examinations import registry
+from examiner.examinations.base import Block
+from examiner.examinations.context import Context
+from examiner.findings.columns import conformed, plain
+from examiner.findings.judge import FINDINGS, INCONCLUSIVE
+from examiner.findings.tables import ResultTable
 
 
 def specs() -> dict[str, ResultTable]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import Context
-from examiner.compute.shapes import beam_shapes
-from examiner.compute.sites import find_views
-from examiner.database import Database
+from examiner.examinations.context import Context
+from examiner.network.beam_shapes import beam_shapes
+from examiner.network.sites import find_service_areas
 from examiner.radio.arrays import Floats, Ints
 from examiner.radio.geometry import wrap_deg
+from examiner.register.database import Database
 from examiner.study.variants import copy_names, groups_of, rebuilt
 
 _GROUPS_AT_ONCE = 20_000
@@ -49,10 +49,10 @@ def moved(
 def hidden_sites(context: Context, db: Database, names: Sequence[str]) -> Ints:
     """For each network, how many of its sites, and of its outlines' wholes, cannot see it."""
     own = db.subset(names)
-    views = find_views(own, beam_shapes(own, context.rules).sat_lon_deg)
-    cut = np.array([view for view, (_, whole) in views.regions.items() if not whole], dtype=np.int64)
+    areas = find_service_areas(own, beam_shapes(own, context.rules).sat_lon_deg)
+    cut = np.array([area for area, (_, whole) in areas.regions.items() if not whole], dtype=np.int64)
     network = own.beams["network_index"].to_numpy()[
-        views.beam[np.append(views.site_view[~views.visible], cut)]
+        areas.beam[np.append(areas.site_area[~areas.visible], cut)]
     ]
     counts = pd.Series(np.bincount(network, minlength=len(own.networks)), own.networks["network"])
     return counts.reindex(list(names), fill_value=0).to_numpy()

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import NOT_EXAMINED, UNFAVOURABLE, Context
-from examiner.database import Database
+from examiner.examinations.context import Context
+from examiner.findings.judge import NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import separation_deg, wrap_deg
+from examiner.register.database import Database
 from examiner.rules.antennas import AntennaRules
 from examiner.study.moves import batches, hidden_sites, moved, with_copies
 from examiner.study.variants import ci_of, groups_of, rebuilt, split

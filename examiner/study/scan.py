@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import FINDINGS, NOT_EXAMINED, UNFAVOURABLE, Context
-from examiner.compute.gso.conclusion import counts
-from examiner.compute.gso.pairs import list_blocks
-from examiner.compute.plans.tables import AFFECTED
+from examiner.examinations.context import Context
+from examiner.examinations.gso.conclusion import counts
+from examiner.examinations.gso.pairs import list_blocks
+from examiner.examinations.plans.tables import AFFECTED
+from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import separation_deg, wrap_deg
 from examiner.study.lookup import table_of

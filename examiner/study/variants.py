@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import Block, Context
-from examiner.compute.gso.tables import CI
-from examiner.database import Database
 from examiner.errors import ExaminerError
+from examiner.examinations.base import Block
+from examiner.examinations.context import Context
+from examiner.examinations.gso.tables import CI
 from examiner.radio.arrays import Ints, offsets
+from examiner.register.database import Database
 from examiner.study.lookup import rows_of
 
 Split = Literal["assignments", "emissions"]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from examiner.compute import registry
-from examiner.database import Problem
+from examiner.examinations import registry
+from examiner.register.database import Problem
 from tests.builders import filing, network, write_folder
 from tests.support import cli
 

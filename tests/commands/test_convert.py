@@ -9,10 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from examiner.compute.base import Context
-from examiner.compute.findings import examine
+from examiner.examinations.context import Context
+from examiner.examinations.in_memory import examine
+from examiner.export import filing_workbook
 from examiner.ingest.load import load_database
-from examiner.ingest.writing import workbook
 from examiner.rules.book import load_rulebook
 from tests.builders import content, errors, filing, network, write_folder
 from tests.ingest.sns import exports
@@ -151,7 +151,7 @@ def test_nothing_is_replaced_unasked_and_a_source_never_is(tmp_path, name):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused_not_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "_MAX_ROWS", 1)
+    monkeypatch.setattr(filing_workbook, "_MAX_ROWS", 1)
     status, _, err = cli("convert", write_folder(tmp_path / "in", filing()), "--out", tmp_path / "out.xlsx")
     assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["in"])
     assert "write a folder or an .sqlite file" in err

@@ -11,7 +11,7 @@ from sgp4.api import Satrec
 from sgp4.propagation import gstime
 
 import examiner
-from examiner.compute.systems import constellation_of
+from examiner.examinations.systems import constellation_of
 from examiner.ingest.almanacs.records import ELEMENTS
 from examiner.ingest.load import load_database
 from examiner.radio.orbits import positions_km

@@ -4,11 +4,11 @@ import random
 
 import pytest
 
-from examiner.compute.base import Context
-from examiner.compute.findings import examine
+from examiner.examinations.context import Context
+from examiner.examinations.in_memory import examine
+from examiner.export.conversion import converted
+from examiner.export.filing import write_filing
 from examiner.ingest.load import load_database, validate
-from examiner.ingest.writing.conversion import converted
-from examiner.ingest.writing.formats import write_filing
 from examiner.rules.book import load_rulebook
 from tests.builders import content, database, errors, filing, network
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from examiner.ingest import faults
 from examiner.ingest.load import load_database
+from examiner.ingest.validation import problems
 from tests.builders import content, database, errors, filing, network, warnings, write_folder
 
 
@@ -130,7 +130,7 @@ def test_a_missing_column_is_one_fault_of_that_source_alone():
 
 
 def test_a_repeated_fault_is_counted_beyond_the_limit_and_marks_every_row(monkeypatch):
-    monkeypatch.setattr(faults, "MAX_LISTED", 5)
+    monkeypatch.setattr(problems, "MAX_LISTED", 5)
     tables = filing()
     tables["emissions"] = pd.DataFrame(
         {"group_id": ["A-1", "B-1"] * 50, "designator": "36MG7W", "power_dbw": np.arange(100) / 10}

@@ -18,7 +18,7 @@ from examiner.errors import ExaminerError
 from examiner.ingest import limits
 from examiner.ingest.load import load_database
 from examiner.ingest.schema import Field
-from examiner.ingest.single import read_single_table
+from examiner.ingest.tabular.single_table import read_single_table
 from tests.builders import content, database, errors, filing, grid, network, warnings, write_folder
 
 HEADER = "group_id,designator,power_dbw,density_dbw_hz,cn_objective_db"

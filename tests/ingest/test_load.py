@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.circular import circular_tables
 from examiner.errors import ExaminerError
-from examiner.ingest.columns import sort_order
+from examiner.ingest.cells.columns import sort_order
 from examiner.ingest.load import load_database
 from examiner.ingest.schema import CARRIED_OVER, TABLES
 from tests.builders import content, database, filing, network, write_folder

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from examiner.ingest.cells.spelling import read_date, read_number, read_polarization
 from examiner.ingest.schema import TABLES
-from examiner.ingest.spelling import read_date, read_number, read_polarization
 from examiner.rules.designator import parse_designator
 
 FIELDS = {field.name: field for spec in TABLES.values() for field in spec.fields}

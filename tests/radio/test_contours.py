@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from examiner.compute.coverage import lines_of
+from examiner.network.coverage import lines_of
 from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi, cross_polar_dbi, is_beyond_contours
 from examiner.radio.contours.rings import Line, draw

@@ -14,7 +14,7 @@ from examiner.radio.masks import (
     overlap_mhz,
     relative_interference_db,
 )
-from tests.plain_masks import lobe_integral
+from tests.reference.masks import lobe_integral
 
 EXAMPLE = Spectrum(27.5, 0.35, -17.0, -27.5, 12.0)
 

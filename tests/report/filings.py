@@ -7,9 +7,9 @@ import pandas as pd
 from pypdf import PdfReader
 
 from examiner import pipeline
-from examiner.compute.base import Context, Options
-from examiner.results import Results
-from examiner.store.settings import Settings
+from examiner.examinations.context import Context, Options
+from examiner.findings.results import Results
+from examiner.run.settings import Settings
 
 ARABIC = "نجم الخليج"
 HOSTILE = [

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from tests.invented_plans import plan_of
+from tests.examinations.plans.invented import plan_of
 from tests.support import SAMPLES, cli
 
 

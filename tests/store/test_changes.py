@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.store.toy import ToySum
+from tests.run.toy import ToySum
 from tests.support import cli
 
 
@@ -92,9 +92,9 @@ def test_keep_below_is_no_change_and_hides_none(site):
 
 def test_reports_get_the_gravest_changes_and_whole_counts(site, monkeypatch):
     from examiner import pipeline
-    from examiner.store.settings import Settings
+    from examiner.run.settings import Settings
 
-    monkeypatch.setattr("examiner.store.collect.MOST_CHANGES_IN_MEMORY", 3)
+    monkeypatch.setattr("examiner.run.collect.MOST_CHANGES_IN_MEMORY", 3)
     site.run()
     site.filings["B"] = (2, 14, 9)
     site.arguments()

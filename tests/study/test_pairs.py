@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from tests.builders import filing, network, write_folder
-from tests.compute.gso.exhaustive import Exhaustive
-from tests.compute.gso.invented import invent
+from tests.examinations.gso.invented import invent
+from tests.reference.ci import Exhaustive
 from tests.support import SAMPLES, cli
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from tests.builders import filing, network, write_folder
-from tests.compute.gso.exhaustive import Exhaustive
+from tests.reference.ci import Exhaustive
 from tests.support import cli
 
 

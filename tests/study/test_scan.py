@@ -4,7 +4,7 @@ from pytest import approx
 
 import examiner
 from tests.builders import filing, network, write_folder
-from tests.compute.gso.exhaustive import Exhaustive
+from tests.reference.ci import Exhaustive
 from tests.support import SAMPLES, cli
 
 

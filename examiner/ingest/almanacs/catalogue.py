@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from examiner.ingest.almanacs.records import Elements, Lines, Satellite, number, parsed, records_of
-from examiner.ingest.spelling import quoted
+from examiner.ingest.cells.spelling import quoted
 
 OMM_SIGN = r"(?i)RA.OF.ASC.NODE|CCSDS_OMM_VERS"
 SGP4_START, _SGP4_START_JD = datetime(1949, 12, 31, tzinfo=UTC), 2433281.5

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from examiner.ingest.spelling import quoted
+from examiner.ingest.cells.spelling import quoted
 
 ELEMENTS = ("semi_major_km", "eccentricity", "inclination_deg", "raan_deg", "perigee_deg", "mean_anomaly_deg")
 Elements = tuple[float, ...]

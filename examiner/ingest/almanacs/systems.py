@@ -14,12 +14,12 @@ import numpy as np
 import pyarrow as pa
 
 from examiner.errors import ExaminerError
-from examiner.ingest.almanacs.files import Almanac, kind_of, read_almanac
+from examiner.ingest.almanacs.reader import Almanac, kind_of, read_almanac
 from examiner.ingest.almanacs.records import ELEMENTS, Satellite
-from examiner.ingest.cells import clean_table
+from examiner.ingest.cells.cleaning import clean_table
+from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import RawSource, RawTable, RowFault
-from examiner.ingest.spelling import quoted
-from examiner.ingest.table import Origin
+from examiner.ingest.validation.table import Origin
 
 # The words that catalogues and users have for one constellation.
 _FAMILIES = {

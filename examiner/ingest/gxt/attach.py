@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from examiner.database import Problem
-from examiner.ingest.columns import Column
+from examiner.ingest.cells.columns import Column
+from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea
-from examiner.ingest.gxt.files import LooseFile, RealPaths, located, read_hashed
+from examiner.ingest.gxt.library import LooseFile, RealPaths, located, read_hashed
 from examiner.ingest.gxt.matching import UNSUBMITTED_IDS, Beam, Claim, Matcher, beams_of, named_for
 from examiner.ingest.gxt.writer import EMI_RCP, area_text, diagram_text
-from examiner.ingest.link import Tables
 from examiner.ingest.raw import RawSource
-from examiner.ingest.spelling import quoted
-from examiner.ingest.table import Table
+from examiner.ingest.validation.link import Tables
+from examiner.ingest.validation.table import Table
 from examiner.radio.arrays import Ints
+from examiner.register.database import Problem
 
 NOUNS = {"co-polar": "co-polar diagram", "cross-polar": "cross-polar diagram", "area": "service area"}
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from examiner.database import Diagram
+from examiner.register.database import Diagram
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.ingest.gxt.drawings import Drawing, Label
-from examiner.ingest.gxt.files import LooseFile
-from examiner.ingest.link import Tables
+from examiner.ingest.gxt.library import LooseFile
+from examiner.ingest.validation.link import Tables
 
 UNSUBMITTED_IDS = ("", "0", "1")  # every file has one of these until the Bureau gives it a number
 SAME_POSITION_DEG = 0.5

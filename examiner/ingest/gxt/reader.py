@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from examiner.database import Contour, Diagram
 from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea, lowered, relative_boresights
 from examiner.ingest.gxt.sections import Section, Unreadable, sections_of
 from examiner.radio import geometry
 from examiner.radio.arrays import Floats
+from examiner.register.database import Contour, Diagram
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_SECTIONS = 200_000

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from examiner.database import Diagram
 from examiner.ingest.gxt.drawings import Label, ServiceArea
 from examiner.radio.arrays import Floats
+from examiner.register.database import Diagram
 
 if TYPE_CHECKING:
     from shapely import Polygon

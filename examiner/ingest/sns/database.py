@@ -10,7 +10,7 @@ import pandas as pd
 from examiner.errors import ExaminerError
 from examiner.ingest.raw import RawSource
 from examiner.ingest.sns import groups, notices, orbits, plans
-from examiner.ingest.sns.files import all_parts, exports_among
+from examiner.ingest.sns.containers import all_parts, exports_among
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
 from examiner.ingest.sns.parts import Part, opened
 from examiner.ingest.sns.stations import sites_of

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import pandas as pd
 
+from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import FiledArea
 from examiner.ingest.sns.notices import network_names
 from examiner.ingest.sns.stations import pattern_names
@@ -19,7 +20,6 @@ from examiner.ingest.sns.tables import (
     numbers_in,
     unless_zero,
 )
-from examiner.ingest.spelling import quoted
 from examiner.rules.sns import Patterns
 
 DIRECTIONS = {"E": "down", "R": "up"}

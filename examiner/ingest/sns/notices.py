@@ -4,7 +4,6 @@ import re
 
 import pandas as pd
 
-from examiner.database import Problem
 from examiner.ingest.raw import RawSource
 from examiner.ingest.sns.tables import (
     Native,
@@ -16,6 +15,7 @@ from examiner.ingest.sns.tables import (
     looked_up,
     mapped,
 )
+from examiner.register.database import Problem
 from examiner.rules.sns import OutOfScope
 
 NO_GROUPS = "geostationary, with no frequency groups to examine"

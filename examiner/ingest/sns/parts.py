@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Protocol
 
 from examiner.errors import ExaminerError
-from examiner.ingest import sqlite
-from examiner.ingest.delimited import read_delimited
 from examiner.ingest.names import Known
 from examiner.ingest.raw import RawSource, RawTable, numbered_from
 from examiner.ingest.sns.access import Access
-from examiner.ingest.sns.files import exports_among, is_access
+from examiner.ingest.sns.containers import exports_among, is_access
 from examiner.ingest.sns.layout import LAYOUTS, column_of
 from examiner.ingest.sns.tables import Cells
+from examiner.ingest.tabular import sqlite
+from examiner.ingest.tabular.delimited import read_delimited
 
 
 class Part(Protocol):

@@ -13,12 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from examiner.errors import ExaminerError
-from examiner.ingest.columns import text_column
+from examiner.ingest.cells.columns import text_column
+from examiner.ingest.cells.spelling import DecimalMark, read_number
 from examiner.ingest.raw import RawTable, RowFault
 from examiner.ingest.schema import REFUSED, Field
 from examiner.ingest.sns.layout import LAYOUTS, column_of
-from examiner.ingest.spelling import DecimalMark, read_number
-from examiner.ingest.table import Severity
+from examiner.ingest.validation.table import Severity
 from examiner.radio.arrays import Ints
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import FAVOURABLE, UNFAVOURABLE
-from examiner.compute.budget import Budget
-from examiner.compute.gso.conclusion import counts
+from examiner.examinations.gso.conclusion import counts
+from examiner.findings.budget import Budget
+from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
 from examiner.radio.geometry import separation_deg
 from examiner.report import charts, gso_figures
 from examiner.report.palette import CLEARED

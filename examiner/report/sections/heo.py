@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from examiner.compute.base import NOT_EXAMINED
-from examiner.compute.budget import Budget
-from examiner.compute.heo import scene_of
-from examiner.compute.heo.explain import locate
-from examiner.compute.heo.flight import Flight, timeline_of
-from examiner.compute.heo.levels import coupling_db
-from examiner.compute.heo.links import Link
-from examiner.compute.heo.scene import Scene
-from examiner.compute.heo.simulation import Sighting
-from examiner.compute.systems import ALL
+from examiner.examinations.heo import scene_of
+from examiner.examinations.heo.explain import locate
+from examiner.examinations.heo.flight import Flight, timeline_of
+from examiner.examinations.heo.levels import coupling_db
+from examiner.examinations.heo.links import Link
+from examiner.examinations.heo.scene import Scene
+from examiner.examinations.heo.simulation import Sighting
+from examiner.examinations.systems import ALL
+from examiner.findings.budget import Budget
+from examiner.findings.judge import NOT_EXAMINED
 from examiner.radio.arrays import Bools, Floats
 from examiner.radio.orbits import ground_point_deg, kept_rates, positions_km
 from examiner.report import wording
@@ -192,7 +192,7 @@ def _distribution(scene: Scene, row: dict[Any, Any]) -> Figure | None:
         f"{curve.diameter_cm:g} cm dish. The victim's own antenna is used, so this is indicative."
     )
     if link.follows_track and victims.places:
-        spread = Sighting(link, victims.places, int(victims.view[case])).distribution(
+        spread = Sighting(link, victims.places, int(victims.area[case])).distribution(
             victims.antennas, victims.antenna[case]
         )
         site = spread.headroom_db(curve).argmin()

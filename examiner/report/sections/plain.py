@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from examiner.compute.budget import Budget
+from examiner.findings.budget import Budget
 from examiner.report.subject import Subject
 from examiner.report.views import Column, Table, table, worst_first
 

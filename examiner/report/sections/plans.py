@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from examiner.compute.budget import Budget
+from examiner.findings.budget import Budget
 from examiner.radio.arrays import Floats
 from examiner.report import wording
 from examiner.report.palette import ACCENT, INK
@@ -214,7 +214,7 @@ def _contributors(own: pd.DataFrame, received: pd.DataFrame) -> Table:
 
 
 def _mask(subject: Subject, own: pd.DataFrame) -> Figure | None:
-    from examiner.compute.plans.explain import mask_in_use
+    from examiner.examinations.plans.explain import mask_in_use
 
     examined = own[(own["direction"] != "overall") & (own["finding"] != "not examined")]
     for row in examined.head(1).to_dict("records"):

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from examiner.compute.budget import Budget
-from examiner.compute.rnss.explain import budget
-from examiner.compute.rnss.findings import Assessment, assess, db
-from examiner.compute.rnss.inputs import Inputs, carriers_hz, label
-from examiner.compute.rnss.paths import sky_of
-from examiner.compute.rnss.terms import Case, Term, aggregate, cases_of, line_result
-from examiner.compute.systems import ALL, Unusable, require_sound, system_name
+from examiner.examinations.rnss.explain import budget
+from examiner.examinations.rnss.findings import Assessment, assess, db
+from examiner.examinations.rnss.inputs import Inputs, carriers_hz, label
+from examiner.examinations.rnss.paths import sky_of
+from examiner.examinations.rnss.terms import Case, Term, aggregate, cases_of, line_result
+from examiner.examinations.systems import ALL, Unusable, require_sound, system_name
+from examiner.findings.budget import Budget
 from examiner.radio.arrays import Floats
 from examiner.radio.navigation import sky
 from examiner.report import wording

@@ -1,0 +1,245 @@
+"""The exact worst case of one wanted group against one interfering group (Rules of Procedure B3).
+
+    margin = (C - I) - Ia - required
+
+separates into a part that depends on the two carriers (a level) and one that depends on where the stations
+stand (a placing). They meet only in the C/N, which the requirement may follow.
+"""
+
+import math
+
+from examiner.examinations.gso.overlap import covered_mhz, television_overlap
+from examiner.examinations.gso.paths import Geometry
+from examiner.examinations.gso.records import DOWN, HUGE_DB, Model
+from examiner.examinations.gso.work import Work
+from examiner.radio.antennas.compiled import curve_gain_dbi
+from examiner.radio.arrays import Floats, Records
+from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
+from examiner.radio.jit import greater, inner, lesser
+
+# The constants of eqs. 2, 5 and 7, for a bandwidth in MHz.
+CN_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ - 60.0
+# Bandwidths this close, in dB, are equal: BW <= BWeq' must not turn on rounding.
+_SAME_DB = 1e-9
+
+
+@inner
+def interpolate(by_node: Floats, node: float) -> float:
+    position = node * (len(by_node) - 1)
+    below = min(int(position), len(by_node) - 2)
+    return float(by_node[below] + (position - below) * (by_node[below + 1] - by_node[below]))
+
+
+@inner
+def _set_levels(
+    model: Model,
+    work: Work,
+    wanted: Records,
+    other: Records,
+    covered_db: float,
+    same_db: float,
+    offset_db: float,
+) -> None:
+    """For each wanted carrier, the worst interfering one under each kind of criterion (§4 and §5)."""
+    state = work.state[0]
+    agreed = not math.isnan(state.required_db)
+    for index in range(wanted.first_emission, wanted.end_emission):
+        emission, slot = model.emissions[index], index - wanted.first_emission
+        work.levels[0, slot].level_db = work.levels[1, slot].level_db = -HUGE_DB
+        if not emission.usable_as_wanted:
+            continue
+        overlap_db = lesser(emission.bandwidth_db, covered_db)
+        for other_index in range(other.first_emission, other.end_emission):
+            rival = model.emissions[other_index]
+            if not rival.usable_as_interferer:
+                continue
+            wider = emission.bandwidth_db > rival.equivalent_db + _SAME_DB
+            criterion = model.criteria[emission.type, rival.type, int(wider)]
+            method = criterion.method
+            adjustment_db = overlap_db - (rival.equivalent_db if method == 2 else rival.bandwidth_db)
+            if state.capped and method == 2:
+                adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - rival.bandwidth_db))
+            if method == 3:
+                adjustment_db = lesser(emission.bandwidth_db, same_db) - rival.bandwidth_db
+                method = 1 if adjustment_db >= offset_db else 3
+                adjustment_db = greater(adjustment_db, offset_db)
+            constant_db = criterion.level_db + criterion.per_decade_db * 0.1 * emission.bandwidth_db
+            if agreed:
+                constant_db = state.required_db
+            level_db = rival.power_dbw + adjustment_db + constant_db
+            level = work.levels[int(criterion.above_cn and not agreed), slot]
+            if level_db > level.level_db:
+                level.level_db, level.adjustment_db, level.constant_db = level_db, adjustment_db, constant_db
+                level.emission, level.method = other_index, method
+
+
+@inner
+def _place_downlink(
+    model: Model, geometry: Geometry, work: Work, sites: Records, station: Records, other: Records, row: int
+) -> int:
+    """Eqs. 6 and 13 at each site that sees both satellites. Returns the number of placings."""
+    settings = model.settings[0]
+    path = work.paths[geometry.areas[station.service_area].slot, other.beam - work.state[0].first_far_beam]
+    for index in range(path.first_site, path.end_site):
+        site, placing = sites[index], work.placings[index - path.first_site]
+        carrier_db = station.gain_dbi + site.own_db
+        interference_db = site.far_db + curve_gain_dbi(
+            model.pieces, station.first_piece, site.angle_deg, site.log_angle
+        )
+        if settings.simplified:
+            interference_db += site.far_loss_db - site.own_loss_db
+        if settings.has_excess:
+            carrier_db -= interpolate(model.excess_db[row], site.own_node)
+            interference_db -= interpolate(
+                model.excess_db[row], site.own_node if settings.simplified else site.far_node
+            )
+        placing.carrier_db, placing.interference_db = carrier_db, interference_db
+        placing.site, placing.far_site, placing.other_station = -1, index, -1
+    return int(path.end_site - path.first_site)
+
+
+@inner
+def _place_uplink(
+    model: Model, geometry: Geometry, work: Work, sites: Records, station: Records, other: Records, row: int
+) -> int:
+    """Eq. 11 for the interferer's worst station and site, against eq. 3 at each wanted site."""
+    settings = model.settings[0]
+    worst_db, far_site, other_station = -HUGE_DB, -1, -1
+    for station_index in range(other.first_station, other.end_station):
+        rival = model.stations[station_index]
+        if not rival.usable:
+            continue
+        path = work.paths[geometry.areas[rival.service_area].slot, 0]
+        for index in range(path.first_site, path.end_site):
+            site = sites[index]
+            level_db = site.far_db + curve_gain_dbi(
+                model.pieces, rival.first_piece, site.angle_deg, site.log_angle
+            )
+            if settings.simplified:
+                level_db += site.far_loss_db
+            elif settings.has_excess:
+                level_db -= interpolate(model.excess_db[row], site.far_node)
+            if level_db > worst_db:
+                worst_db, far_site, other_station = level_db, index, station_index
+    if far_site < 0:
+        return 0
+    area = geometry.areas[station.service_area]
+    # In free space the weakest wanted site is the worst, whatever the carriers.
+    first, end = area.first_site, area.end_site
+    if not (settings.simplified or settings.has_excess):
+        first, end = area.weakest_site, area.weakest_site + 1
+    for index in range(first, end):
+        own, placing = geometry.own_sites[index], work.placings[index - first]
+        excess_db = interpolate(model.excess_db[row], own.own_node) if settings.has_excess else 0.0
+        placing.carrier_db = station.gain_dbi + own.own_db - excess_db
+        placing.interference_db = worst_db - own.own_loss_db - excess_db if settings.simplified else worst_db
+        placing.site, placing.far_site, placing.other_station = index, far_site, other_station
+    return int(end - first)
+
+
+@inner
+def _weigh_placings(
+    model: Model, work: Work, row: Records, wanted: Records, count: int, noise_db: float
+) -> int:
+    """Try each wanted carrier at each placing. Returns the placing of a new worst case, or -1.
+
+    `noise_db` is 10 log T + 20 log f.
+    """
+    state = work.state[0]
+    least_ratio_db, most_interference_db, closest = HUGE_DB, -HUGE_DB, 0
+    for index in range(count):
+        placing = work.placings[index]
+        most_interference_db = greater(most_interference_db, placing.interference_db)
+        if placing.carrier_db - placing.interference_db < least_ratio_db:
+            least_ratio_db, closest = placing.carrier_db - placing.interference_db, index
+    winner = -1
+    for index in range(wanted.first_emission, wanted.end_emission):
+        emission = model.emissions[index]
+        power_dbw = emission.power_dbw + state.isolation_db
+        # The C/N to use is the computed one less the allowance, carrier_db + to_cn_db, between two bounds.
+        to_cn_db = emission.power_dbw + CN_CONSTANT_DB - noise_db - emission.bandwidth_db
+        to_cn_db -= model.allowance_db[emission.type]
+        most_cn_db = HUGE_DB if math.isnan(emission.objective_db) else emission.objective_db
+        least_cn_db = most_cn_db if state.incoming and most_cn_db < HUGE_DB else -HUGE_DB
+        for above_cn in range(2):
+            level = work.levels[above_cn, index - wanted.first_emission]
+            if level.level_db == -HUGE_DB:
+                continue
+            spare_db = power_dbw - level.level_db
+            first, end = closest, closest + 1
+            if above_cn and least_cn_db < most_cn_db:
+                bound_db = spare_db + greater(least_ratio_db - most_cn_db, -most_interference_db - to_cn_db)
+                first, end = 0, count if bound_db < row.margin_db else 0
+            for place in range(first, end):
+                placing = work.placings[place]
+                cn_db = lesser(greater(placing.carrier_db + to_cn_db, least_cn_db), most_cn_db)
+                margin_db = spare_db + placing.carrier_db - placing.interference_db - above_cn * cn_db
+                if margin_db < row.margin_db:
+                    winner, row.margin_db, row.cn_db = place, margin_db, cn_db
+                    row.required_db = level.constant_db + above_cn * cn_db
+                    row.adjustment_db, row.method = level.adjustment_db, level.method
+                    row.emission, row.other_emission = index, level.emission
+    return winner
+
+
+@inner
+def _record_placing(geometry: Geometry, sites: Records, row: Records, placing: Records) -> None:
+    far = sites[placing.far_site]
+    row.angle_deg, row.other_station = far.angle_deg, placing.other_station
+    row.lon_deg = row.far_lon_deg = far.lon_deg
+    row.lat_deg = row.far_lat_deg = far.lat_deg
+    if placing.site >= 0:
+        row.lon_deg, row.lat_deg = (
+            geometry.own_sites[placing.site].lon_deg,
+            geometry.own_sites[placing.site].lat_deg,
+        )
+
+
+@inner
+def examine_groups(
+    model: Model,
+    geometry: Geometry,
+    work: Work,
+    sites: Records,
+    row: Records,
+    wanted: Records,
+    other_index: int,
+) -> None:
+    """Lower `row` to the worst case against one interfering group, if that is worse."""
+    settings, other = model.settings[0], model.groups[other_index]
+    half_mhz = wanted.bandwidth_mhz / 2
+    most_covered_mhz, most_same_db, most_offset_db = 0.0, -HUGE_DB, -HUGE_DB
+    for index in range(wanted.first_assignment, wanted.end_assignment):
+        assignment = model.assignments[index]
+        centre_mhz = assignment.frequency_mhz
+        covered = covered_mhz(model.assignments, other, centre_mhz - half_mhz, centre_mhz + half_mhz)
+        if not covered > settings.least_overlap_mhz:
+            continue
+        same_db, offset_db = television_overlap(model, wanted, centre_mhz, other)
+        # In free space a higher frequency only lowers the C/N, so it cannot be worse unless it overlaps more.
+        if covered <= most_covered_mhz and same_db <= most_same_db and offset_db <= most_offset_db:
+            continue
+        if not settings.has_excess:
+            most_covered_mhz = greater(most_covered_mhz, covered)
+            most_same_db, most_offset_db = greater(most_same_db, same_db), greater(most_offset_db, offset_db)
+        covered_db = 10 * math.log10(covered)
+        _set_levels(model, work, wanted, other, covered_db, same_db, offset_db)
+        for station_index in range(wanted.first_station, wanted.end_station):
+            station = model.stations[station_index]
+            if not station.usable:
+                continue
+            if wanted.direction == DOWN:
+                count = _place_downlink(model, geometry, work, sites, station, other, assignment.excess_row)
+            else:
+                count = _place_uplink(model, geometry, work, sites, station, other, assignment.excess_row)
+            if count == 0:
+                continue
+            winner = _weigh_placings(
+                model, work, row, wanted, count, station.noise_db + assignment.frequency_db
+            )
+            if winner >= 0:
+                _record_placing(geometry, sites, row, work.placings[winner])
+                row.assignment, row.station, row.other_group = index, station_index, other_index
+                overlap_db = lesser(model.emissions[row.emission].bandwidth_db, covered_db)
+                cap_db = greater(0.0, overlap_db - model.emissions[row.other_emission].bandwidth_db)
+                row.cap_relief_db = greater(0.0, row.adjustment_db - cap_db) if row.method == 2 else 0.0

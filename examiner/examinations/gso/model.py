@@ -1,0 +1,195 @@
+"""From the Database and the rulebook to the arrays that the compiled search reads."""
+
+import numpy as np
+import pandas as pd
+
+from examiner.examinations.context import Context
+from examiner.examinations.gso import carriers, records
+from examiner.examinations.gso.faults import Faults
+from examiner.examinations.gso.records import HUGE_DB, Model
+from examiner.network.antennas import StationAntennas
+from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.register.database import Database
+from examiner.rules.ci import CARRIER_TYPES, CiRules
+from examiner.rules.coordination import CoordinationRules, Zone
+
+# Stands for a missing noise temperature: every margin that rests on it comes out far too high to win.
+UNKNOWN_NOISE_DB = 2000.0
+
+
+def zones_of(rules: CoordinationRules) -> list[Zone]:
+    return [*rules.zones("down"), *rules.zones("up")]
+
+
+def build_model(
+    context: Context, antennas: StationAntennas, station_area: Ints, faults: Faults, emission_types: Ints
+) -> Model:
+    db, rules = context.db, context.rules.section(CiRules)
+    zones = zones_of(context.rules.section(CoordinationRules))
+    criteria = carriers.criteria_table(rules)
+    classes = carriers.carrier_classes(criteria)
+    assignments, excess_db = _assignments(context)
+    emissions = _emissions(db, rules, faults, emission_types)
+    groups = _groups(db, faults, emissions)
+    _assign_zones(groups, zones)
+    options = rules.ci_options
+    settings = (
+        rules.overlap.least_khz / 1e3,
+        carriers.mask_peak_db(rules.tv_fm_mask),
+        max((zone.arc.arc_deg for zone in zones if zone.arc), default=0.0),
+        options.simplified_geometry,
+        options.cap_method_2,
+        context.path_model.has_excess,
+    )
+    return Model(
+        networks=_networks(db, context.tolerances_deg),
+        beams=_beams(db, groups),
+        groups=groups,
+        groups_by_beam=np.argsort(groups["beam"], kind="stable"),
+        assignments=assignments,
+        emissions=emissions,
+        stations=_stations(db, antennas, station_area, faults, groups),
+        pieces=antennas.curves.pieces,
+        criteria=criteria,
+        allowance_db=np.array([rules.allowance.of(kind) for kind in CARRIER_TYPES]),
+        mask=rules.tv_fm_mask.as_array(),
+        classes=classes,
+        strength_db=carriers.strengths_db(
+            emissions, db.emissions["group_index"].to_numpy(), len(groups), classes
+        ),
+        zones=np.array([(z.low_mhz, z.high_mhz, z.pfd_limit is not None) for z in zones], records.ZONE),
+        excess_db=excess_db,
+        settings=np.array([settings], records.SETTINGS),
+    )
+
+
+def _set_range(parents: Records, child: str, parent_index: "pd.Series[int] | Ints") -> None:
+    edges = offsets(np.asarray(parent_index), len(parents))
+    parents[f"first_{child}"], parents[f"end_{child}"] = edges[:-1], edges[1:]
+
+
+def _greatest(values: Floats, parent_index: Ints, count: int, empty: float) -> Floats:
+    greatest = np.full(count, empty)
+    np.maximum.at(greatest, parent_index, np.where(np.isnan(values), empty, values))
+    return greatest
+
+
+def _directions(table: pd.DataFrame) -> Ints:
+    direction = table["direction"]
+    return np.select(
+        [direction == "down", direction == "up"], [records.DOWN, records.UP], records.UNKNOWN_DIRECTION
+    )
+
+
+def _networks(db: Database, tolerances_deg: Floats) -> Records:
+    networks = np.zeros(len(db.networks), records.NETWORK)
+    networks["lon_deg"], networks["tolerance_deg"] = db.networks["longitude_deg"], tolerances_deg
+    networks["received_day"] = (db.networks["received"] - pd.Timestamp(0)) // pd.Timedelta(days=1)
+    networks["faulty"] = db.networks["fault"] != ""
+    _set_range(networks, "group", db.groups["network_index"])
+    _set_range(networks, "beam", db.beams["network_index"])
+    return networks
+
+
+def _beams(db: Database, groups: Records) -> Records:
+    beams = np.zeros(len(db.beams), records.BEAM)
+    beams["direction"] = _directions(db.beams)
+    beams["low_mhz"] = -_greatest(-groups["low_mhz"], groups["beam"], len(beams), -np.inf)
+    beams["high_mhz"] = _greatest(groups["high_mhz"], groups["beam"], len(beams), -np.inf)
+    beams["has_fault"][groups["beam"][groups["faulty_as_wanted"]]] = True
+    _set_range(beams, "group", groups["beam"])
+    return beams
+
+
+def _groups(db: Database, faults: Faults, emissions: Records) -> Records:
+    count = len(db.groups)
+    groups = np.zeros(count, records.GROUP)
+    groups["beam"], groups["direction"] = db.groups["beam_index"], _directions(db.groups)
+    groups["bandwidth_mhz"] = db.groups["bandwidth_mhz"].fillna(0.0)
+    for child, table in (
+        ("assignment", db.assignments),
+        ("emission", db.emissions),
+        ("station", db.stations),
+    ):
+        _set_range(groups, child, table["group_index"])
+    frequency_mhz, group = (
+        db.assignments["frequency_mhz"].to_numpy(),
+        db.assignments["group_index"].to_numpy(),
+    )
+    lowest_mhz = -_greatest(-frequency_mhz, group, count, -np.inf)
+    highest_mhz = _greatest(frequency_mhz, group, count, -np.inf)
+    groups["low_mhz"] = np.where(faults.bands_unknown, -np.inf, lowest_mhz - groups["bandwidth_mhz"] / 2)
+    groups["high_mhz"] = np.where(faults.bands_unknown, np.inf, highest_mhz + groups["bandwidth_mhz"] / 2)
+    groups["lowest_db"] = np.minimum(20 * np.log10(lowest_mhz), HUGE_DB)
+
+    group, usable = db.emissions["group_index"].to_numpy(), emissions["usable_as_interferer"]
+    density_dbw_hz = np.where(usable, emissions["power_dbw"] - emissions["equivalent_db"] - 60, -HUGE_DB)
+    groups["density_dbw_hz"] = _greatest(density_dbw_hz, group, count, -HUGE_DB)
+    bare = np.flatnonzero(usable & db.emissions["density_dbw_hz"].isna().to_numpy())
+    np.bitwise_or.at(groups["bare_types"], group[bare], 1 << emissions["type"][bare])
+    groups["has_objective"][group[~np.isnan(emissions["objective_db"])]] = True
+    groups["faulty_as_wanted"], groups["faulty_as_interferer"] = (
+        faults.as_wanted != "",
+        faults.as_interferer != "",
+    )
+    groups["bands_unknown"], groups["sites_unknown"] = faults.bands_unknown, faults.sites_unknown
+    return groups
+
+
+def _assign_zones(groups: Records, zones: list[Zone]) -> None:
+    for direction in (records.DOWN, records.UP):
+        own = [index for index, zone in enumerate(zones) if zone.direction == records.DIRECTIONS[direction]]
+        edges_mhz = [zones[index].low_mhz for index in own[1:]]
+        rows = np.flatnonzero(groups["direction"] == direction)
+        groups["first_zone"][rows] = own[0] + np.searchsorted(
+            edges_mhz, groups["low_mhz"][rows], side="right"
+        )
+        groups["end_zone"][rows] = own[0] + 1 + np.searchsorted(edges_mhz, groups["high_mhz"][rows])
+
+
+def _assignments(context: Context) -> tuple[Records, Floats]:
+    frequency_mhz = context.db.assignments["frequency_mhz"].to_numpy()
+    assignments = np.zeros(len(frequency_mhz), records.ASSIGNMENT)
+    # An unreadable frequency is put where it overlaps nothing; its group is marked as having unknown bands.
+    assignments["frequency_mhz"] = np.where(np.isnan(frequency_mhz), 1e300, frequency_mhz)
+    assignments["frequency_db"] = 20 * np.log10(assignments["frequency_mhz"])
+
+    assignments["excess_row"], distinct_mhz = pd.factorize(np.nan_to_num(frequency_mhz, nan=1.0))
+    return assignments, np.ascontiguousarray(context.path_model.excess_table_db(distinct_mhz))
+
+
+def _emissions(db: Database, rules: CiRules, faults: Faults, types: Ints) -> Records:
+    table = db.emissions
+    emissions = np.zeros(len(table), records.EMISSION)
+    power_dbw, density_dbw_hz = table["power_dbw"].to_numpy(), table["density_dbw_hz"].to_numpy()
+    bandwidth_db = 10 * np.log10(table["bandwidth_mhz"].to_numpy())
+    emissions["type"], emissions["power_dbw"], emissions["bandwidth_db"] = types, power_dbw, bandwidth_db
+    emissions["equivalent_db"] = np.where(
+        np.isnan(density_dbw_hz), bandwidth_db, power_dbw - density_dbw_hz - 60
+    )
+    is_old = (db.networks["received"] < pd.Timestamp(rules.objective.includes_allowance_from)).to_numpy()
+    lacks_allowance = is_old[db.groups["network_index"].to_numpy()][table["group_index"].to_numpy()]
+    allowance_db = np.array([rules.allowance.of(kind) for kind in CARRIER_TYPES])[types]
+    emissions["objective_db"] = table["cn_objective_db"].to_numpy() - lacks_allowance * allowance_db
+    emissions["usable_as_wanted"] = faults.emission_usable_as_wanted
+    emissions["usable_as_interferer"] = faults.emission_usable_as_interferer
+    return emissions
+
+
+def _stations(
+    db: Database, antennas: StationAntennas, area: Ints, faults: Faults, groups: Records
+) -> Records:
+    table, group = db.stations, db.stations["group_index"].to_numpy()
+    stations = np.zeros(len(table), records.STATION)
+    stations["gain_dbi"], stations["service_area"], stations["usable"] = (
+        table["gain_dbi"],
+        area,
+        faults.station_usable,
+    )
+    stations["first_piece"] = np.append(antennas.curves.first, 0)[antennas.curve]
+    satellite_k = db.groups["noise_temp_k"].to_numpy()[group]
+    noise_k = np.where(
+        groups["direction"][group] == records.UP, satellite_k, table["noise_temp_k"].to_numpy()
+    )
+    stations["noise_db"] = np.nan_to_num(10 * np.log10(noise_k), nan=UNKNOWN_NOISE_DB)
+    return stations

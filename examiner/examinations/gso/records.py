@@ -1,0 +1,101 @@
+"""The layout of the arrays that the compiled search reads and writes.
+
+A pair of fields `first_x` and `end_x` is a range of rows in the array of x. Rows of groups, assignments,
+emissions and stations have the same positions as in the Database.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from examiner.radio.arrays import Floats, Ints, Records
+
+DOWN, UP, UNKNOWN_DIRECTION = 0, 1, 2
+DIRECTIONS = ("down", "up", "")
+# Stands for infinity among decibels, where a true one would give NaN in a difference.
+HUGE_DB = 1e6
+# What an interferer's power is spread over: its necessary bandwidth, its equivalent bandwidth, or nothing.
+NECESSARY, EQUIVALENT, WHOLE = 0, 1, 2
+
+
+def layout(floats: str = "", ints: str = "", flags: str = "", singles: str = "") -> np.dtype[np.void]:
+    """A record of float64, float32, int32 and bool fields, each kind given as names between spaces."""
+    kinds = ((floats, "f8"), (singles, "f4"), (ints, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+NETWORK = layout(
+    floats="lon_deg tolerance_deg received_day",
+    ints="first_group end_group first_beam end_beam",
+    flags="faulty",
+)
+# first_group and end_group index `Model.groups_by_beam`.
+BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction", flags="has_fault")
+GROUP = layout(
+    # low_mhz and high_mhz span the assigned bands; lowest_db is 20 log of the lowest assigned frequency;
+    # density_dbw_hz is the greatest of the emissions'.
+    floats="low_mhz high_mhz bandwidth_mhz lowest_db density_dbw_hz",
+    # bare_types has a bit for each type of carrier that lacks a density.
+    ints="beam direction first_assignment end_assignment first_emission end_emission first_station "
+    "end_station first_zone end_zone bare_types",
+    flags="faulty_as_wanted faulty_as_interferer bands_unknown sites_unknown has_objective",
+)
+# frequency_db is 20 log f; excess_row is the frequency's row of `Model.excess_db`.
+ASSIGNMENT = layout(floats="frequency_mhz frequency_db", ints="excess_row")
+EMISSION = layout(
+    # The two _db bandwidths are 10 log of MHz. objective_db is NaN where none is filed.
+    floats="power_dbw bandwidth_db equivalent_db objective_db",
+    ints="type",
+    flags="usable_as_wanted usable_as_interferer",
+)
+# noise_db is 10 log T of the link's receiver: the station going down, the satellite going up.
+STATION = layout(floats="gain_dbi noise_db", ints="service_area first_piece", flags="usable")
+# What holds between a wanted and an interfering type of carrier.
+CRITERION = layout(floats="level_db per_decade_db", ints="method", flags="above_cn")
+# Interfering carriers that the bounds treat alike.
+CARRIER_CLASS = layout(ints="type spread")
+ZONE = layout(floats="low_mhz high_mhz", flags="has_pfd_limit")
+SETTINGS = layout(
+    floats="least_overlap_mhz mask_peak_db widest_arc_deg", flags="simplified capped has_excess"
+)
+# group is -1 for an agreement on the whole pair; a term that is not agreed is NaN.
+AGREEMENT = layout(floats="required_db isolation_db", ints="interferer group")
+
+# A wanted group against a network, with its worst case. lon_deg and lat_deg are the wanted station's; the
+# far_ ones are where the off-axis angle is taken: the same going down, the interfering station's going up.
+ROW = layout(
+    # The last two are the margins if the wanted network were the incoming one and if method 2 were capped.
+    floats="margin_db lon_deg lat_deg far_lon_deg far_lat_deg incoming_margin_db capped_margin_db",
+    singles="ci_db required_db adjustment_db cn_db cap_relief_db angle_deg isolation_db",
+    # faulty_group is an interfering group that could not be examined, or -1.
+    ints="group interferer method assignment emission station other_group other_emission other_station "
+    "faulty_group bare_types",
+    flags="exists agreed",
+)
+# The worst of the screens in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB.
+SCREEN = layout(
+    floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg",
+    ints="group assignment station other_group",
+    flags="shared",
+)
+
+
+class Model(NamedTuple):
+    """The filings and the rules, as numbers."""
+
+    networks: Records
+    beams: Records
+    groups: Records
+    groups_by_beam: Ints
+    assignments: Records
+    emissions: Records
+    stations: Records
+    pieces: Records  # of the stations' patterns
+    criteria: Records  # [wanted type, interfering type, whether the wanted carrier is the wider]
+    allowance_db: Floats  # by wanted type
+    mask: Floats
+    classes: Records
+    strength_db: Floats  # [group, class]: its strongest carrier's power less 10 log of the spread in MHz
+    zones: Records
+    excess_db: Floats  # [frequency, elevation node]: the loss beyond free space
+    settings: Records  # one record

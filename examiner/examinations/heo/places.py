@@ -1,0 +1,92 @@
+"""Where the victims' stations may stand, as far as a limit or an orbit depends on it."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from examiner.examinations.heo.texts import Texts
+from examiner.network.beam_shapes import beam_shapes
+from examiner.network.sites import ServiceAreas, find_service_areas
+from examiner.radio.arrays import Bools, Floats, Ints, offsets
+from examiner.radio.geometry import EARTH_RADIUS_KM, site_km
+from examiner.register.database import Database
+from examiner.rules.book import Rulebook
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+_GRID_STEPS = 20  # across a region
+_FINEST_GRID_DEG = 0.25
+
+
+@dataclass(frozen=True)
+class Places:
+    """By area, as in `compute.sites`."""
+
+    areas: ServiceAreas
+    sat_lon_deg: Floats
+    first_site: Ints
+    regions: dict[int, "BaseGeometry"]  # in degrees east of the satellite, and latitude
+    top_lat_deg: Floats  # the greatest distance from the equator
+    faults: Texts
+    notes: Texts
+
+    def sites_km(self, area: int) -> tuple[Floats, float]:
+        """Sites that stand for the area, and how far from the nearest of them a station may be, in km."""
+        rows = np.arange(self.first_site[area], self.first_site[area + 1])
+        rows = rows[self.areas.visible[rows]]
+        points = site_km(self.areas.lon_deg[rows], self.areas.lat_deg[rows])
+        if area not in self.regions:
+            return points, 0.0
+        east_deg, lat_deg, reach_deg = _grid(self.regions[area])
+        grid = site_km(east_deg + self.sat_lon_deg[area], lat_deg)
+        return np.concatenate([points, grid]), float(np.radians(reach_deg) * EARTH_RADIUS_KM)
+
+
+def places_of(db: Database, rules: Rulebook, stations: Ints) -> Places:
+    """Footprints are drawn only for the areas of these stations."""
+    beam_lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
+    areas = find_service_areas(db, beam_lon_deg)
+    count = len(areas.beam)
+    regions = {area: region for area, (region, _) in areas.regions.items() if not region.is_empty}
+    faults, notes = Texts.of(db.areas["fault"]).take(areas.filed_area), Texts.none(count)
+    drawn = np.zeros(count, dtype=bool)
+    drawn[areas.station_area[stations]] = True
+    if (drawn := drawn & areas.whole_beam).any():
+        regions, notes = _with_footprints(db, rules, areas, drawn)
+    top_lat_deg = np.full(count, np.nan)
+    np.fmax.at(top_lat_deg, areas.site_area[areas.visible], np.abs(areas.lat_deg[areas.visible]))
+    for area, region in regions.items():
+        top_lat_deg[area] = np.fmax(top_lat_deg[area], np.abs(region.bounds[1::2]).max())
+    faults = faults.noting(
+        np.isnan(top_lat_deg) & ~faults.present(), "no site of the station sees its satellite"
+    )
+    first_site = offsets(areas.site_area, count)
+    return Places(areas, beam_lon_deg[areas.beam], first_site, regions, top_lat_deg, faults, notes)
+
+
+def _with_footprints(
+    db: Database, rules: Rulebook, areas: ServiceAreas, drawn: Bools
+) -> tuple[dict[int, "BaseGeometry"], Texts]:
+    from examiner.network.coverage import area_regions, beam_set
+
+    shapes = beam_shapes(db, rules)
+    regions, notes = area_regions(beam_set(db, shapes)[0], shapes, replace(areas, whole_beam=drawn), rules)
+    return regions, Texts.of(list(notes.texts))
+
+
+def _grid(region: "BaseGeometry") -> tuple[Floats, Floats, float]:
+    """The centres of the squares that cover a region, and half their diagonal."""
+    import shapely
+
+    west, south, east, north = region.bounds
+    step_deg = max(max(east - west, north - south) / _GRID_STEPS, _FINEST_GRID_DEG)
+    axes = (
+        np.arange(low + step_deg / 2, high + step_deg / 2, step_deg)
+        for low, high in ((west, east), (south, north))
+    )
+    x, y = (axis.ravel() for axis in np.meshgrid(*axes))
+    half_deg = step_deg / 2
+    kept = shapely.intersects(region, shapely.box(x - half_deg, y - half_deg, x + half_deg, y + half_deg))
+    return x[kept], y[kept], float(np.sqrt(2) * half_deg)

@@ -1,0 +1,110 @@
+"""Interference between navigation systems (ITU-R M.1831-0). A block is one wanted system.
+
+`inputs` reads the rows, `terms` works out what each signal adds to a receiver's noise, `findings` sums and
+judges the terms, and `explain` lays a finding out. They are imported only where there are navigation systems.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow as pa
+
+from examiner.examinations.base import Block, Examination
+from examiner.examinations.context import Context
+from examiner.examinations.systems import ALL, conclusions, orbits_for, system_name, system_names
+from examiner.findings.budget import Budget
+from examiner.findings.conclusions import Conclusion
+from examiner.findings.tables import ResultTable
+from examiner.register.database import Problem
+from examiner.register.digests import digest_of
+from examiner.rules.base import Rule
+from examiner.rules.rnss import RnssRules
+
+if TYPE_CHECKING:
+    from examiner.examinations.rnss.terms import Case
+
+_KEYS = ("wanted_system", "wanted_signal", "interfering_system")
+_FIGURES = (
+    "i_ref_dbw_hz", "i_alt_dbw_hz", "i_rem_dbw_hz", "i_ext_dbw_hz", "cn0_dbhz", "degradation_db",
+    "total_degradation_db", "alpha", "frequency_mhz", "threshold_dbhz", "max_degradation_db", "margin_db",
+)  # fmt: skip
+SCHEMA = pa.schema(
+    [(name, pa.string()) for name in _KEYS]
+    + [(name, pa.float64()) for name in _FIGURES]
+    + [(name, pa.string()) for name in ("criterion", "finding", "assumptions")]
+)
+_INPUTS = (
+    "rnss_signals", "rnss_receivers", "rnss_ssc", "rnss_pairs", "rnss_curves", "rnss_spectra", "rnss_codes",
+)  # fmt: skip
+
+
+class NavigationExamination(Examination):
+    name = "rnss"
+    tables = (ResultTable("rnss", SCHEMA, _KEYS, "wanted_system", "interfering_system"),)
+
+    def check(self, context: Context) -> list[Problem]:
+        if not any(len(getattr(context.db, table)) for table in _INPUTS):
+            return []
+        from examiner.examinations.rnss.checks import problems
+
+        return problems(context)
+
+    def blocks(self, context: Context) -> list[Block]:
+        db = context.db
+        if db.rnss_receivers.empty:
+            return []
+        systems = system_names(db.rnss_signals)
+        tables = [getattr(db, table) for table in _INPUTS] + [orbits_for(db, systems)]
+        shared = digest_of(*tables, context.rules.section(RnssRules).digest())
+        blocks = []
+        for wanted in system_names(db.rnss_receivers):
+            whole = not context.only or wanted in context.only
+            others = [name for name in systems if name != wanted and (whole or name in context.only)]
+            if whole or others:
+                blocks.append(Block(wanted, shared, dict.fromkeys(others, shared)))
+        return blocks
+
+    def prepare(self, context: Context, blocks: Sequence[Block]) -> dict[str, list["Case"]]:
+        from examiner.examinations.rnss.terms import cases_of
+
+        return {block.wanted: cases_of(context, block.wanted) for block in blocks}
+
+    def compute(self, prepared: dict[str, list["Case"]], block: Block) -> dict[str, pa.Table]:
+        from examiner.examinations.rnss.findings import assess, row_of
+
+        rows = [
+            row_of(assess(case, other)) for case in prepared[block.wanted] for other in (*block.pairs, ALL)
+        ]
+        return {"rnss": pa.Table.from_pylist(rows, SCHEMA)}
+
+    def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
+        return (
+            conclusions(context, tally, self.name, "under M.1831") if len(context.db.rnss_receivers) else []
+        )
+
+    def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
+        from examiner.examinations.rnss.explain import budget
+        from examiner.examinations.rnss.findings import assess
+        from examiner.examinations.rnss.terms import cases_of
+
+        case = cases_of(context, row["wanted_system"], row["wanted_signal"])[0]
+        return budget(assess(case, row["interfering_system"]))
+
+    def rules_used(self, context: Context, network: str) -> list[Rule]:
+        signals, receivers = context.db.rnss_signals, context.db.rnss_receivers
+        if network not in map(system_name, {*signals["system"], *receivers["system"]}):
+            return []
+        rules = context.rules.section(RnssRules)
+        used: list[Rule] = [rules.rnss_scope, rules.rnss_noise, rules.rnss_alpha]
+        if signals["aggregate_gain_db"].isna().any() or (signals["code"] != "").any():
+            used += [rules.rnss_aggregate, rules.rnss_sampling]
+        if receivers["acceptable_dbw_hz"].notna().any():
+            used += [rules.rnss_shares, rules.rnss_satellite_share]
+        return used
+
+    def provenance(self, context: Context) -> dict[str, str]:
+        return {"rnss": "ITU-R M.1831-0 (2007)"} if len(context.db.rnss_receivers) else {}
+
+
+EXAMINATION = NavigationExamination()

@@ -1,0 +1,1 @@
+"""One writer for each format, for results and for filings alike."""

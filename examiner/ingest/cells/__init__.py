@@ -1,0 +1,1 @@
+"""From the cells that people type to clean values."""

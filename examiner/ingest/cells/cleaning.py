@@ -1,0 +1,268 @@
+"""From a reader's cells to clean values. Arrow reads the plain ones; the rest are read one by one."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from examiner.errors import ExaminerError
+from examiner.ingest.cells import spelling
+from examiner.ingest.cells.columns import TEXT, Column, mask, text_column
+from examiner.ingest.cells.spelling import DecimalMark, quoted
+from examiner.ingest.names import column_names, nearest
+from examiner.ingest.raw import RawTable, RowFault
+from examiner.ingest.schema import REFUSED, TABLES, Field, Spec
+from examiner.ingest.validation.table import Origin, Remark, Table
+from examiner.radio.arrays import Bools, Floats
+from examiner.register.database import Problem
+from examiner.rules.designator import parse_designator
+
+_PADDING = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + spelling.INVISIBLE
+_PLAIN_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]{1,20})?$"
+_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+
+Messages = dict[int, str]  # by position among a column's distinct values
+
+
+def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spec | None = None) -> Table:
+    """A table that is not a native one has its `own` columns, and may have any others."""
+    spec = own or TABLES[raw.name]
+    size = raw.cells.num_rows
+    given, doubled = _named_columns(raw, spec, origin, [] if own else problems)
+    if own:
+        problems += _misspelt_columns(raw, own, origin, given)
+    rows = np.arange(2, size + 2, dtype=np.int32) if raw.rows is None else np.asarray(raw.rows, np.int32)
+    table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
+    table.remarks += map(_reader_remark, raw.faults)
+    mark = _decimal_mark(spec, given, raw.separator)
+    for field in table.spec.fields:
+        if field.name in given and field.name not in doubled:
+            table.columns[field.name] = _clean_column(table, field, given[field.name], mark)
+            continue
+        table.columns[field.name] = Column.constant(np.nan if field.is_numeric else "", size)
+        if field.name in doubled:
+            _refuse_column(table, field, "two columns have this name and differ; delete one.")
+        elif field.required:
+            _refuse_column(table, field, f"this required column is missing; add it. {field.help}")
+    if REFUSED in given:
+        table.remarks += _refusals(spec, given[REFUSED])
+    _skip_blank_rows(table, given, raw)
+    return table
+
+
+def _named_columns(
+    raw: RawTable, spec: Spec, origin: Origin, problems: list[Problem]
+) -> tuple[dict[str, Column], set[str]]:
+    """The known columns as trimmed text, and those of them that stand twice with different cells."""
+    given: dict[str, Column] = {}
+    doubled = set()
+    named = column_names(spec)
+    for header, cells in zip(raw.cells.column_names, raw.cells.columns, strict=True):
+        name = named(header)
+        if name is None:
+            if header.strip() or pc.any(pc.not_equal(_trimmed(cells, header, origin).cells(), "")).as_py():
+                problems.append(_unknown_column(raw.name, spec, header, origin))
+            continue
+        column = _trimmed(cells, header, origin)
+        if name in given and not column.cells().equals(given[name].cells()):
+            doubled.add(name)
+        given[name] = column
+    return given, doubled
+
+
+def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
+    try:
+        column = text_column(cells)
+    except pa.ArrowException:
+        where = f"{origin.source}: {origin.file}, column {quoted(header)}"
+        raise ExaminerError(f"{where} holds {cells.type}; store text or numbers.") from None
+    values = pc.utf8_trim(column.values, _PADDING)
+    if not pc.all(pc.string_is_ascii(values)).as_py():  # macOS stores é as e and an accent
+        values = pa.array([unicodedata.normalize("NFC", text) for text in values.to_pylist()], TEXT)
+    return Column(column.codes, values)
+
+
+def _misspelt_columns(raw: RawTable, spec: Spec, origin: Origin, given: dict[str, Column]) -> list[Problem]:
+    named, absent = column_names(spec), [field.name for field in spec.fields if field.name not in given]
+    doubtful = [header for header in raw.cells.column_names if not named(header) and nearest(header, absent)]
+    return [_unknown_column(raw.name, spec, header, origin) for header in doubtful]
+
+
+def _unknown_column(table: str, spec: Spec, header: str, origin: Origin) -> Problem:
+    known = [field.name for field in spec.fields]
+    close = nearest(header, known)
+    remedy = f"did you mean {close}?" if close else f"the columns of {table} are {', '.join(known)}."
+    what = f"the column {quoted(header)} is not known" if header.strip() else "a column has no name"
+    message = f"{origin.file}: {what}, and is not read; {remedy}"
+    return Problem("warning", origin.source, table, None, header, header, "", message)
+
+
+def _decimal_mark(spec: Spec, given: dict[str, Column], separator: str) -> DecimalMark:
+    """The comma, where a text file's numbers show one beyond doubt, or its semicolons imply one."""
+    if separator in ("", ","):
+        return ""
+    numbers = [given[each.name].values for each in spec.fields if each.is_numeric and each.name in given]
+    values = pa.chunked_array(numbers, TEXT)
+    if not pc.any(pc.match_substring(values, ",")).as_py():
+        return ""
+    clear = values.filter(pc.invert(pc.match_substring_regex(values, _THOUSANDS)))
+    points, commas = (pc.any(pc.match_substring_regex(clear, rf"[{mark}][0-9]+$")).as_py() for mark in ".,")
+    return "," if commas or (separator == ";" and not points) else ""
+
+
+def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) -> Column:
+    if field.is_numeric:
+        numbers, errors = _numbers(texts.values, field, mark)
+        values = pa.array(numbers)
+        unusual = np.flatnonzero((numbers < field.usual[0]) | (numbers > field.usual[1]))
+        if len(unusual):
+            rows = np.isin(texts.codes, unusual)
+            table.flag("warning", rows, field.name, partial(_unusual_message, field), texts)
+    elif field.kind == "text":
+        values, errors = texts.values, {}
+    else:
+        values, errors = _words(texts.values, field)
+    if field.kind == "date":
+        doubtful = np.array([*map(spelling.is_day_first_by_custom, texts.values.to_pylist())], bool)
+        table.flag("warning", texts.spread(doubtful), field.name, _day_first_message, texts)
+    if field.required:
+        empty = np.flatnonzero(mask(pc.equal(texts.values, ""))).tolist()
+        errors |= dict.fromkeys(empty, f"the cell is empty, and is required; fill it in. {field.help}")
+    _refuse_cells(table, field, texts, errors)
+    return Column(texts.codes, values)
+
+
+def _day_first_message(value: str) -> str:
+    return f"{quoted(value)} is read with the day first, as {spelling.read_date(value)}; write it so."
+
+
+def _unusual_message(field: Field, value: str) -> str:
+    return f"{quoted(value)} is unusual in {field.unit}, and is used as it stands; {field.doubt}"
+
+
+def _numbers(texts: pa.Array, field: Field, mark: DecimalMark) -> tuple[Floats, Messages]:
+    given = mask(pc.not_equal(texts, ""))
+    numbers = np.full(len(texts), np.nan)
+    numbers[given] = _plain_numbers(texts.filter(given), mark)
+    errors = {}
+    slow = np.flatnonzero(given & ~np.isfinite(numbers))
+    for position, text in zip(slow.tolist(), texts.take(slow).to_pylist(), strict=True):
+        try:
+            numbers[position] = spelling.read_number(text, field, mark)
+        except ValueError as error:
+            numbers[position], errors[position] = np.nan, str(error)
+    outside = (numbers < field.valid[0]) | (numbers > field.valid[1])
+    if field.whole:
+        outside |= numbers % 1 > 0
+    for position, text in zip(
+        np.flatnonzero(outside).tolist(), texts.filter(outside).to_pylist(), strict=True
+    ):
+        numbers[position], errors[position] = np.nan, spelling.range_message(text, field)
+    if field.kind == "longitude":
+        # Rounded, so that 330.1 and -29.9 are one number.
+        numbers = np.where(numbers > 180, (numbers - 360).round(11), numbers)
+    return numbers + 0.0, errors
+
+
+def reads_as_number(texts: Sequence[str], field: Field) -> Bools:
+    """Which texts are valid values in a file with decimal points."""
+    return ~np.isnan(_numbers(pa.array(texts, TEXT), field, "")[0])
+
+
+def _plain_numbers(texts: pa.Array, mark: DecimalMark) -> Floats:
+    """The numbers that need no thought, and NaN for the others."""
+    if mark == ",":
+        texts = pc.if_else(
+            pc.match_substring(texts, "."), pa.scalar("nan", TEXT), pc.replace_substring(texts, ",", ".")
+        )
+    try:
+        numbers = texts.cast(pa.float64())
+    except pa.ArrowInvalid:
+        is_plain = pc.match_substring_regex(texts, _PLAIN_NUMBER)
+        numbers = pc.if_else(is_plain, texts, pa.scalar("nan", TEXT)).cast(pa.float64())
+    return np.asarray(numbers.to_numpy())
+
+
+def _words(texts: pa.Array, field: Field) -> tuple[pa.Array, Messages]:
+    readers: dict[str, Callable[[str], str]] = {
+        "date": spelling.read_date,
+        "flag": spelling.read_flag,
+        "choice": partial(spelling.read_choice, choices=field.choices),
+        "polarization": spelling.read_polarization,
+        "designator": _read_designator,
+    }
+    values, errors = [], {}
+    for position, text in enumerate(texts.to_pylist()):
+        try:
+            values.append(text and readers[field.kind](text))
+        except ValueError as error:
+            values.append(text if field.kind == "designator" else "")
+            errors[position] = str(error)
+    return pa.array(values, TEXT), errors
+
+
+def _read_designator(text: str) -> str:
+    code = spelling.plain(text).upper()
+    parse_designator(code if code != text.upper() else text)
+    return code
+
+
+def _refuse_cells(table: Table, field: Field, texts: Column, errors: Messages) -> None:
+    if not errors:
+        return
+    entry = np.full(len(texts.values), -1, np.int32)
+    entry[list(errors)] = np.arange(len(errors))
+    explained = texts.empty() & table.faulty(field.name) & ~table.faulty("*")  # by the reader
+    rows = np.flatnonzero(texts.spread(entry >= 0) & ~explained)
+    if len(rows):
+        values = texts.values.take(list(errors)).to_pylist()
+        codes = entry[texts.codes[rows]]
+        table.remarks.append(
+            Remark("error", field.name, rows, codes, values, [*errors.values()], cause="cell")
+        )
+
+
+def _refuse_column(table: Table, field: Field, message: str) -> None:
+    rows, codes = np.arange(len(table)), np.zeros(len(table), np.int32)
+    table.remarks.append(Remark("error", field.name, rows, codes, [""], [message], "once", "reader"))
+
+
+def _reader_remark(fault: RowFault) -> Remark:
+    rows = np.asarray(fault.positions, np.int64)
+    codes = np.zeros(len(rows), np.int32)
+    return Remark(fault.severity, fault.column, rows, codes, [fault.value], [fault.message], cause="reader")
+
+
+def _refusals(spec: Spec, notes: Column) -> list[Remark]:
+    """The errors that the column `refused` states: one to a line, each perhaps after its column's name."""
+    rows = np.flatnonzero(~notes.empty())
+    codes, texts = notes.take(rows).distinct()
+    known = {field.name for field in spec.fields}
+    by_column: dict[str, dict[int, list[str]]] = {}
+    for code, text in enumerate(texts):
+        for line in filter(None, text.splitlines()):
+            column, _, message = line.partition(": ")
+            column, message = (column, message) if column in known and message else ("*", line)
+            by_column.setdefault(column, {}).setdefault(code, []).append(message)
+    remarks = []
+    for column, lines in by_column.items():
+        messages = [" ".join(lines.get(code, ())) for code in range(len(texts))]
+        chosen = np.isin(codes, list(lines))
+        remarks.append(
+            Remark("error", column, rows[chosen], codes[chosen], [""] * len(texts), messages, cause="reader")
+        )
+    return remarks
+
+
+def _skip_blank_rows(table: Table, given: dict[str, Column], raw: RawTable) -> None:
+    blank = np.full(len(table), bool(given))
+    for column in given.values():
+        blank &= column.empty()
+        if not blank.any():
+            return
+    for fault in raw.faults:
+        blank[np.asarray(fault.positions, np.int64)] &= fault.severity != "error"
+    table.skipped |= blank

@@ -1,0 +1,1 @@
+"""Merges and links the sources' rows, and finds what is wrong with them."""

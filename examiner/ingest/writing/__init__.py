@@ -1,1 +1,0 @@
-"""Writes the native tables, for `convert` and `init`."""

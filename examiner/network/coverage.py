@@ -1,0 +1,216 @@
+"""The beams of a database, and the sites of its stations with their own beam's gain.
+
+Each entry depends on its own network alone, so a subset of the database gives the same numbers.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from examiner.findings.faults import cited_each
+from examiner.findings.notes import Effect, Notes, joined
+from examiner.network.beam_shapes import Shapes, beam_shapes
+from examiner.network.sites import ServiceAreas, find_service_areas
+from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
+from examiner.radio.beams import BeamSet, Ellipses, build_beams, co_polar_dbi, is_beyond_contours
+from examiner.radio.contours.rings import Drawing, Line, draw
+from examiner.radio.geometry import distance_km, satellite_km, site_km
+from examiner.register.database import Database, Diagram, place
+from examiner.rules.book import Rulebook
+from examiner.rules.sites import SiteRules
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+_MEASURES = ("x_km", "y_km", "z_km", "lon_deg", "lat_deg", "own_gain_dbi", "own_distance_km")
+SITE = np.dtype([*((name, np.float64) for name in _MEASURES), ("point", np.int64)], align=True)
+_ON_CONTOUR_DEG = 0.05  # on the ground: filed coordinates are rounded
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A service area is a beam with a set of sites, at least one of which sees the satellite.
+
+    The `sites` of a continuous area are its separate points, if any, then a sample of its region that
+    includes the place where its own signal is weakest.
+    """
+
+    beams: BeamSet  # one for each row of `db.beams`; flat where there is a fault
+    highest: Ints  # for each beam, the record of `beams` with the highest gain that its filing allows
+    beam_faults: Notes
+    beam_assumptions: Notes  # with their effects on the beam as the wanted one
+    beam_shapeless: Bools  # peak gain everywhere, by assumption
+    station_area: Ints  # -1 for a station with no visible site
+    area_beam: Ints
+    area_assumptions: Notes  # which sites are tried
+    area_gain_assumptions: Notes  # about the own beam's gain at those sites, beyond `beam_assumptions`
+    area_flattered: (
+        Bools  # the gain toward its own sites may be overstated: shapeless, or beyond the contours
+    )
+    area_first_site: Ints
+    sites: Records
+    area_continuous: Bools
+    area_edges: Ints  # for each area, where its rows of `edges` start and end
+    edges: Floats  # of the regions, as in `radio.regions`: a row has the two coordinates of each end
+
+
+def build_coverage(db: Database, rules: Rulebook) -> Coverage:
+    shapes = beam_shapes(db, rules)
+    beams, beam_assumptions = beam_set(db, shapes)
+    areas = find_service_areas(db, shapes.sat_lon_deg)
+    regions, assumptions = area_regions(beams, shapes, areas, rules)
+    edges, area_edges = np.zeros((0, 4)), np.zeros((len(areas.beam), 2), dtype=np.int64)
+    columns: list[Records] = [
+        each[areas.visible] for each in (areas.site_area, areas.lon_deg, areas.lat_deg, areas.point)
+    ]
+    if regions:
+        from examiner.network.area_samples import sampled
+
+        edges, area_edges, samples = sampled(beams, areas.beam, regions)
+        order = np.argsort(np.concatenate([columns[0], samples[0]]), kind="stable")
+        columns = [np.concatenate(pair)[order] for pair in zip(columns, samples, strict=True)]
+    site_area = columns[0]
+    sites = _sites(beams, areas.beam[site_area], *columns[1:])
+    beyond = np.zeros(len(areas.beam), dtype=bool)
+    for owner, lon_deg, lat_deg in (columns[:3], _corners(beams, areas.beam, area_edges, edges)):
+        beyond[owner[_beyond_contours(beams, areas.beam[owner], lon_deg, lat_deg)]] = True
+    kept = np.unique(site_area)
+    renumbered = np.full(len(areas.beam), -1)
+    renumbered[kept] = np.arange(len(kept))
+    return Coverage(
+        beams=beams,
+        highest=np.arange(len(db.beams)),
+        beam_faults=_beam_faults(db, shapes),
+        beam_assumptions=beam_assumptions,
+        beam_shapeless=shapes.shapeless,
+        station_area=renumbered[areas.station_area],
+        area_beam=areas.beam[kept],
+        area_assumptions=assumptions.take(kept),
+        area_gain_assumptions=Notes.on(
+            beyond[kept], "sites beyond the contours have the last contour's gain", Effect.OPTIMISTIC
+        ),
+        area_flattered=(beyond | shapes.shapeless[areas.beam])[kept],
+        area_first_site=offsets(renumbered[site_area], len(kept)),
+        sites=sites,
+        area_continuous=area_edges[kept, 1] > 0,
+        area_edges=area_edges[kept],
+        edges=edges,
+    )
+
+
+def with_weak_sites(coverage: Coverage, excess_db: Floats, beam_rows: Ints, *, simplified: bool) -> Coverage:
+    """Adds to each sample the weakest sites under other options.
+
+    They are the simplified geometry, and an excess loss at two rows of its table for each beam, or -1.
+    """
+    from examiner.network.worst_site.weakest import weakest_sites
+
+    areas = np.flatnonzero(coverage.area_continuous)
+    beam, first = coverage.area_beam[areas], coverage.area_first_site
+    excess = excess_db, beam_rows[beam]
+    owner, weak = weakest_sites(
+        coverage.beams, coverage.edges, beam, coverage.area_edges[areas], excess, simplified=simplified
+    )
+    added = _sites(coverage.beams, beam[owner], weak["lon_deg"], weak["lat_deg"], np.full(len(weak), -1))
+    return replace(
+        coverage,
+        sites=np.insert(coverage.sites, first[areas[owner] + 1], added),
+        area_first_site=first + offsets(areas[owner], len(first) - 1),
+    )
+
+
+def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Notes]:
+    """Also each beam's assumptions."""
+    columns = {name: db.beams[name].to_numpy() for name in Ellipses._fields[1:-1]}
+    columns["minor_deg"] = np.where(
+        np.isnan(columns["minor_deg"]), columns["major_deg"], columns["minor_deg"]
+    )
+    columns["orientation_deg"] = np.nan_to_num(columns["orientation_deg"])
+    ellipses = Ellipses(kind=shapes.kind, beamlet_deg=shapes.patterns.beamlet_deg, **columns)
+    keys, peak_assumed = db.beams["contours"].to_numpy(), np.zeros(len(db.beams), bool)
+    drawings: list[Drawing] = []
+    numbers: dict[tuple[int, float], int] = {}
+    chosen = np.full((2, len(keys)), -1)
+    for beam in np.flatnonzero(shapes.drawn):
+        diagram, sat_lon_deg = db.diagrams[keys[beam]], shapes.sat_lon_deg[beam]
+        for row, each in enumerate((diagram, diagram.cross_polar)):
+            if each is not None and each.contours:
+                chosen[row, beam] = numbers.setdefault((id(each), sat_lon_deg), len(numbers))
+                if len(numbers) > len(drawings):
+                    drawings.append(draw(lines_of(each, sat_lon_deg), has_peak=row == 0))
+        peak_assumed[beam] = drawings[chosen[0, beam]].peak_assumed
+    no_boresight = Notes.on(peak_assumed, "no boresight: the peak is amid the highest contour")
+    rings = [drawing.rings for drawing in drawings]
+    peak_dbi = np.nan_to_num(db.beams["gain_dbi"].to_numpy())
+    return build_beams(shapes.sat_lon_deg, peak_dbi, ellipses, rings, *chosen), joined(
+        shapes.assumptions, no_boresight
+    )
+
+
+def lines_of(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
+    lines = [Line(c.level_db, c.lon_deg - sat_lon_deg, c.lat_deg, c.closed) for c in diagram.contours]
+    return lines + [
+        Line(level_db, np.array([lon_deg - sat_lon_deg]), np.array([lat_deg]), closed=False)
+        for lon_deg, lat_deg, level_db in diagram.boresights
+    ]
+
+
+def area_regions(
+    beams: BeamSet, shapes: Shapes, areas: ServiceAreas, rules: Rulebook
+) -> tuple[dict[int, "BaseGeometry"], Notes]:
+    """The region of each continuous area, as in `radio.regions`; and each area's assumption."""
+    regions = {area: region for area, (region, _) in areas.regions.items() if not region.is_empty}
+    by_footprint, everywhere = np.zeros((2, len(areas.beam)), bool)
+    level_db, has_footprint = rules.section(SiteRules).footprint.level_db, shapes.has_footprint
+    for area in np.flatnonzero(areas.whole_beam & np.isfinite(shapes.sat_lon_deg)[areas.beam]).tolist():
+        from examiner.radio.footprints import footprint
+        from examiner.radio.regions import visible_earth
+
+        beam = areas.beam[area]
+        regions[area] = footprint(beams, beam, level_db) if has_footprint[beam] else visible_earth()
+        by_footprint[area] = True
+        if regions[area].is_empty or not has_footprint[beam]:
+            regions[area], everywhere[area] = visible_earth(), True
+    return regions, joined(
+        Notes.on(by_footprint & ~everywhere, f"no service area: the beam's {level_db:g} dB footprint"),
+        Notes.on(everywhere, "no service area: the visible Earth", Effect.CAUTIOUS),
+    )
+
+
+def _sites(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats, point: Ints) -> Records:
+    position = site_km(lon_deg, lat_deg)
+    sites = np.zeros(len(beam), SITE)
+    sites["x_km"], sites["y_km"], sites["z_km"] = position.T
+    sites["lon_deg"], sites["lat_deg"], sites["point"] = lon_deg, lat_deg, point
+    sites["own_gain_dbi"] = co_polar_dbi(beams, beam, position)
+    sites["own_distance_km"] = distance_km(position, satellite_km(beams.records["sat_lon_deg"])[beam])
+    return sites
+
+
+def _beyond_contours(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> Ints:
+    """The places that are clear of the last contour, with a gain above the floor."""
+    rows = np.flatnonzero(beams.records["end_ring"][beam])
+    for east_deg, north_deg in _ON_CONTOUR_DEG * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]):
+        position = site_km(lon_deg[rows] + east_deg, lat_deg[rows] + north_deg)
+        rows = rows[is_beyond_contours(beams, beam[rows], position)]
+    gain_dbi = co_polar_dbi(beams, beam[rows], site_km(lon_deg[rows], lat_deg[rows]))
+    return np.asarray(rows[gain_dbi > beams.records["floor_dbi"][beam[rows]]])
+
+
+def _corners(beams: BeamSet, area_beam: Ints, area_edges: Ints, edges: Floats) -> tuple[Ints, Floats, Floats]:
+    """The area, longitude and latitude of each corner of the regions whose beams have contours."""
+    counts = np.where(beams.records["end_ring"][area_beam] > 0, area_edges[:, 1] - area_edges[:, 0], 0)
+    area = np.repeat(np.arange(len(counts)), counts)
+    edge = np.arange(len(area)) + (area_edges[:, 1] - np.cumsum(counts))[area]
+    return area, edges[edge, 0] + beams.records["sat_lon_deg"][area_beam[area]], edges[edge, 1]
+
+
+def _beam_faults(db: Database, shapes: Shapes) -> Notes:
+    faults, unknown = [""] * len(db.beams), shapes.patterns.faults.texts
+    unusable = np.flatnonzero(~shapes.usable).tolist()
+    for beam, row in zip(unusable, db.beams.take(unusable).to_dict("records"), strict=True):
+        column, reason = shapes.refused.get(beam, ("pattern", unknown[beam]))
+        found_here = f"{place(row)}, {column}: {reason}" if reason else "the network has no longitude."
+        faults[beam] = row["fault"] or found_here
+    return cited_each(faults)

@@ -1,0 +1,177 @@
+"""Where each earth station may stand. Every run calls this, so it is quick and uses no compiled code.
+
+A station with coordinates is at those. A typical one is at each point of its group's area and anywhere
+within the area's outline; with no area, anywhere in the beam's footprint or, for a beam with no shape, on the
+visible Earth. A service area is a beam with one such set of sites.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from examiner.network.antennas import beam_problems
+from examiner.network.beam_shapes import Shapes, beam_shapes
+from examiner.radio.arrays import Bools, Floats, Ints, offsets
+from examiner.radio.geometry import is_visible, satellite_km, site_km
+from examiner.register.database import Database, Problem, place
+from examiner.rules.book import Rulebook
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+
+@dataclass(frozen=True)
+class ServiceAreas:
+    """In order of beam, with those that have no visible site."""
+
+    station_area: Ints
+    beam: Ints
+    filed_area: Ints  # a row of `db.areas`; -1 for none, and for a station with coordinates
+    whole_beam: Bools  # neither an area nor coordinates
+    # The separate sites, in order of area.
+    site_area: Ints
+    lon_deg: Floats
+    lat_deg: Floats
+    point: Ints  # a row of `db.points`, or -1
+    visible: Bools
+    # Where the filed area has an outline: its visible part, as in `radio.regions`, and if that is all.
+    regions: dict[int, tuple["BaseGeometry", bool]]
+
+    def has_sites(self) -> Bools:
+        found = self.whole_beam | (np.bincount(self.site_area[self.visible], minlength=len(self.beam)) > 0)
+        found[[area for area, (region, _) in self.regions.items() if not region.is_empty]] = True
+        return np.asarray(found)
+
+
+def find_service_areas(db: Database, sat_lon_deg: Floats) -> ServiceAreas:
+    """`sat_lon_deg` is that of each beam."""
+    group_beam, group_area = (db.groups[name].to_numpy() for name in ("beam_index", "area_index"))
+    group = db.stations["group_index"].to_numpy()
+    lon_deg, lat_deg = (db.stations[name].to_numpy() for name in ("lon_deg", "lat_deg"))
+    fixed = np.flatnonzero(~(np.isnan(lon_deg) & np.isnan(lat_deg)))
+    places, station_place = np.unique(
+        np.nan_to_num(lon_deg[fixed] + 1j * lat_deg[fixed]), return_inverse=True
+    )
+    # One number for each choice of sites: none, then the areas, then the coordinates.
+    first_place = len(db.areas) + 1
+    choices = first_place + len(places)
+    key = (group_beam.astype(np.int64) * choices + group_area + 1)[group]
+    key[fixed] = group_beam[group[fixed]].astype(np.int64) * choices + first_place + station_place
+    station_area, keys = pd.factorize(key, sort=True)
+    beam, choice = np.divmod(keys, choices)
+    filed_area = np.where(choice < first_place, choice - 1, -1)
+
+    first_point = np.append(offsets(db.points["area_index"].to_numpy(), len(db.areas)), 0)
+    counts = np.where(filed_area < 0, choice > 0, first_point[filed_area + 1] - first_point[filed_area])
+    site_area = np.repeat(np.arange(len(beam)), counts)
+    rank = np.arange(len(site_area)) - (np.cumsum(counts) - counts)[site_area]
+    point = np.where(filed_area[site_area] < 0, -1, first_point[filed_area[site_area]] + rank)
+    known = np.concatenate([db.points["lon_deg"].to_numpy() + 1j * db.points["lat_deg"].to_numpy(), places])
+    sites = known[np.where(point < 0, len(db.points) + choice[site_area] - first_place, point)]
+    visible = is_visible(site_km(sites.real, sites.imag), satellite_km(sat_lon_deg)[beam[site_area]])
+    regions = _regions(db, filed_area, sat_lon_deg[beam])
+    return ServiceAreas(
+        station_area,
+        beam,
+        filed_area,
+        choice == 0,
+        site_area,
+        sites.real,
+        sites.imag,
+        point,
+        visible,
+        regions,
+    )
+
+
+def _regions(db: Database, filed_area: Ints, sat_lon_deg: Floats) -> dict[int, tuple["BaseGeometry", bool]]:
+    if not db.outlines:
+        return {}
+    from examiner.radio.regions import visible_part
+
+    areas = np.flatnonzero(np.isin(filed_area, list(db.outlines)) & np.isfinite(sat_lon_deg)).tolist()
+    cases = list(zip(filed_area[areas].tolist(), sat_lon_deg[areas].tolist(), strict=True))
+    parts = {case: visible_part(db.outlines[case[0]], case[1]) for case in set(cases)}
+    return {area: parts[case] for area, case in zip(areas, cases, strict=True)}
+
+
+def site_problems(db: Database, rules: Rulebook) -> list[Problem]:
+    """Beams that cannot be built, sites that cannot see their satellite, and groups left with none."""
+    shapes = beam_shapes(db, rules)
+    areas = find_service_areas(db, shapes.sat_lon_deg)
+    problems = beam_problems(db, rules)
+    for beam, (column, reason) in sorted(shapes.refused.items()):
+        row = db.beams.iloc[beam]
+        problems.append(_problem("error", "beams", row, column, row["network"], reason))
+    return problems + _hidden_points(db, shapes, areas) + _stranded(db, shapes, areas)
+
+
+def _hidden_points(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Problem]:
+    """One warning for each point and network, and a note for each outline that passes the horizon."""
+    network_of_area = db.beams["network_index"].to_numpy()[areas.beam]
+    placed = np.isfinite(shapes.sat_lon_deg)[areas.beam]
+    hidden = ~areas.visible & (areas.point >= 0) & placed[areas.site_area]
+    cases = np.unique(np.stack([network_of_area[areas.site_area[hidden]], areas.point[hidden]]), axis=1)
+    names, longitudes_deg = db.networks["network"].to_numpy(), db.networks["longitude_deg"].to_numpy()
+    problems = []
+    for network, row in zip(cases[0], db.points.take(cases[1]).to_dict("records"), strict=True):
+        if not row["fault"]:
+            reason = _cannot_see(row, names[network], longitudes_deg[network])
+            problems.append(_problem("warning", "points", row, "lon_deg", names[network], reason))
+    cut = {
+        (network_of_area[area], areas.filed_area[area])
+        for area, (region, whole) in areas.regions.items()
+        if not whole and not region.is_empty
+    }
+    rows = db.areas.take([filed_area for _, filed_area in sorted(cut)]).to_dict("records")
+    for (network, _), row in zip(sorted(cut), rows, strict=True):
+        reason = f'part of "{row["area"]}" is beyond the horizon of {names[network]}, and is left out.'
+        problems.append(_problem("note", "groups", row, "area", names[network], reason))
+    return problems
+
+
+def _stranded(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Problem]:
+    """A warning for each station whose coordinates are hidden, and an error for each group with no site."""
+    group = db.stations["group_index"].to_numpy()
+    sat_lon_deg = shapes.sat_lon_deg[areas.beam][areas.station_area]
+    area_is_sound = np.append((db.areas["fault"] == "").to_numpy(), True)[areas.filed_area][
+        areas.station_area
+    ]
+    sound = (db.stations["fault"] == "").to_numpy() & np.isfinite(sat_lon_deg) & area_is_sound
+    lost = sound & ~areas.has_sites()[areas.station_area]
+    if not lost.any():
+        return []
+    networks, problems = db.groups["network"].to_numpy(), []
+    fixed = np.flatnonzero(lost & (areas.filed_area[areas.station_area] < 0))
+    for station, row in zip(fixed, db.stations.take(fixed).to_dict("records"), strict=True):
+        reason = _cannot_see(row, networks[group[station]], sat_lon_deg[station])
+        problems.append(_problem("warning", "stations", row, "lon_deg", networks[group[station]], reason))
+    for row in db.groups.take(np.setdiff1d(group[lost], group[~lost])).to_dict("records"):
+        reason = (
+            f'no site of group "{row["group_id"]}" can see its satellite, so it is not examined; '
+            "check the longitudes of the network and of its sites."
+        )
+        problems.append(_problem("error", "groups", row, "area", row["network"], reason))
+    return problems
+
+
+def _cannot_see(row: Any, network: str, sat_lon_deg: float) -> str:
+    return (
+        f"the site at {row['lon_deg']:g}°, {row['lat_deg']:g}° cannot see {network} at {sat_lon_deg:g}°, "
+        "being beyond its horizon, and is left out; check both longitudes and their signs."
+    )
+
+
+def _problem(
+    severity: Literal["error", "warning", "note"],
+    table: str,
+    row: Any,
+    column: str,
+    network: str,
+    reason: str,
+) -> Problem:
+    value = "" if pd.isna(row[column]) else str(row[column])
+    message = f"{place(row)}, {column}: {reason}"
+    return Problem(severity, row["source"], table, int(row["row"]), column, value, network, message)

@@ -1,0 +1,59 @@
+"""Who filed each network, and when. Matrices are [own, other], over the rows of `Database.networks`.
+
+A label that is missing, at fault or in doubt shows nothing: the pair counts.
+"""
+
+import numpy as np
+import pandas as pd
+
+from examiner.radio.arrays import Bools, Ints
+from examiner.radio.geometry import separation_deg
+from examiner.register.database import Database
+
+_SAME_POSITION_DEG = 0.5
+
+
+def is_trusted(table: pd.DataFrame, column: str) -> Bools:
+    """The rows whose cell in this column is neither at fault nor in doubt."""
+    marked = (table[name].astype("category").cat for name in ("fault_columns", "doubt_columns"))
+    trusted = [
+        np.array([not {column, "*"} & set(names.split(",")) for names in each.categories], bool)[each.codes]
+        for each in marked
+    ]
+    return np.asarray(trusted[0] & trusted[1])
+
+
+def labels(db: Database, column: str) -> Ints:
+    """A number that networks with the same text share, or -1."""
+    texts = db.networks[column].str.upper() if column == "administration" else db.networks[column]
+    return pd.factorize(texts.where((texts != "") & is_trusted(db.networks, column)), sort=True)[0]
+
+
+def same_party(db: Database) -> Bools:
+    return _alike(labels(db, "administration"))
+
+
+def is_later(db: Database) -> Bools:
+    """Whether the other is known to have been received after the own one."""
+    received = db.networks["received"].where(is_trusted(db.networks, "received")).to_numpy()
+    return np.asarray(received > received[:, None])
+
+
+def are_versions(db: Database) -> Bools:
+    """Versions of one party's satellite, each network's own self included.
+
+    The name of the satellite may be a slip, so it needs a witness: the same party or, where a party is not
+    given, the same position.
+    """
+    party, lon_deg = labels(db, "administration"), db.networks["longitude_deg"].to_numpy()
+    versions = _alike(labels(db, "satellite"))
+    own, other = np.nonzero(versions)
+    together = separation_deg(lon_deg[own], lon_deg[other]) <= _SAME_POSITION_DEG
+    versions[own, other] = np.where(
+        (party[own] < 0) | (party[other] < 0), together, party[own] == party[other]
+    )
+    return np.asarray(versions | np.eye(len(party), dtype=bool))
+
+
+def _alike(label: Ints) -> Bools:
+    return np.asarray((label[:, None] == label) & (label >= 0))

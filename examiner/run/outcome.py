@@ -1,0 +1,33 @@
+"""What a finished run comes to."""
+
+from dataclasses import dataclass
+
+from examiner.examinations.context import Context
+from examiner.examinations.workload import Workload
+from examiner.store.results import StoredResults
+
+
+@dataclass(frozen=True)
+class Outcome:
+    workload: Workload
+    results: StoredResults
+    written: list[str]
+    unchanged: list[str]  # reports that were left as they stood
+    warnings: list[str]
+
+    @property
+    def context(self) -> Context:
+        return self.workload.context
+
+    def has_unfavourable(self) -> bool:
+        tally = self.results.tally
+        decisive = tally["table"].isin([spec.name for spec in self.workload.tables() if spec.decisive])
+        return bool(tally["unfavourable"][decisive].any())
+
+    def is_incomplete(self) -> bool:
+        """Whether a fault left something unexamined that was asked for."""
+        problems = self.results.problems
+        at_fault = set(problems["network"][problems["severity"] == "error"])
+        if self.context.only:
+            at_fault -= set(self.context.db.networks["network"]) - self.workload.participants() - {""}
+        return bool(at_fault or self.results.tally["not_examined"].any())

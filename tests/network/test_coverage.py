@@ -1,0 +1,130 @@
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from pytest import approx
+
+import examiner
+from examiner.atlas.shapes import enclosed
+from examiner.ingest.gxt.drawings import Label, ServiceArea
+from examiner.ingest.gxt.writer import area_text, diagram_text
+from examiner.network.coverage import build_coverage
+from examiner.network.map_lines import area_lines, beam_lines
+from examiner.network.sites import site_problems
+from examiner.register.database import Contour, Diagram
+from examiner.rules.book import load_rulebook
+from tests.builders import database, filing, network
+from tests.support import ROOT
+
+RULES = load_rulebook()
+NO_ELLIPSE = dict.fromkeys(("aim_lon_deg", "aim_lat_deg", "major_deg", "minor_deg", "orientation_deg"))
+NO_AREA = {"area": None}
+SQUARE = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)])
+
+
+def sites_of(coverage, station=0):
+    area = coverage.station_area[station]
+    return coverage.sites[slice(*coverage.area_first_site[area : area + 2])]
+
+
+def drawn_network(folder, half_side_deg, name="A", lon_deg=10.0):
+    """Square contours, the last of them 5° from the middle, and a square area."""
+    label, middle = Label("", name, lon_deg, "KU", "down", "1"), np.array([lon_deg, 40.0])
+    contours = tuple(Contour(level, *(middle + half * SQUARE).T, True) for level, half in ((-2, 2), (-6, 5)))
+    beam, area = folder / f"{name}.gxt", folder / f"{name}-area.gxt"
+    beam.write_text(diagram_text(Diagram(lon_deg, ((*middle, 0.0),), contours), label), "utf-8")
+    area.write_text(
+        area_text(ServiceArea((), enclosed(*(middle + half_side_deg * SQUARE).T)), label), "utf-8"
+    )
+    return network(name, lon_deg, beams=NO_ELLIPSE | {"contours": str(beam)}, groups={"area": str(area)})
+
+
+def test_coordinates_come_before_the_areas_points():
+    db = database(network("A", stations={"lon_deg": 12.0, "lat_deg": 41.0}), network("B"))
+    coverage = build_coverage(db, RULES)
+    assert sites_of(coverage, 0)[["lon_deg", "lat_deg", "point"]].tolist() == [(12, 41, -1)]
+    assert sites_of(coverage, 1)[["lon_deg", "lat_deg", "point"]].tolist() == [(10, 40.5, 1)]
+    assert not coverage.area_continuous.any()
+
+
+def test_with_no_area_a_station_is_anywhere_in_the_footprint():
+    coverage = build_coverage(database(network(groups=NO_AREA)), RULES)
+    assert list(coverage.area_assumptions.texts) == ["no service area: the beam's -3 dB footprint"]
+    assert sites_of(coverage)["own_gain_dbi"].min() == approx(35 - 3, abs=0.005)
+    assert not coverage.area_flattered.any()
+
+
+@pytest.mark.parametrize(
+    ("beam", "assumed"),
+    [
+        ({"pattern": None}, True),
+        (NO_ELLIPSE, True),
+        ({"steerable": True}, True),
+        ({"pattern": "ND-SPACE"}, False),
+    ],
+)
+def test_a_beam_with_no_shape_serves_the_visible_earth(beam, assumed):
+    coverage = build_coverage(database(network(beams=beam, groups=NO_AREA)), RULES)
+    assert list(coverage.area_assumptions.texts) == ["no service area: the visible Earth"]
+    assert (sites_of(coverage)["own_gain_dbi"] == 35).all()
+    assert sites_of(coverage)["own_distance_km"].max() == approx(np.sqrt(42164**2 - 6378.137**2), abs=1)
+    assert ("peak gain everywhere" in coverage.beam_assumptions.texts[0], coverage.area_flattered[0]) == (
+        assumed,
+        assumed,
+    )
+
+
+@pytest.mark.parametrize(("half_side_deg", "finding"), [(4.0, "favourable"), (7.0, "inconclusive")])
+def test_a_pass_beyond_the_last_contour_is_inconclusive(tmp_path, half_side_deg, finding):
+    ci = examiner.examine(filing(drawn_network(tmp_path, half_side_deg), network("B", 40.0)))["ci"]
+    row = ci.set_index("wanted_network").loc["A"]
+    assert row["margin_db"] > 0
+    assert (row["finding"], "beyond the contours" in row["assumptions"]) == (finding, half_side_deg > 5)
+
+
+def test_a_hidden_point_is_dropped_with_a_warning():
+    tables = network()
+    tables["points"].append(tables["points"][0] | {"lon_deg": -120.0, "point": "P2"})
+    (problem,) = site_problems(database(tables), RULES)
+    assert (problem.severity, problem.table, problem.row, problem.network) == ("warning", "points", 3, "A")
+    assert len(sites_of(build_coverage(database(tables), RULES))) == 1
+
+
+@pytest.mark.parametrize("table", ["points", "stations"])
+def test_a_group_with_no_visible_site_is_an_error(table):
+    db = database(network(**{table: {"lon_deg": -120.0, "lat_deg": 0.0}}))
+    assert [(each.severity, each.table) for each in site_problems(db, RULES)] == [
+        ("warning", table),
+        ("error", "groups"),
+    ]
+    assert build_coverage(db, RULES).station_area.tolist() == [-1]
+
+
+def test_an_outline_is_cut_at_the_horizon_and_joined_across_the_antimeridian():
+    outline = shapely.box(170, 0, 180, 10) | shapely.box(-180, 0, -60, 10)
+    db = replace(database(network("A", 175.0)), outlines={0: outline})
+    assert [problem.severity for problem in site_problems(db, RULES)] == ["note"]
+    (ring,) = area_lines(build_coverage(db, RULES), 0)
+    assert (ring[:, 0].min(), ring[:, 0].max()) == (approx(170), approx(175 + 81.2995, abs=1e-3))
+
+
+def test_a_beam_aimed_beyond_the_horizon_is_refused():
+    db = database(network(beams={"aim_lon_deg": -120.0}))
+    assert any(each.severity == "error" for each in (*db.problems, *site_problems(db, RULES)))
+    assert "aim_lon_deg" in build_coverage(db, RULES).beam_faults.texts[0]
+
+
+def test_a_network_is_covered_alike_in_a_subset_and_after_pickling(tmp_path):
+    db = database(drawn_network(tmp_path, 3.0), drawn_network(tmp_path, 4.0, "B", 20.0))
+    whole = pickle.loads(pickle.dumps(build_coverage(db, RULES)))
+    assert sites_of(whole, 1).tolist() == sites_of(build_coverage(db.subset(["B"]), RULES)).tolist()
+    assert [level_db for level_db, _ in beam_lines(db, whole, 1)] == [-2, -6]
+
+
+def test_checking_sites_needs_no_compiled_code():
+    code = "import sys, examiner.network.sites; sys.exit('numba' in sys.modules or 'shapely' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+import shapely
+
+from examiner.errors import ExaminerError
+from examiner.network.worst_site import jobs
+from examiner.network.worst_site.weakest import weakest_sites
+from examiner.radio import geometry
+from tests.reference.dense_grids import Case
+
+PROMISED_DB = 0.1
+
+
+def test_no_place_on_a_dense_grid_lowers_a_margin_by_a_tenth_of_a_decibel():
+    shortfalls_db = [Case(seed).shortfall_db(steps=100, zooms=2) for seed in (*range(100), 1202, 1716)]
+    assert np.isfinite(shortfalls_db).sum() > 70
+    assert np.nanmax(shortfalls_db) < PROMISED_DB
+
+
+def test_the_sites_found_lie_in_the_region_and_see_both_satellites():
+    for case in map(Case, range(100, 160)):
+        places = case.search()
+        assert shapely.dwithin(case.region, shapely.points(places), 1e-6).all()
+        assert len(case.levels(places)[0]) == len(places)
+
+
+def test_the_weakest_site_is_as_weak_as_any_on_a_dense_grid():
+    for case in map(Case, range(160, 200)):
+        case.sat_lon_deg[1] = case.sat_lon_deg[0]  # so that no far horizon hides a place
+        _, sites = weakest_sites(case.beams, case.edges, np.array([0]), np.array([[0, len(case.edges)]]))
+        places = np.column_stack(
+            [geometry.wrap_deg(sites["lon_deg"] - case.sat_lon_deg[0]), sites["lat_deg"]]
+        )
+        grid = case.grid(*np.reshape(case.region.bounds, (2, 2)), 100)
+        assert case.levels(places)[0].min() < case.levels(grid)[0].min() + 0.02
+
+
+def test_a_region_beyond_all_bounds_is_refused(monkeypatch):
+    monkeypatch.setattr(jobs, "_CAPACITIES", jobs._CAPACITIES[:1])
+    case = Case(0)
+    case.edges = np.tile(case.edges, (600_001 // len(case.edges) | 1, 1))
+    case.beams.records["sat_lon_deg"][1] = case.sat_lon_deg[0]
+    with pytest.raises(ExaminerError, match="simplify the outline"):
+        case.search()
