@@ -27,6 +27,17 @@ class Plan(Rule):
         return self
 
 
+class PlanBands(Rule):
+    down_mhz: tuple[tuple[float, float], ...]
+    up_mhz: tuple[tuple[float, float], ...]
+
+    @model_validator(mode="after")
+    def _are_ordered(self) -> Self:
+        if any(low >= high for low, high in self.down_mhz + self.up_mhz):
+            raise ValueError("give each band as [lower edge, upper edge]")
+        return self
+
+
 class PfdSegment(Strict):
     until_deg: float | None = None
     level_db: float
@@ -89,6 +100,7 @@ class AffectedListing(Rule):
 
 class PlanRules(Section):
     plan: dict[PlanName, Plan]
+    plan_bands: dict[PlanName, PlanBands] = Field(default_factory=dict)
     plan_pfd: dict[PlanName, PfdMask]
     feeder_link: FeederLink
     offset_weighting: OffsetWeighting
