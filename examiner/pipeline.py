@@ -9,7 +9,6 @@ from examiner.examinations.workload import workload_of
 from examiner.ingest.load import load_database
 from examiner.rules.book import load_rulebook
 from examiner.run.collect import Call, collect
-from examiner.run.head_start import head_start
 from examiner.run.outcome import Outcome
 from examiner.run.output import Output
 from examiner.run.settings import Settings
@@ -29,14 +28,14 @@ def run(
     call, settings = Call(datetime.now(UTC), sources, rules_dir), settings or Settings()
     rules = load_rulebook(rules_dir)
     with open_store(out, sources) as store:
-        with head_start(store.cache, sources, settings) as stored:
-            context = Context(load_database(sources, rules), rules, options or Options())
+        context = Context(load_database(sources, rules), rules, options or Options())
         workload = workload_of(context)
         output = Output(store, settings)
         output.check(workload)
 
         with open_runner(settings.jobs, settings.scheduler) as runner:
-            update = Updater(store.cache, runner, settings, progress).update(workload, stored())
+            stored = {} if settings.full else store.cache.records()
+            update = Updater(store.cache, runner, settings, progress).update(workload, stored)
         collected = collect(store, workload, update, settings, call)
 
         output.stage_reports(context, collected, progress)

@@ -3,17 +3,17 @@
 import contextlib
 import hashlib
 import os
+import pickletools
 import re
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -63,7 +63,39 @@ def _cache_dir(module: str) -> str:
         modules += [each for each in dict.fromkeys(_imports(name)) if each not in modules]
     digest = hashlib.sha256(b"".join(map(_source, modules))).hexdigest()
     root = _cache_root()
-    return str(root / f"jit-{digest[:12]}") if root else ""
+    if not root:
+        return ""
+    folder = root / f"jit-{digest[:12]}"
+    with contextlib.suppress(OSError):
+        _discard_damaged(folder)
+    return str(folder)
+
+
+def _discard_damaged(folder: Path) -> None:
+    """Numba compiles again where a cached file is missing, but fails where one is cut short."""
+    record = folder / "found-whole"
+    found_whole = set(record.read_bytes().splitlines()) if record.is_file() else set()
+    whole = set()
+    for path in folder.glob("*/*.nb[ic]"):
+        status = path.stat()
+        stamp = os.fsencode(f"{path.name} {status.st_size} {status.st_mtime_ns}")
+        if stamp in found_whole or _is_whole(path):
+            whole.add(stamp)
+        else:
+            path.unlink(missing_ok=True)
+    if whole != found_whole:
+        record.write_bytes(b"\n".join(whole))
+
+
+def _is_whole(path: Path) -> bool:
+    """An index is two pickles, and a file of code is one. They are read to their ends, but not loaded."""
+    with path.open("rb") as file:
+        try:
+            for _ in range(2 if path.suffix == ".nbi" else 1):
+                list(pickletools.genops(file))
+        except (ValueError, MemoryError):
+            return False
+    return True
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -77,25 +109,9 @@ def _compile(function: Function, **options: Any) -> Function:
             numba.config.CACHE_DIR = previous
 
 
-def _load_compiled(stored: Any, signature: Any, context: Any) -> Any:
-    """Numba's own loader first sets up its whole compiler, for half a second; cached code needs none of it.
-
-    This leans on Numba's internals, which is why pyproject.toml holds it to one minor version.
-    """
-    rtsys.initialize(context)
-    try:
-        return stored._load_overload(signature, context)
-    except Exception:  # a damaged cache is emptied, and the function compiled again
-        stored.flush()
-        return None
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and may allocate arrays."""
-    compiled: Any = _compile(function)
-    if _cache_root():
-        compiled._cache.load_overload = partial(_load_compiled, compiled._cache)
-    return cast(Function, compiled)
+    return _compile(function)
 
 
 def inner(function: Function) -> Function:
@@ -107,12 +123,11 @@ def inner(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """As `inner`, but not copied into each caller: for a large function, whose copies compile slowly."""
-    compiled: Any = _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    # Numba would compile it once more for each constant that it is called with.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda args, named: template(tuple(map(numba.types.unliteral, args)), named)
-    return cast(Function, compiled)
+    """As `inner`, but not copied into each caller: for a large function, whose copies compile slowly.
+
+    Numba compiles it once more for each whole number or truth value that a caller gives as a constant.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @inner

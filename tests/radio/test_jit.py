@@ -23,14 +23,21 @@ def test_the_cache_follows_every_source_that_a_kernel_may_inline(monkeypatch):
     assert folder_after_editing("examiner.report.summary") == unedited
 
 
-def test_a_damaged_cache_is_compiled_again(tmp_path):
-    def compiled_in_a_new_process():
-        script = "from examiner.radio.jit import kernel, lesser; print(kernel(lesser.py_func)(2.0, 3.0))"
+def test_a_damaged_cache_is_compiled_again_and_a_whole_one_is_used(tmp_path):
+    def in_a_new_process():
+        script = (
+            "from examiner.radio.jit import kernel, lesser; least = kernel(lesser.py_func);"
+            "print(least(2.0, 3.0), 'loaded' if least.stats.cache_hits else 'compiled')"
+        )
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment, text=True)
 
-    assert compiled_in_a_new_process() == "2.0\n"
-    files = list(tmp_path.rglob("*.nb[ic]"))
-    for path in files:
-        path.write_bytes(path.read_bytes()[:40])
-    assert files and compiled_in_a_new_process() == "2.0\n"
+    assert in_a_new_process() == "2.0 compiled\n"
+    assert in_a_new_process() == "2.0 loaded\n"
+    (index,), (code,) = tmp_path.rglob("*.nbi"), tmp_path.rglob("*.nbc")
+    whole = {index: index.read_bytes(), code: code.read_bytes()}
+    for path, content in whole.items():
+        for damaged in (bytes(len(content)), content[:-1], *(content[:size] for size in range(41))):
+            path.write_bytes(damaged)
+            assert not jit._is_whole(path)
+        assert in_a_new_process() == "2.0 compiled\n"
