@@ -105,7 +105,7 @@ def distribution_svg(result: "Aggregate", threshold_dbw: float | None) -> bytes:
     from scipy.special import ndtr
 
     from examiner.report import plots
-    from examiner.report.views import Figure
+    from examiner.report.dossier import Figure
 
     percent = 100 * ndtr(np.linspace(-3.72, 3.1, 400))
     title = f"{result.emitters:,} emitters; mean {result.mean_dbw:.2f} dBW".replace("-", "−")

@@ -19,13 +19,13 @@ from examiner.examinations.context import Context
 from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
 from examiner.findings.results import Results
 from examiner.report import file_names
+from examiner.report.dossier import shortened
+from examiner.report.finished_run import FinishedRun
 from examiner.report.index import index_report
 from examiner.report.network import network_report
 from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
-from examiner.report.run import Run
 from examiner.report.style import Identity, Style, content_digest
 from examiner.report.summary import summary_report
-from examiner.report.views import shortened
 from examiner.report.worker import Worker
 
 MOST_PAGES = 30
@@ -44,7 +44,7 @@ class Rendered(NamedTuple):
 class Document(NamedTuple):
     name: str  # within the folder of results
     template: str
-    view: Callable[[], Any]
+    dossier: Callable[[], Any]
     inputs: str  # a cheap digest that changes whenever the content may have
 
 
@@ -81,7 +81,7 @@ def render(
     progress: Callable[[int, int], None] | None = None,
 ) -> Rendered:
     """Writes the reports into `out`. `before` is the `files` of the last run there."""
-    run, style = Run(context, results), Style(templates, logo)
+    run, style = FinishedRun(context, results), Style(templates, logo)
     identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
     batch = _Batch(out, style, identity, before or {}, remarks=run.warnings)
     inputs = _whole_run_digest(run, style)
@@ -96,7 +96,7 @@ def render(
     return batch.outcome()
 
 
-def _chosen(run: Run, choices: Collection[str]) -> list[str]:
+def _chosen(run: FinishedRun, choices: Collection[str]) -> list[str]:
     """With `--only`, the findings of the other networks are partial, so only their names select them."""
     only = run.context.only
 
@@ -108,13 +108,13 @@ def _chosen(run: Run, choices: Collection[str]) -> list[str]:
     return list(filter(is_chosen, run.conclusions))
 
 
-def _network_documents(run: Run, names: list[str], style: Style) -> Iterator[Document]:
+def _network_documents(run: FinishedRun, names: list[str], style: Style) -> Iterator[Document]:
     for name in names:
         inputs = content_digest(style.digest, run.digests[name], run.problems_of(name).to_numpy())
         yield Document(run.files[name], "network.html", partial(network_report, run, name), inputs)
 
 
-def _whole_run_digest(run: Run, style: Style) -> str:
+def _whole_run_digest(run: FinishedRun, style: Style) -> str:
     results, db = run.results, run.context.db
     changes = None if results.changes is None else pd.util.hash_pandas_object(results.changes).to_numpy()
     problems = run.problems.to_numpy(), db.out_of_scope
@@ -133,7 +133,7 @@ class _Batch:
     remarks: list[str] = field(default_factory=list)
 
     def print_all(self, documents: list[Document], jobs: int, progress: Callable[[int, int], None]) -> None:
-        """View models are made here, a few ahead of the workers, which lay them out."""
+        """Dossiers are made here, a few ahead of the workers, which lay them out."""
         stale = [document for document in documents if not self._keep_if_current(document)]
         count = min(jobs, len(stale)) if len(stale) > 2 else 1
         pending: deque[Future[None]] = deque()
@@ -156,8 +156,8 @@ class _Batch:
     def write_page(self, document: Document) -> None:
         with self._guarded(document.name):
             if not self._keep_if_current(document) and (change := self._change(document)):
-                view, content = change
-                html = self.style.page(document.template, view, self.identity).html
+                dossier, content = change
+                html = self.style.page(document.template, dossier, self.identity).html
                 self._write(document, html.encode(), content)
 
     def outcome(self) -> Rendered:
@@ -182,24 +182,28 @@ class _Batch:
         return document.name in self.digests
 
     def _change(self, document: Document) -> tuple[Any, str] | None:
-        """The view model and the digest of its page, unless that page is already there."""
+        """The dossier and the digest of its page, unless that page is already there."""
         name = document.name
         if name not in self.before and (self.out / name).exists():
             raise ExaminerError("a file that examiner did not write is in the way; move it")
         if name not in self.before and name != file_names.INDEX and NO_PANGO in list(self.failures.values()):
             raise ExaminerError(NO_PANGO)
-        view = document.view()
-        content = content_digest(self.style.page(document.template, view, Identity()).html, self.style.digest)
+        dossier = document.dossier()
+        content = content_digest(
+            self.style.page(document.template, dossier, Identity()).html, self.style.digest
+        )
         if self._earlier(name)[1] == content:
             self.digests[name] = f"{document.inputs}:{content}"
             return None
-        return view, content
+        return dossier, content
 
-    def _print(self, document: Document, view: Any, content: str, printer: Callable[[Job], Printed]) -> None:
+    def _print(
+        self, document: Document, dossier: Any, content: str, printer: Callable[[Job], Printed]
+    ) -> None:
         with self._guarded(document.name):
             for rows in _ROWS_TO_TRY:
                 page = self.style.page(
-                    document.template, shortened(view, rows) if rows else view, self.identity
+                    document.template, shortened(dossier, rows) if rows else dossier, self.identity
                 )
                 most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
                 printed = printer(Job(page.html, page.figures, self.style.assets, most_pages))

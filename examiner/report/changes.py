@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from examiner.report.run import Run
+from examiner.report.dossier import Column, Table, table
+from examiner.report.finished_run import FinishedRun
 from examiner.report.sections import title_of_table
-from examiner.report.views import Column, Table, table
 
 _MOST_ROWS = {"turned unfavourable": 40, "no longer examined": 15, "cleared": 20, "moved": 15}
 _CAUSE = Column("cause", "Cause")
@@ -29,7 +29,7 @@ class Changes:
     by_effect: dict[str, Table]
 
 
-def changes_view(run: Run) -> Changes | None:
+def changes_since(run: FinishedRun) -> Changes | None:
     """None for a first run."""
     changes = run.results.changes
     if changes is None:
@@ -47,7 +47,7 @@ def changes_view(run: Run) -> Changes | None:
     return Changes(counts, _causes(changes), len(changes) < sum(counts.values()), by_effect)
 
 
-def cases(run: Run, changes: pd.DataFrame) -> list[str]:
+def cases(run: FinishedRun, changes: pd.DataFrame) -> list[str]:
     """Each change's table, and its keys other than the two networks."""
     described = []
     for row in changes.to_dict("records"):

@@ -12,7 +12,7 @@ from examiner.network.map_lines import area_lines, beam_lines
 from examiner.radio.arrays import Floats
 from examiner.register.database import Database
 from examiner.report import charts
-from examiner.report.views import Figure
+from examiner.report.dossier import Figure
 from examiner.report.wording import latitude, longitude
 
 _MOST_SITES = 300

@@ -1,4 +1,4 @@
-"""The view model of index.html: as much of a run as a browser holds with ease."""
+"""The dossier of index.html: as much of a run as a browser holds with ease."""
 
 import base64
 import json
@@ -16,12 +16,12 @@ from markupsafe import Markup
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.report.changes import cases
+from examiner.report.dossier import worst_first
+from examiner.report.finished_run import COUNTS, FinishedRun, totals
 from examiner.report.palette import COLOURS
-from examiner.report.run import COUNTS, Run, totals
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import budget_of
 from examiner.report.text import printable
-from examiner.report.views import worst_first
 
 MOST_PAIRS = 1_000_000  # of each table
 MOST_ROWS = 20_000  # of each table
@@ -38,7 +38,7 @@ class IndexReport:
     conclusions: dict[str, str]  # for a browser that runs no scripts
 
 
-def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
+def index_report(run: FinishedRun, pdfs: Iterable[str]) -> IndexReport:
     """`pdfs` are the reports that the page may link to."""
     present, tables = set(pdfs), set(run.results.tally["table"].unique())
     specs = sorted(
@@ -63,7 +63,7 @@ def index_report(run: Run, pdfs: Iterable[str]) -> IndexReport:
     return IndexReport(Markup(text), {name: run.finding_of(name) for name in run.conclusions})
 
 
-def _networks(run: Run, pdfs: set[str]) -> pd.DataFrame:
+def _networks(run: FinishedRun, pdfs: set[str]) -> pd.DataFrame:
     rows = pd.DataFrame(
         [
             (name, section_of(key).title, finding, reason, run.files[name] if run.files[name] in pdfs else "")
@@ -75,7 +75,7 @@ def _networks(run: Run, pdfs: set[str]) -> pd.DataFrame:
     return worst_first(rows.join(run.networks[["longitude_deg", "administration"]], on="network"), None)
 
 
-def _table(run: Run, spec: ResultTable, phrases: dict[str, int]) -> dict[str, Any]:
+def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict[str, Any]:
     tally = run.results.tally[run.results.tally["table"] == spec.name]
     pairs = totals(run.pairs[run.pairs["table"] == spec.name], ["wanted", "interfering"])
     worst_pairs = worst_first(pairs, "worst_margin_db").head(MOST_PAIRS)
@@ -103,7 +103,7 @@ def _table(run: Run, spec: ResultTable, phrases: dict[str, int]) -> dict[str, An
     }
 
 
-def _chosen_rows(run: Run, spec: ResultTable, share: int | None) -> pd.DataFrame:
+def _chosen_rows(run: FinishedRun, spec: ResultTable, share: int | None) -> pd.DataFrame:
     """All rows, or an equal share for each wanted network; the worst first."""
     pieces = [
         piece if share is None else _worst_share(piece, spec, share)
@@ -129,7 +129,7 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
     return piece.take(order[:share])
 
 
-def _budget(run: Run, table: str, row: Any, phrases: dict[str, int]) -> dict[str, Any]:
+def _budget(run: FinishedRun, table: str, row: Any, phrases: dict[str, int]) -> dict[str, Any]:
     budget = budget_of(run.context, table, row, run.warnings)
 
     def numbered(text: str) -> int:
@@ -152,7 +152,7 @@ def _budget(run: Run, table: str, row: Any, phrases: dict[str, int]) -> dict[str
     return {"title": printable(budget.title), "lines": lines, "total": total, "notes": notes}
 
 
-def _changes(run: Run) -> dict[str, Any] | None:
+def _changes(run: FinishedRun) -> dict[str, Any] | None:
     if run.results.changes is None:
         return None
     first = run.results.changes.head(MOST_NOTES)

@@ -1,4 +1,4 @@
-"""The view model of one network's or system's report."""
+"""The dossier of one network's or system's report."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,10 +8,17 @@ from typing import Any
 import pandas as pd
 
 from examiner.register.database import without_rows
-from examiner.report.run import COUNTS, WORST_MARGIN, Run, count_columns, problems_table, totals
+from examiner.report.dossier import Column, Figure, Table, also_named, table
+from examiner.report.finished_run import (
+    COUNTS,
+    WORST_MARGIN,
+    FinishedRun,
+    count_columns,
+    problems_table,
+    totals,
+)
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Figure, Table, table
 
 _DECIBELS = re.compile(r"\d+\.\d+(?= dB$)")
 
@@ -27,7 +34,8 @@ class Part:
     counts: Table
     picture: Figure | None
     template: str
-    view: Any
+    dossier: Any
+    view = also_named("dossier")
 
 
 @dataclass(frozen=True)
@@ -43,24 +51,24 @@ class NetworkReport:
     unverified: Table
 
 
-def network_report(run: Run, name: str) -> NetworkReport:
+def network_report(run: FinishedRun, name: str) -> NetworkReport:
     tally = run.tally_of(name)
     subjects, parts = [], []
     for key, finding, reason in run.conclusions[name]:
         examination, section = run.examinations[key], section_of(key)
         own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
         subjects.append(Subject(name, examination, run.context, run.results, own, run.warnings))
-        view = section.view(subjects[-1])
+        dossier = section.dossier(subjects[-1])
         parts.append(
             Part(
                 title=section.title,
                 finding=finding,
                 reason=reason,
-                highlights=getattr(view, "highlights", []),
-                counts=view.counts if hasattr(view, "counts") else _counts(own, name),
-                picture=getattr(view, "picture", None),
+                highlights=getattr(dossier, "highlights", []),
+                counts=dossier.counts if hasattr(dossier, "counts") else _counts(own, name),
+                picture=getattr(dossier, "picture", None),
                 template=section.template,
-                view=view,
+                dossier=dossier,
             )
         )
     rules = [rule for subject in subjects for rule in run.rules_used(subject.examination.name, name)]

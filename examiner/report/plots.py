@@ -21,8 +21,8 @@ from examiner import atlas
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import wrap_deg
 from examiner.report import wording
+from examiner.report.dossier import Figure
 from examiner.report.palette import COLOURS, INK, LAND, MARKERS, MUTED, RULE
-from examiner.report.views import Figure
 
 _MM_PER_INCH = 25.4
 _COAST = "#9aa5b1"

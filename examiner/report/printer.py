@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from examiner.report.dossier import Figure
 from examiner.report.lettering import lifted
-from examiner.report.views import Figure
 
 NO_PANGO = (
     "No PDF was written, because WeasyPrint could not load the Pango library. Install it with "

@@ -1,4 +1,4 @@
-"""The templates and the logo, and the page that they make of a view model."""
+"""The templates and the logo, and the page that they make of a dossier."""
 
 import base64
 import hashlib
@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from examiner.errors import ExaminerError
 from examiner.report import wording
-from examiner.report.views import Figure, finding_style, parts_of
+from examiner.report.dossier import Figure, finding_style, parts_of
 from examiner.resources import TEMPLATES_DIR
 from examiner.version import __version__
 
@@ -69,10 +69,10 @@ class Style:
         sources = [path for folder in folders for path in _templates_in(folder)] + code
         self.digest = content_digest(__version__, self.assets, [path.read_bytes() for path in sources])
 
-    def page(self, template: str, view: Any, identity: Identity) -> Page:
+    def page(self, template: str, dossier: Any, identity: Identity) -> Page:
         logo = self._logo_address(inline=template == "index.html")
-        html = self._jinja.get_template(template).render(report=view, run=identity, logo=logo)
-        return Page(html, {_address(part): part for part in parts_of(view) if isinstance(part, Figure)})
+        html = self._jinja.get_template(template).render(report=dossier, run=identity, logo=logo)
+        return Page(html, {_address(part): part for part in parts_of(dossier) if isinstance(part, Figure)})
 
     def _logo_address(self, *, inline: bool) -> Markup:
         for address, (kind, content) in self.assets.items():

@@ -1,4 +1,4 @@
-"""The view model of summary.pdf."""
+"""The dossier of summary.pdf."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,11 +6,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from examiner.report import charts
-from examiner.report.changes import Changes, changes_view
+from examiner.report.changes import Changes, changes_since
+from examiner.report.dossier import Cell, Column, Figure, Table, also_named, finding_style, table, worst_first
+from examiner.report.finished_run import (
+    FINDING,
+    WORST_MARGIN,
+    FinishedRun,
+    count_columns,
+    problems_table,
+    totals,
+)
 from examiner.report.palette import COLOURS
-from examiner.report.run import FINDING, WORST_MARGIN, Run, count_columns, problems_table, totals
 from examiner.report.sections import section_of, title_of_table
-from examiner.report.views import Cell, Column, Figure, Table, finding_style, table, worst_first
 from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
@@ -32,7 +39,7 @@ class SummaryReport:
     scope: list[str]
     changes: Changes | None
     counts: Table
-    has_screens: bool
+    has_triggers: bool
     conclusions: dict[str, Table]  # by the title of the examination
     arc: Figure | None
     matrix: Matrix | None
@@ -40,9 +47,10 @@ class SummaryReport:
     problems: Table
     out_of_scope: dict[str, int]
     unverified: Table
+    has_screens = also_named("has_triggers")
 
 
-def summary_report(run: Run) -> SummaryReport:
+def summary_report(run: FinishedRun) -> SummaryReport:
     concluded = Counter(map(run.finding_of, run.conclusions))
     counts = totals(run.results.tally, ["table"])
     counts = counts.assign(title=[title_of_table(key) for key in counts["table"]])
@@ -51,9 +59,9 @@ def summary_report(run: Run) -> SummaryReport:
     return SummaryReport(
         by_finding={finding: concluded[finding] for finding in COLOURS if concluded[finding]},
         scope=run.scope,
-        changes=changes_view(run),
+        changes=changes_since(run),
         counts=table(counts, "", Column("title", "Findings"), *count_columns(counts), WORST_MARGIN),
-        has_screens="coordination" in set(counts["table"]),
+        has_triggers="coordination" in set(counts["table"]),
         conclusions={section_of(key).title: _conclusions(run, key) for key in run.examinations},
         arc=_arc(run, ci),
         matrix=_matrix(run, ci),
@@ -64,7 +72,7 @@ def summary_report(run: Run) -> SummaryReport:
     )
 
 
-def _conclusions(run: Run, examination: str) -> Table:
+def _conclusions(run: FinishedRun, examination: str) -> Table:
     rows = pd.DataFrame(
         [
             (name, finding, reason)
@@ -92,7 +100,7 @@ def _worst_pairs(pairs: pd.DataFrame) -> Table:
     return table(first, "", *names, *count_columns(first), WORST_MARGIN, FINDING, total=len(rows))
 
 
-def _arc(run: Run, ci: pd.DataFrame) -> Figure | None:
+def _arc(run: FinishedRun, ci: pd.DataFrame) -> Figure | None:
     worst = totals(ci, ["wanted"]).join(run.networks[["longitude_deg"]], on="wanted")
     worst = worst_first(worst.dropna(subset=["longitude_deg", "worst_margin_db"]), "worst_margin_db")
     if worst.empty:
@@ -105,7 +113,7 @@ def _arc(run: Run, ci: pd.DataFrame) -> Figure | None:
     return Figure(charts.arc, (points, None), caption, height_mm=62)
 
 
-def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
+def _matrix(run: FinishedRun, ci: pd.DataFrame) -> Matrix | None:
     involved = {*ci["wanted"].unique(), *ci["interfering"].unique()}
     if not 0 < len(involved) <= _MOST_IN_MATRIX:
         return None
@@ -121,7 +129,7 @@ def _matrix(run: Run, ci: pd.DataFrame) -> Matrix | None:
     return Matrix(names, rows)
 
 
-def _unverified(run: Run) -> Table:
+def _unverified(run: FinishedRun) -> Table:
     """Asking each of many networks takes minutes, so then whole rule files stand for the rules used."""
     book, used = run.context.rules, []
     for key in run.examinations:

@@ -1,5 +1,7 @@
 import pytest
 
+from examiner.report import batch
+from examiner.report.printer import Printed
 from examiner.report.sections import gso
 from tests.report.filings import HOSTILE, examined, filings
 
@@ -19,3 +21,9 @@ def hostile(tmp_path_factory):
 def no_remedies(monkeypatch):
     """Their search takes longer than the rest of a report."""
     monkeypatch.setattr(gso, "_MOST_GROUPS_FOR_REMEDIES", 0)
+
+
+@pytest.fixture
+def unprinted(monkeypatch, no_remedies):
+    """Each PDF holds its HTML, which takes no layout."""
+    monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode(), 1))

@@ -12,8 +12,8 @@ from PIL import Image
 from pypdf import PdfReader
 
 from examiner.errors import ExaminerError
-from examiner.report import batch, check_style, file_names, render
-from examiner.report.printer import Job, Printed, missing_font, print_pdf
+from examiner.report import check_style, file_names, render
+from examiner.report.printer import Job, missing_font, print_pdf
 from examiner.report.worker import Worker
 from tests.report.filings import examined, filings, pages_of
 from tests.support import ROOT
@@ -23,12 +23,6 @@ PAGES = {"summary.pdf", "index.html"}
 
 def pdfs(*names):
     return {f"networks/{name}.pdf" for name in names}
-
-
-@pytest.fixture
-def unprinted(monkeypatch, no_remedies):
-    """Each PDF holds its HTML, which takes no layout."""
-    monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode(), 1))
 
 
 @pytest.fixture

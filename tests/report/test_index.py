@@ -89,7 +89,7 @@ def test_a_cell_of_the_matrix_leads_to_a_budget_that_adds_up(browser, hostile, t
     assert sum(terms) == pytest.approx(margin_db, abs=0.005 * len(terms))
     assert numbers(page.texts(".budget .total .n")) == pytest.approx([margin_db], abs=0.0051)
 
-    page.press("Coordination screens")
+    page.press("Coordination triggers")
     page.find("#list tbody tr").click()
     assert "ΔT/T" in page.find(".detail").text
     page.press("Conclusions")

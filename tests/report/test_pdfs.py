@@ -9,13 +9,13 @@ import pytest
 from pypdf import PdfReader
 
 from examiner.report import batch, charts, plots, render
+from examiner.report.dossier import Figure
+from examiner.report.finished_run import FinishedRun
 from examiner.report.lettering import lifted
 from examiner.report.network import network_report
 from examiner.report.printer import Job, print_pdf
-from examiner.report.run import Run
 from examiner.report.style import Identity, Style
 from examiner.report.summary import summary_report
-from examiner.report.views import Figure
 from examiner.report.wording import shown
 from tests.report.filings import ARABIC, HOSTILE, examined, filings, pages_of
 
@@ -24,9 +24,9 @@ def spelled(margin_db):
     return f"{margin_db:+.2f}".replace("-", "−")
 
 
-def words_of(template, view):
+def words_of(template, dossier):
     """A report's text, without the time that a layout takes."""
-    html = Style().page(template, view, Identity()).html
+    html = Style().page(template, dossier, Identity()).html
     return " ".join(re.sub(r"<style>.*</style>|<[^>]*>", " ", html, flags=re.DOTALL).split())
 
 
@@ -79,7 +79,7 @@ def test_contents_bookmarks_and_footers_agree_with_the_pages(out, name):
 def test_the_summary_opens_with_what_changed_and_why(tmp_path):
     names = ["EARLY", "LATE"]
     before = examined(tmp_path, filings(names, power_dbw=20)).results.rows("ci", wanted=["LATE"])
-    run = Run(*examined(tmp_path, filings(names, power_dbw=-30)))
+    run = FinishedRun(*examined(tmp_path, filings(names, power_dbw=-30)))
     text = words_of("summary.html", summary_report(run))
     changes = text[text.rindex("Changes since the last run") : text.rindex("Conclusions")]
     old_db, new_db = before["margin_db"][0], run.results.rows("ci", wanted=["LATE"])["margin_db"][0]
@@ -90,7 +90,7 @@ def test_the_summary_opens_with_what_changed_and_why(tmp_path):
 def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
     tables = filings(["EARLY", "LATE"])
     tables["emissions"].loc[1, "designator"] = "36MG7W"
-    text = words_of("network.html", network_report(Run(*examined(tmp_path, tables)), "LATE"))
+    text = words_of("network.html", network_report(FinishedRun(*examined(tmp_path, tables)), "LATE"))
     assert "No. 11.32A Not examined" in text
     assert "36MG7W" in text.rpartition("Problems in the filing")[2]
 

@@ -3,11 +3,11 @@
 `sections/NAME.py` and `reports/NAME.html` are found by the examination's name. The module has
 
     TITLE                      the examination's heading
-    view(subject: Subject)     the view model, which the template gets as `view`
+    dossier(subject: Subject)     the dossier, which the template gets as `view`
 
-For the first page, the view model may have `highlights` (a few sentences), `counts` (a table, in place of the
+For the first page, the dossier may have `highlights` (a few sentences), `counts` (a table, in place of the
 usual one) and a `picture`. The frame adds the conclusion, the contents, the assumptions, the problems and the
-unverified rules. Nothing in a view model may depend on the run or on row numbers, or the report would be
+unverified rules. Nothing in a dossier may depend on the run or on row numbers, or the report would be
 rendered again for no reason. An examination without a section of its own gets `plain`.
 """
 
@@ -21,7 +21,7 @@ from examiner.report.subject import Subject
 
 _TABLE_TITLES = {
     "ci": "C/I",
-    "coordination": "Coordination screens",
+    "coordination": "Coordination triggers",
     "epm": "Plan margins",
     "affected": "Plan degradation",
     "heo": "Highly elliptical systems",
@@ -32,14 +32,14 @@ _TABLE_TITLES = {
 class Section(NamedTuple):
     title: str
     template: str
-    view: Callable[[Subject], Any]
+    dossier: Callable[[Subject], Any]
 
 
 @cache
 def section_of(examination: str) -> Section:
     name = examination if importlib.util.find_spec(f"{__name__}.{examination}") else "plain"
     module = importlib.import_module(f"{__name__}.{name}")
-    return Section(getattr(module, "TITLE", examination), f"{name}.html", module.view)
+    return Section(getattr(module, "TITLE", examination), f"{name}.html", module.dossier)
 
 
 def title_of_table(table: str) -> str:

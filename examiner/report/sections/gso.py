@@ -1,4 +1,4 @@
-"""C/I and the coordination screens in a geostationary network's report."""
+"""C/I and the coordination triggers in a geostationary network's report."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +11,10 @@ from examiner.findings.budget import Budget
 from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
 from examiner.radio.geometry import separation_deg
 from examiner.report import charts, gso_figures
+from examiner.report.dossier import Column, Figure, Table, also_named, table, worst_first
+from examiner.report.finished_run import FINDING, WORST_MARGIN, count_columns, totals
 from examiner.report.palette import CLEARED
-from examiner.report.run import FINDING, WORST_MARGIN, count_columns, totals
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Figure, Table, table, worst_first
 from examiner.report.wording import number, signed
 from examiner.study.remedies import Remedy, remedies
 
@@ -64,7 +64,7 @@ class Remedies:
 
 
 @dataclass(frozen=True)
-class View:
+class Dossier:
     highlights: list[str]
     counts: Table
     picture: Figure | None
@@ -73,14 +73,15 @@ class View:
     apart: Table
     apart_rows: Table
     has_cleared: bool
-    screens: Table
-    screens_passed: int
+    triggers: Table
+    not_triggered: int
     cases: list[Case]
     remedies: Remedies | None
     spectrum: Figure | None
+    screens, screens_passed = also_named("triggers"), also_named("not_triggered")
 
 
-def view(subject: Subject) -> View:
+def dossier(subject: Subject) -> Dossier:
     pairs = _pairs(subject, "ci")
     rows = _rows(subject, "ci", pairs)
     others = worst_first(_cleared(totals(pairs, ["other", "counted"])), "worst_margin_db")
@@ -88,9 +89,9 @@ def view(subject: Subject) -> View:
     others = others.sort_values("counted", ascending=False, kind="stable")
     worst = _worst_rows(rows)
     apart = pairs[~pairs["counted"]]
-    screens, screens_passed = _screens(subject)
+    triggers, not_triggered = _triggers(subject)
     adverse = rows[rows["finding"] == UNFAVOURABLE]
-    return View(
+    return Dossier(
         highlights=[_highlight(row) for row in worst if row["counted"]],
         counts=_counts(pairs),
         picture=_arc(subject, others),
@@ -99,8 +100,8 @@ def view(subject: Subject) -> View:
         apart=_apart(subject, apart),
         apart_rows=_listed(rows[~rows["counted"]], apart, Column("side", "Side"), limit=10, fewest=0),
         has_cleared=bool(pairs["cleared"].any()),
-        screens=screens,
-        screens_passed=screens_passed,
+        triggers=triggers,
+        not_triggered=not_triggered,
         cases=[_case(subject, row, min(each["margin_db"] for each in worst)) for row in worst],
         remedies=_remedies(subject, worst),
         spectrum=gso_figures.spectrum(subject.context.db, subject.name, list(others["other"][:8]), adverse),
@@ -209,8 +210,8 @@ def _apart(subject: Subject, pairs: pd.DataFrame) -> Table:
     return table(rows, "ci", *columns, limit=15)
 
 
-def _screens(subject: Subject) -> tuple[Table, int]:
-    """For each network, its worst screen and its greatest ΔT/T; and the number that pass all screens."""
+def _triggers(subject: Subject) -> tuple[Table, int]:
+    """For each network, its worst trigger and its greatest ΔT/T; and the number that trigger none."""
     pairs = _pairs(subject, "coordination")
     rows = _rows(subject, "coordination", pairs)
     worst = rows[rows["finding"] != FAVOURABLE].drop_duplicates("other")

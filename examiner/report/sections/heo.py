@@ -19,9 +19,9 @@ from examiner.findings.judge import NOT_EXAMINED
 from examiner.radio.arrays import Bools, Floats
 from examiner.radio.orbits import ground_point_deg, kept_rates, positions_km
 from examiner.report import wording
+from examiner.report.dossier import Column, Figure, Table, table, worst_first
 from examiner.report.palette import ACCENT, COLOURS, INK, MUTED
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Figure, Table, table, worst_first
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class View:
+class Dossier:
     links: Table | None
     orbit: list[str]
     track: Figure | None
@@ -62,7 +62,7 @@ class View:
     received: Side | None
 
 
-def view(subject: Subject) -> View:
+def dossier(subject: Subject) -> Dossier:
     scene = scene_of(subject.context)
     links = [link for link in scene.links if link.system == subject.name]
     flight = next((link.flight for link in links if link.flight), None)
@@ -70,7 +70,7 @@ def view(subject: Subject) -> View:
     longitudes_deg = scene.db.networks["longitude_deg"][
         scene.db.networks["network"].isin(caused.get("wanted_network", []))
     ]
-    return View(
+    return Dossier(
         _links(links) if links else None,
         _orbit(scene, flight) if flight else [],
         _track(flight, longitudes_deg.to_numpy()) if flight else None,

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from examiner.findings.budget import Budget
+from examiner.report.dossier import Column, Table, table, worst_first
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Table, table, worst_first
 
 
 class Part(NamedTuple):
@@ -13,7 +13,7 @@ class Part(NamedTuple):
     budgets: list[Budget]
 
 
-def view(subject: Subject) -> list[Part]:
+def dossier(subject: Subject) -> list[Part]:
     parts = []
     for spec in subject.examination.tables:
         columns = [Column(key, key.replace("_", " ")) for key in spec.keys]

@@ -9,9 +9,9 @@ import pandas as pd
 from examiner.findings.budget import Budget
 from examiner.radio.arrays import Floats
 from examiner.report import wording
+from examiner.report.dossier import Column, Figure, Table, table, worst_first
 from examiner.report.palette import ACCENT, INK
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Figure, Table, table, worst_first
 from examiner.rules.plans import Plan, PlanRules
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Grid(NamedTuple):
 
 
 @dataclass(frozen=True)
-class View:
+class Dossier:
     highlights: list[str]
     plan: Plan
     degraded: Table
@@ -48,7 +48,7 @@ class View:
     mask: Figure | None
 
 
-def view(subject: Subject) -> View:
+def dossier(subject: Subject) -> Dossier:
     networks = subject.context.db.networks
     plans = subject.context.rules.section(PlanRules).plan
     name = "".join(networks["plan"][networks["network"] == subject.name])
@@ -60,7 +60,7 @@ def view(subject: Subject) -> View:
         .dropna(subset="margin_db")
         .sort_values("margin_db", kind="stable")
     )
-    return View(
+    return Dossier(
         highlights=_highlights(decisive, caused),
         plan=plan,
         degraded=_degraded(caused),

@@ -17,9 +17,9 @@ from examiner.findings.budget import Budget
 from examiner.radio.arrays import Floats
 from examiner.radio.navigation import sky
 from examiner.report import wording
+from examiner.report.dossier import Column, Figure, Table, table, worst_first
 from examiner.report.palette import ACCENT, INK
 from examiner.report.subject import Subject
-from examiner.report.views import Column, Figure, Table, table, worst_first
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ class Account:
 
 
 @dataclass(frozen=True)
-class View:
+class Dossier:
     received: Table
     caused: Table
     accounts: list[Account]
@@ -58,13 +58,13 @@ class View:
     short_codes: list[Figure]
 
 
-def view(subject: Subject) -> View:
+def dossier(subject: Subject) -> Dossier:
     received, caused = (worst_first(rows) for rows in (subject.received("rnss"), subject.caused("rnss")))
     wanted = dict.fromkeys([subject.name, *caused["wanted_system"]])
     cases = [case for system in wanted for case in cases_of(subject.context, system)]
     inputs, signal = Inputs(subject.context), Column("wanted_signal", "Signal")
     own = [term for case in cases if case.system == subject.name for term in case.terms]
-    return View(
+    return Dossier(
         table(received, "rnss", signal, Column("interfering_system", "From"), *_FIGURES),
         table(caused, "rnss", Column("wanted_system", "Into"), signal, *_FIGURES),
         _accounts(cases, received, caused),

@@ -1,7 +1,8 @@
-"""The view models that templates lay out: tables and figures."""
+"""A dossier is the plain data that a template lays out. These are its tables and figures."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -64,6 +65,11 @@ class Figure:
     width_mm: float = 174
 
 
+def also_named(field: str) -> Any:
+    """A second name for a dossier's field, which users' older templates read."""
+    return property(attrgetter(field))
+
+
 def table(
     frame: "pd.DataFrame", source: str, *columns: Column, limit: int = 20, total: int | None = None
 ) -> Table:
@@ -93,30 +99,30 @@ def finding_style(finding: str) -> str:
     return finding.replace(" ", "-") if finding in COLOURS else ""
 
 
-def parts_of(view: Any) -> Iterator[Any]:
-    """A view model and all that it holds, down to its tables and figures."""
-    yield view
-    if is_dataclass(view) and not isinstance(view, Table | Figure):
-        view = vars(view)
-    if isinstance(view, dict | list | tuple):
-        for item in view.values() if isinstance(view, dict) else view:
+def parts_of(dossier: Any) -> Iterator[Any]:
+    """A dossier and all that it holds, down to its tables and figures."""
+    yield dossier
+    if is_dataclass(dossier) and not isinstance(dossier, Table | Figure):
+        dossier = vars(dossier)
+    if isinstance(dossier, dict | list | tuple):
+        for item in dossier.values() if isinstance(dossier, dict) else dossier:
             yield from parts_of(item)
 
 
-def shortened(view: Any, rows: int) -> Any:
-    """A view model with no table longer than this."""
-    if isinstance(view, Table):
-        return replace(view, rows=view.rows[:rows])
-    if is_dataclass(view) and not isinstance(view, type | Figure):
+def shortened(dossier: Any, rows: int) -> Any:
+    """A dossier with no table longer than this."""
+    if isinstance(dossier, Table):
+        return replace(dossier, rows=dossier.rows[:rows])
+    if is_dataclass(dossier) and not isinstance(dossier, type | Figure):
         return replace(
-            view, **{each.name: shortened(getattr(view, each.name), rows) for each in fields(view)}
+            dossier, **{each.name: shortened(getattr(dossier, each.name), rows) for each in fields(dossier)}
         )
-    if isinstance(view, dict):
-        return {key: shortened(value, rows) for key, value in view.items()}
-    if isinstance(view, list | tuple):
-        items = [shortened(item, rows) for item in view]
-        return getattr(view, "_make", type(view))(items)
-    return view
+    if isinstance(dossier, dict):
+        return {key: shortened(value, rows) for key, value in dossier.items()}
+    if isinstance(dossier, list | tuple):
+        items = [shortened(item, rows) for item in dossier]
+        return getattr(dossier, "_make", type(dossier))(items)
+    return dossier
 
 
 def _cell(value: Any, column: Column) -> Cell:

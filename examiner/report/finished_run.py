@@ -16,9 +16,9 @@ from examiner.findings.results import Results
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.register.digests import digest_of
+from examiner.report.dossier import Column, Table, table
 from examiner.report.file_names import NETWORKS
 from examiner.report.text import file_stems
-from examiner.report.views import Column, Table, table
 from examiner.report.wording import longitude, number
 from examiner.rules.base import Rule
 
@@ -29,7 +29,7 @@ _SEVERITIES = {"error": 0, "warning": 1, "note": 2}
 
 
 @dataclass(frozen=True)
-class Run:
+class FinishedRun:
     context: Context
     results: Results
     warnings: list[str] = field(default_factory=list)
