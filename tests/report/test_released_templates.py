@@ -16,7 +16,7 @@ RELEASED = Path(__file__).parent / "released_templates"
 @pytest.mark.parametrize(
     ("sample", "names", "words"),
     [
-        ("heo", ["TUNDRA", "OLIVE-3"], "The sum of all systems"),
+        ("heo", ["OLIVE-3", "TUNDRA"], "The sum of all systems"),
         ("plan-r13", ["NEWCOMER"], "Largest contributors"),
         ("rnss-example", ["A"], "Spectra and separation coefficients"),
     ],
