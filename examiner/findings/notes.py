@@ -39,7 +39,8 @@ class Note(NamedTuple):
     effect: Effect = Effect.NEUTRAL
 
     def __str__(self) -> str:
-        return self.text + _TAGS.get(self.effect, "")
+        """A tag speaks for all that stands since the last semicolon, so the text before it has none."""
+        return self.text.replace("; ", ", ") + _TAGS[self.effect] if self.effect in _TAGS else self.text
 
 
 Entry = tuple[Note, ...]
@@ -48,6 +49,16 @@ Entry = tuple[Note, ...]
 def sentence(notes: Iterable[Note]) -> str:
     """As the `assumptions` column has them."""
     return "; ".join(map(str, notes))
+
+
+def notes_in(assumptions: str, *, is_examined: bool = True) -> list[Note]:
+    """A cell of that column, read back. What has no tag in a row that was not examined is its fault."""
+    notes = []
+    for text in filter(None, assumptions.split("; ")):
+        effect = next((effect for effect, tag in _TAGS.items() if text.endswith(tag)), Effect.NEUTRAL)
+        notes.append(Note(text.removesuffix(_TAGS.get(effect, "")), effect))
+    fault = "" if is_examined else sentence(note for note in notes if not note.effect)
+    return [Note(fault, Effect.FAULT), *(note for note in notes if note.effect)] if fault else notes
 
 
 @dataclass(frozen=True)
