@@ -19,6 +19,7 @@ from examiner.ingest.validation.carried_over import read_carried_over
 from examiner.ingest.validation.checks import check_tables
 from examiner.ingest.validation.diagrams import link_diagrams
 from examiner.ingest.validation.frames import build_frames
+from examiner.ingest.validation.hidden_points import doubt_hidden_points
 from examiner.ingest.validation.link import Tables, link_tables
 from examiner.ingest.validation.problems import list_problems
 from examiner.ingest.validation.symbols import attach_symbols
@@ -78,6 +79,7 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
     diagrams = link_diagrams(tables["beams"], raws)
     outlines = {(n, name): shape for n, raw in enumerate(raws) for name, shape in raw.outlines.items()}
     tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
+    doubt_hidden_points(tables)
     check_tables(tables)
     problems += _problems(tables)
     carried, out_of_scope = read_carried_over(tables.pop(CARRIED_OVER))

@@ -3,6 +3,7 @@
 Each entry depends on its own network alone, so a subset of the database gives the same numbers.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,11 +12,12 @@ import numpy as np
 from examiner.findings.faults import cited_each
 from examiner.findings.notes import Effect, Notes, joined
 from examiner.network.beam_shapes import Shapes, beam_shapes
-from examiner.network.sites import ServiceAreas, find_service_areas
+from examiner.network.sites import ServiceAreas, find_service_areas, station_doubts
 from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
-from examiner.radio.beams import BeamSet, Ellipses, build_beams, co_polar_dbi, is_beyond_contours
-from examiner.radio.contours.rings import Drawing, Line, draw
+from examiner.radio.beams import ON_CONTOUR_DEG, BeamSet, Ellipses, build_beams, co_polar_dbi, unpinned_faces
+from examiner.radio.contours.rings import Line, Ring, draw
 from examiner.radio.geometry import distance_km, satellite_km, site_km
+from examiner.radio.view import to_ground
 from examiner.register.database import Database, Diagram, place
 from examiner.rules.book import Rulebook
 from examiner.rules.sites import SiteRules
@@ -25,7 +27,9 @@ if TYPE_CHECKING:
 
 _MEASURES = ("x_km", "y_km", "z_km", "lon_deg", "lat_deg", "own_gain_dbi", "own_distance_km")
 SITE = np.dtype([*((name, np.float64) for name in _MEASURES), ("point", np.int64)], align=True)
-_ON_CONTOUR_DEG = 0.05  # on the ground: filed coordinates are rounded
+_BORDER_STEP_DEG = 0.25
+_BEARINGS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+_AROUND_DEG = ON_CONTOUR_DEG * np.kron([[1.5], [6]], np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)]))
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,13 @@ class Coverage:
     includes the place where its own signal is weakest.
     """
 
-    beams: BeamSet  # one for each row of `db.beams`; flat where there is a fault
+    beams: BeamSet  # one for each row of `db.beams`, flat where there is a fault; then those of `highest`
     highest: Ints  # for each beam, the record of `beams` with the highest gain that its filing allows
     beam_faults: Notes
     beam_assumptions: Notes  # with their effects on the beam as the wanted one
     beam_shapeless: Bools  # peak gain everywhere, by assumption
     station_area: Ints  # -1 for a station with no visible site
+    station_doubts: Notes
     area_beam: Ints
     area_assumptions: Notes  # which sites are tried
     area_gain_assumptions: Notes  # about the own beam's gain at those sites, beyond `beam_assumptions`
@@ -57,7 +62,7 @@ class Coverage:
 
 def build_coverage(db: Database, rules: Rulebook) -> Coverage:
     shapes = beam_shapes(db, rules)
-    beams, beam_assumptions = beam_set(db, shapes)
+    beams, highest = beam_set(db, shapes)
     areas = find_service_areas(db, shapes.sat_lon_deg)
     regions, assumptions = area_regions(beams, shapes, areas, rules)
     edges, area_edges = np.zeros((0, 4)), np.zeros((len(areas.beam), 2), dtype=np.int64)
@@ -72,25 +77,36 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
         columns = [np.concatenate(pair)[order] for pair in zip(columns, samples, strict=True)]
     site_area = columns[0]
     sites = _sites(beams, areas.beam[site_area], *columns[1:])
-    beyond = np.zeros(len(areas.beam), dtype=bool)
-    for owner, lon_deg, lat_deg in (columns[:3], _corners(beams, areas.beam, area_edges, edges)):
-        beyond[owner[_beyond_contours(beams, areas.beam[owner], lon_deg, lat_deg)]] = True
+    owner, lon_deg, lat_deg = map(
+        np.concatenate, zip(columns[:3], *_probes(beams, areas.beam, regions), strict=True)
+    )
+    falls, _, near_assumed_peak = _unpinned(beams, areas.beam[owner], lon_deg, lat_deg)
     kept = np.unique(site_area)
     renumbered = np.full(len(areas.beam), -1)
     renumbered[kept] = np.arange(len(kept))
     return Coverage(
         beams=beams,
-        highest=np.arange(len(db.beams)),
+        highest=highest,
         beam_faults=_beam_faults(db, shapes),
-        beam_assumptions=beam_assumptions,
+        beam_assumptions=shapes.assumptions,
         beam_shapeless=shapes.shapeless,
         station_area=renumbered[areas.station_area],
+        station_doubts=station_doubts(db, areas, shapes.sat_lon_deg),
         area_beam=areas.beam[kept],
         area_assumptions=assumptions.take(kept),
-        area_gain_assumptions=Notes.on(
-            beyond[kept], "sites beyond the contours have the last contour's gain", Effect.OPTIMISTIC
+        area_gain_assumptions=joined(
+            Notes.on(
+                np.isin(kept, owner[falls]),
+                "sites beyond the contours have the last contour's gain",
+                Effect.OPTIMISTIC,
+            ),
+            Notes.on(
+                np.isin(kept, owner[near_assumed_peak]),
+                "no boresight: the peak is amid the highest contour",
+                Effect.OPTIMISTIC,
+            ),
         ),
-        area_flattered=(beyond | shapes.shapeless[areas.beam])[kept],
+        area_flattered=np.isin(kept, owner[falls | near_assumed_peak]) | shapes.shapeless[areas.beam[kept]],
         area_first_site=offsets(renumbered[site_area], len(kept)),
         sites=sites,
         area_continuous=area_edges[kept, 1] > 0,
@@ -120,32 +136,59 @@ def with_weak_sites(coverage: Coverage, excess_db: Floats, beam_rows: Ints, *, s
     )
 
 
-def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Notes]:
-    """Also each beam's assumptions."""
+def interfering_gain_notes(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> Notes:
+    """What the contours leave open about an interfering beam's gain toward each place. Beam -1 is none.
+
+    Where the gain may be higher the note is neutral: a pass has to hold with `Coverage.highest` as well.
+    """
+    if not len(beams.contours.rings):
+        return Notes.none(np.broadcast(beam, lon_deg, lat_deg).shape)
+    falls, rises, _ = _unpinned(beams, *np.broadcast_arrays(beam, lon_deg, lat_deg))
+    return joined(
+        Notes.on(
+            falls & ~rises, "beyond the contours the gain is held at the last contour's", Effect.CAUTIOUS
+        ),
+        Notes.on(rises, "within a contour that has no boresight the gain may reach the next level"),
+    )
+
+
+def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Ints]:
+    """Also `Coverage.highest`."""
     columns = {name: db.beams[name].to_numpy() for name in Ellipses._fields[1:-1]}
     columns["minor_deg"] = np.where(
         np.isnan(columns["minor_deg"]), columns["major_deg"], columns["minor_deg"]
     )
     columns["orientation_deg"] = np.nan_to_num(columns["orientation_deg"])
     ellipses = Ellipses(kind=shapes.kind, beamlet_deg=shapes.patterns.beamlet_deg, **columns)
-    keys, peak_assumed = db.beams["contours"].to_numpy(), np.zeros(len(db.beams), bool)
-    drawings: list[Drawing] = []
+    keys, peak_dbi = db.beams["contours"].to_numpy(), np.nan_to_num(db.beams["gain_dbi"].to_numpy())
+    diagrams: list[list[Ring]] = []
     numbers: dict[tuple[int, float], int] = {}
-    chosen = np.full((2, len(keys)), -1)
+    co_polar, cross_polar = chosen = np.full((2, len(keys)), -1)
     for beam in np.flatnonzero(shapes.drawn):
         diagram, sat_lon_deg = db.diagrams[keys[beam]], shapes.sat_lon_deg[beam]
         for row, each in enumerate((diagram, diagram.cross_polar)):
             if each is not None and each.contours:
                 chosen[row, beam] = numbers.setdefault((id(each), sat_lon_deg), len(numbers))
-                if len(numbers) > len(drawings):
-                    drawings.append(draw(lines_of(each, sat_lon_deg), has_peak=row == 0))
-        peak_assumed[beam] = drawings[chosen[0, beam]].peak_assumed
-    no_boresight = Notes.on(peak_assumed, "no boresight: the peak is amid the highest contour")
-    rings = [drawing.rings for drawing in drawings]
-    peak_dbi = np.nan_to_num(db.beams["gain_dbi"].to_numpy())
-    return build_beams(shapes.sat_lon_deg, peak_dbi, ellipses, rings, *chosen), joined(
-        shapes.assumptions, no_boresight
-    )
+                if len(numbers) > len(diagrams):
+                    diagrams.append(draw(lines_of(each, sat_lon_deg), has_peak=row == 0))
+    beams = build_beams(shapes.sat_lon_deg, peak_dbi, ellipses, diagrams, co_polar, cross_polar)
+    first, end, highest = beams.records["first_ring"], beams.records["end_ring"], np.arange(len(keys))
+    rising_before = np.append(0, np.cumsum(beams.contours.rings["may_rise"]))
+    rising = np.flatnonzero(rising_before[end] > rising_before[first])
+    if not len(rising):
+        return beams, highest
+    from examiner.radio.contours.highest import highest_rings
+
+    _, examples, raised = np.unique(co_polar[rising], return_index=True, return_inverse=True)
+    rows, co_polar = np.append(highest, rising), np.append(co_polar, len(diagrams) + raised)
+    diagrams += [
+        highest_rings(diagrams[co_polar[k]], beams.contours, first[k], end[k]) for k in rising[examples]
+    ]
+    highest[rising] = np.arange(len(keys), len(rows))
+    ellipses = Ellipses._make(column[rows] for column in ellipses)
+    return build_beams(
+        shapes.sat_lon_deg[rows], peak_dbi[rows], ellipses, diagrams, co_polar, cross_polar[rows]
+    ), highest
 
 
 def lines_of(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
@@ -188,22 +231,39 @@ def _sites(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats, point: 
     return sites
 
 
-def _beyond_contours(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> Ints:
-    """The places that are clear of the last contour, with a gain above the floor."""
-    rows = np.flatnonzero(beams.records["end_ring"][beam])
-    for east_deg, north_deg in _ON_CONTOUR_DEG * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]):
-        position = site_km(lon_deg[rows] + east_deg, lat_deg[rows] + north_deg)
-        rows = rows[is_beyond_contours(beams, beam[rows], position)]
-    gain_dbi = co_polar_dbi(beams, beam[rows], site_km(lon_deg[rows], lat_deg[rows]))
-    return np.asarray(rows[gain_dbi > beams.records["floor_dbi"][beam[rows]]])
+def _unpinned(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> Bools:
+    """For each place: whether the gain may be lower, may be higher, and rests on an assumed peak."""
+    found = np.zeros((3, *beam.shape), bool)
+    drawn = (beam >= 0) & (beams.records["end_ring"][beam] > 0) & np.isfinite(lon_deg + lat_deg)
+    if drawn.any():
+        beam, position = beam[drawn], site_km(lon_deg[drawn], lat_deg[drawn])
+        face, rings = unpinned_faces(beams, beam, position), beams.contours.rings
+        above_floor = co_polar_dbi(beams, beam, position) > beams.records["floor_dbi"][beam]
+        marks = rings["may_fall"][face] & above_floor, rings["may_rise"][face], rings["peak_assumed"][face]
+        found[:, drawn] = np.array(marks) & (face >= 0)
+    return found
 
 
-def _corners(beams: BeamSet, area_beam: Ints, area_edges: Ints, edges: Floats) -> tuple[Ints, Floats, Floats]:
-    """The area, longitude and latitude of each corner of the regions whose beams have contours."""
-    counts = np.where(beams.records["end_ring"][area_beam] > 0, area_edges[:, 1] - area_edges[:, 0], 0)
-    area = np.repeat(np.arange(len(counts)), counts)
-    edge = np.arange(len(area)) + (area_edges[:, 1] - np.cumsum(counts))[area]
-    return area, edges[edge, 0] + beams.records["sat_lon_deg"][area_beam[area]], edges[edge, 1]
+def _probes(
+    beams: BeamSet, area_beam: Ints, regions: dict[int, "BaseGeometry"]
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """The area, longitude and latitude of places in every face of its beam's contours that a region enters.
+
+    Either the region's border crosses the face, or the region has all of a contour that bounds the face.
+    """
+    rings, chunks, points, _ = beams.contours
+    for area, region in regions.items():
+        record = beams.records[area_beam[area]]
+        if record["end_ring"]:
+            import shapely
+
+            starts = points[
+                chunks["first"][rings["first_chunk"][record["first_ring"] : record["end_ring"] - 1]]
+            ]
+            beside = np.column_stack(to_ground((starts[:, None] + _AROUND_DEG).reshape(-1, 2)))
+            border = shapely.get_coordinates(shapely.segmentize(region, _BORDER_STEP_DEG))
+            east_deg, lat_deg = np.vstack([border, beside[shapely.contains_xy(region, *beside.T)]]).T
+            yield np.full(len(lat_deg), area), east_deg + record["sat_lon_deg"], lat_deg
 
 
 def _beam_faults(db: Database, shapes: Shapes) -> Notes:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from examiner.findings.notes import Effect, Notes
 from examiner.network.antennas import beam_problems
 from examiner.network.beam_shapes import Shapes, beam_shapes
 from examiner.radio.arrays import Bools, Floats, Ints, offsets
@@ -95,6 +96,21 @@ def _regions(db: Database, filed_area: Ints, sat_lon_deg: Floats) -> dict[int, t
     cases = list(zip(filed_area[areas].tolist(), sat_lon_deg[areas].tolist(), strict=True))
     parts = {case: visible_part(db.outlines[case[0]], case[1]) for case in set(cases)}
     return {area: parts[case] for area, case in zip(areas, cases, strict=True)}
+
+
+def station_doubts(db: Database, areas: ServiceAreas, sat_lon_deg: Floats) -> Notes:
+    """For each station, a site of its own that cannot see the satellite: one of the two is misplaced.
+
+    A point of an area counts if it was put in doubt on loading, when all the networks that use it are known.
+    """
+    in_doubt = np.append((db.points["doubt"] != "").to_numpy(), True)[areas.point]
+    texts = np.where(areas.has_sites(), "", "no site of the station can see its own satellite").astype(object)
+    for site in np.flatnonzero(~areas.visible & in_doubt)[::-1]:
+        where = f"{areas.lon_deg[site]:g}°, {areas.lat_deg[site]:g}°"
+        texts[areas.site_area[site]] = f"the site at {where} cannot see its own satellite"
+    return (
+        Notes.of(texts, Effect.DOUBTFUL).where(np.isfinite(sat_lon_deg)[areas.beam]).take(areas.station_area)
+    )
 
 
 def site_problems(db: Database, rules: Rulebook) -> list[Problem]:

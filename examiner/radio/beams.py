@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from examiner.radio.antennas.compiled import relative_gain_db
 from examiner.radio.antennas.satellite import FLAT, cross_polar_db
-from examiner.radio.arrays import Bools, Floats, Ints, Records
+from examiner.radio.arrays import Floats, Ints, Records
 from examiner.radio.contours.faces import build_contours
-from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db
+from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db, to_contours
 from examiner.radio.contours.rings import Ring
 from examiner.radio.geometry import ORBIT_RADIUS_KM, satellite_km, site_km
 from examiner.radio.jit import inner, kernel, routine
@@ -29,6 +29,7 @@ BEAM = np.dtype(
     align=True,
 )
 _DEGREES = 180 / math.pi
+ON_CONTOUR_DEG = 0.009  # in the view; 0.05° on the ground below the satellite, as coordinates are rounded
 
 
 class BeamSet(NamedTuple):
@@ -142,13 +143,14 @@ def _off_axis_all(records: Records, beam: Ints, sites: Floats, r: Floats, phi0_d
 
 
 @kernel
-def _unbounded(beams: BeamSet, beam: Ints, sites: Floats, unbounded: Bools) -> None:
+def _faces(beams: BeamSet, beam: Ints, sites: Floats, faces: Ints) -> None:
     for k in range(len(beam)):
         record = beams.records[beam[k]]
-        if record.end_ring:
-            u, v = in_view(record, sites[k, 0], sites[k, 1], sites[k, 2])
-            face = face_at(beams.contours, record.first_ring, record.end_ring, u, v)
-            unbounded[k] = beams.contours.rings[face].unbounded
+        u, v = in_view(record, sites[k, 0], sites[k, 1], sites[k, 2])
+        index = face_at(beams.contours, record.first_ring, record.end_ring, u, v)
+        face = beams.contours.rings[index]
+        is_marked = face.may_fall or face.may_rise
+        faces[k] = index if is_marked and to_contours(beams.contours, face, u, v) > ON_CONTOUR_DEG else -1
 
 
 def _flattened(beam: ArrayLike, site: Floats) -> tuple[Ints, Floats, tuple[int, ...]]:
@@ -183,10 +185,12 @@ def cross_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
     return gain_dbi.reshape(shape)
 
 
-def is_beyond_contours(beams: BeamSet, beam: ArrayLike, site: Floats) -> Bools:
-    """Whether the gain there is only a ceiling: outside the outermost contour, or in a hole with no floor."""
+def unpinned_faces(beams: BeamSet, beam: ArrayLike, site: Floats) -> Ints:
+    """For beams with contours, each site's row of `contours.rings` if the gain may fall or rise there.
+
+    It is -1 between two levels, and on a contour.
+    """
     each, sites, shape = _flattened(beam, site)
-    unbounded = np.zeros(len(each), dtype=bool)
-    if len(beams.contours.rings):
-        _unbounded(beams, each, sites, unbounded)
-    return unbounded.reshape(shape)
+    faces = np.empty(len(each), np.int64)
+    _faces(beams, each, sites, faces)
+    return faces.reshape(shape)

@@ -10,11 +10,14 @@ from pytest import approx
 
 import examiner
 from examiner.atlas.shapes import enclosed
+from examiner.findings.notes import Effect
 from examiner.ingest.gxt.drawings import Label, ServiceArea
 from examiner.ingest.gxt.writer import area_text, diagram_text
-from examiner.network.coverage import build_coverage
+from examiner.network.coverage import build_coverage, interfering_gain_notes
 from examiner.network.map_lines import area_lines, beam_lines
 from examiner.network.sites import site_problems
+from examiner.radio.beams import co_polar_dbi
+from examiner.radio.geometry import site_km
 from examiner.register.database import Contour, Diagram
 from examiner.rules.book import load_rulebook
 from tests.builders import database, filing, network
@@ -31,12 +34,13 @@ def sites_of(coverage, station=0):
     return coverage.sites[slice(*coverage.area_first_site[area : area + 2])]
 
 
-def drawn_network(folder, half_side_deg, name="A", lon_deg=10.0):
-    """Square contours, the last of them 5° from the middle, and a square area."""
+def drawn_network(folder, half_side_deg, name="A", lon_deg=10.0, more=(), boresight=True):
+    """Square contours, the last 5° from the middle, and a square area. `more` are level, offset and size."""
     label, middle = Label("", name, lon_deg, "KU", "down", "1"), np.array([lon_deg, 40.0])
-    contours = tuple(Contour(level, *(middle + half * SQUARE).T, True) for level, half in ((-2, 2), (-6, 5)))
+    squares = ((-2, 0, 2), (-6, 0, 5), *more)
+    contours = tuple(Contour(db, *(middle + (east, 0) + half * SQUARE).T, True) for db, east, half in squares)
     beam, area = folder / f"{name}.gxt", folder / f"{name}-area.gxt"
-    beam.write_text(diagram_text(Diagram(lon_deg, ((*middle, 0.0),), contours), label), "utf-8")
+    beam.write_text(diagram_text(Diagram(lon_deg, ((*middle, 0.0),) * boresight, contours), label), "utf-8")
     area.write_text(
         area_text(ServiceArea((), enclosed(*(middle + half_side_deg * SQUARE).T)), label), "utf-8"
     )
@@ -128,3 +132,58 @@ def test_a_network_is_covered_alike_in_a_subset_and_after_pickling(tmp_path):
 def test_checking_sites_needs_no_compiled_code():
     code = "import sys, examiner.network.sites; sys.exit('numba' in sys.modules or 'shapely' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+def test_only_a_beam_with_an_unpinned_island_gets_a_highest_record(tmp_path):
+    db = database(
+        drawn_network(tmp_path, 1), drawn_network(tmp_path, 1, "B", more=[(-6, 12, 2)]), network("C")
+    )
+    coverage = build_coverage(db, RULES)
+    assert coverage.highest.tolist() == [0, 3, 2]
+    island, its_edge, main_lobe = site_km([22, 24, 15], [40, 42, 45])
+    gains_dbi = co_polar_dbi(coverage.beams, [[1], [3]], np.array([island, its_edge, main_lobe]))
+    assert gains_dbi - 35 == approx(np.array([[-6, -6, -6], [-2, -6, -6]]), abs=1e-6)
+
+
+def test_an_interferers_gain_is_named_where_the_contours_leave_it_open(tmp_path):
+    beams = build_coverage(
+        database(drawn_network(tmp_path, 1, more=[(-6, 12, 2)]), network("B")), RULES
+    ).beams
+    beam, lon_deg = np.array([0, 0, 0, 0, 1, -1]), np.array([13, 15.02, 30, 22, 30, 30])
+    notes = interfering_gain_notes(beams, beam, lon_deg, np.array([40, 45, 40, 40, 40, 40]))
+    assert notes.gravest.tolist() == [-1, -1, Effect.CAUTIOUS, Effect.NEUTRAL, -1, -1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({}, ""),
+        ({"more": [(-2, 1.3, 0.15)]}, "sites beyond the contours have the last contour's gain"),
+        ({"boresight": False}, "no boresight: the peak is amid the highest contour"),
+    ],
+    ids=["nested", "a small hole that is not the weakest place", "assumed peak"],
+)
+def test_an_area_whose_gain_may_be_lower_is_optimistic(tmp_path, changes, named):
+    notes = build_coverage(database(drawn_network(tmp_path, 4.0, **changes)), RULES).area_gain_assumptions
+    assert (notes.texts[0], notes.gravest[0] == Effect.OPTIMISTIC) == (named, bool(named))
+
+
+@pytest.mark.parametrize(
+    ("more_deg", "other_lon_deg", "doubted"),
+    [([-120], 13, True), ([-120], -100, False), ([-120, 140, 175], 13, False), ([30], 13, False)],
+    ids=["a slip", "shared", "world-wide", "visible"],
+)
+def test_a_point_that_none_of_its_networks_can_see_is_a_doubt(more_deg, other_lon_deg, doubted):
+    tables = network()
+    tables["points"] += [tables["points"][0] | {"lon_deg": each, "point": f"Q{each}"} for each in more_deg]
+    db = database(tables, network("B", other_lon_deg, groups={"area": "A-area"}))
+    for each in (db, db.subset(["A"])):
+        assert (build_coverage(each, RULES).station_doubts.gravest[0] == Effect.DOUBTFUL) == doubted
+
+
+def test_a_hidden_station_is_a_doubt_and_its_neighbours_are_not():
+    tables = network()
+    tables["stations"].append(tables["stations"][0] | {"station": "FAR", "lon_deg": -120.0, "lat_deg": 5.0})
+    db = database(tables)
+    doubts = dict(zip(db.stations["station"], build_coverage(db, RULES).station_doubts.texts, strict=True))
+    assert doubts == {"ES": "", "FAR": "the site at -120°, 5° cannot see its own satellite"}

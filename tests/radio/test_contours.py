@@ -6,13 +6,15 @@ from pytest import approx
 
 from examiner.network.coverage import lines_of
 from examiner.radio.antennas.satellite import FLAT
-from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi, cross_polar_dbi, is_beyond_contours
+from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi, cross_polar_dbi, unpinned_faces
+from examiner.radio.contours.highest import highest_rings
 from examiner.radio.contours.rings import Line, draw
 from examiner.radio.geometry import site_km
 from examiner.radio.view import LIMB_DEG, to_ground, to_view
 from tests.shapes import jagged_diagram, shaped_diagram, visible_place
 
 PEAK_DBI, SAT_LON_DEG = 50.0, 178.0  # so that most contours cross the antimeridian
+NO_ELLIPSE = Ellipses(np.array([FLAT]), *np.ones((6, 1)))
 
 
 def line(level_db, points, closed=False):
@@ -25,10 +27,9 @@ def circle(level_db, radius, centre=0j, count=120):
 
 
 def beams_of(lines, cross_lines=None):
-    diagrams = [draw(lines).rings] + ([draw(cross_lines, has_peak=False).rings] if cross_lines else [])
-    flat = Ellipses(np.array([FLAT]), *np.ones((6, 1)))
+    diagrams = [draw(lines)] + ([draw(cross_lines, has_peak=False)] if cross_lines else [])
     return build_beams(
-        np.array([SAT_LON_DEG]), np.array([PEAK_DBI]), flat, diagrams, 0, 1 if cross_lines else -1
+        np.array([SAT_LON_DEG]), np.array([PEAK_DBI]), NO_ELLIPSE, diagrams, 0, 1 if cross_lines else -1
     )
 
 
@@ -41,6 +42,23 @@ def gains_db(lines, points):
     return co_polar_dbi(beams_of(lines), 0, sites(points)) - PEAK_DBI
 
 
+def marked(mark, lines, points):
+    beams = beams_of(lines)
+    faces = unpinned_faces(beams, 0, sites(points))
+    return (beams.contours.rings[mark][faces] & (faces >= 0)).tolist()
+
+
+def highest_db(lines, points):
+    contours = beams_of(lines).contours
+    rings = highest_rings(draw(lines), contours, 0, len(contours.rings))
+    beams = build_beams(np.array([SAT_LON_DEG]), np.array([PEAK_DBI]), NO_ELLIPSE, [rings], 0)
+    return co_polar_dbi(beams, 0, sites(points)) - PEAK_DBI
+
+
+def chord(level_db, at, turn=1):
+    return line(level_db, turn * (at + 1j * np.linspace(-1, 1, 30) * np.sqrt(LIMB_DEG**2 - at**2)))
+
+
 def test_contours_of_a_gaussian_beam_give_back_its_parabola():
     lines = [line(0, 1j), *(circle(level, np.sqrt(-level / 3), 1j, 4001) for level in (-10, -2, -20, -6))]
     radius = np.linspace(0, 2.5, 40)
@@ -50,7 +68,7 @@ def test_contours_of_a_gaussian_beam_give_back_its_parabola():
 def test_outside_the_outermost_contour_its_level_is_a_ceiling():
     lines, points = [line(0, 0), circle(-3, 1), circle(-10, 2)], [1.5, 2.01, 8j]
     assert gains_db(lines, points)[1:] == approx(-10)
-    assert is_beyond_contours(beams_of(lines), 0, sites(points)).tolist() == [False, True, True]
+    assert marked("may_fall", lines, points) == [False, True, True]
 
 
 @pytest.mark.parametrize("make", [shaped_diagram, jagged_diagram])
@@ -85,7 +103,7 @@ def test_islands_and_holes():
     hole, island, between = gains_db(lines, [2.5, 5.5, 4.5])
     assert (hole, island) == (approx(-4), approx(-4))
     assert -10 < between < -4
-    assert is_beyond_contours(beams_of(lines), 0, sites([2.5, 5.5])).tolist() == [True, False]
+    assert marked("may_fall", lines, [2.5, 5.5]) == [True, False]
 
 
 def test_a_null_within_a_beam():
@@ -102,18 +120,15 @@ def test_each_boresight_has_its_own_level():
 
 def test_a_highest_contour_without_a_boresight_holds_the_peak():
     lines = [circle(-2, 1, -3), circle(-2, 1, 3), circle(-6, 6)]
-    assert draw(lines).peak_assumed
+    assert marked("peak_assumed", lines, [-3, 3.9, 4, 5]) == [True, True, False, False]
     assert gains_db(lines, [-3, 3]) == approx(0, abs=0.01)
-    assert not draw([*lines, line(0, -3), line(-1, 3)]).peak_assumed
+    assert not any(ring.assumed for ring in draw([*lines, line(0, -3), line(-1, 3)]))
 
 
 @pytest.mark.parametrize("turn", np.exp(0.5j * np.pi * np.arange(4)))
 @pytest.mark.parametrize("boresight", [True, False])
 def test_open_contours_part_the_earth(turn, boresight):
-    def chord(level_db, at):
-        return line(level_db, turn * (at + 1j * np.linspace(-1, 1, 30) * np.sqrt(LIMB_DEG**2 - at**2)))
-
-    lines = [chord(-4, 5), chord(-9, 1), *([line(0, 7 * turn)] if boresight else [])]
+    lines = [chord(-4, 5, turn), chord(-9, 1, turn), *([line(0, 7 * turn)] if boresight else [])]
     high, middle, low = gains_db(lines, turn * np.array([6.9, 3, -5]))
     assert high > -0.1
     assert middle == approx(-(2.5**2))  # midway in depth, from √4 to √9
@@ -134,3 +149,45 @@ def test_repeated_and_overlapping_contours_of_one_level_leave_no_hole():
 def test_cross_polar_contours_never_exceed_the_co_polar_ones():
     beams = beams_of([line(0, 0), circle(-40, 3)], [circle(-30, 1), circle(-35, 2)])
     assert cross_polar_dbi(beams, 0, sites([0, 5])) - PEAK_DBI == approx([-30, -40])
+
+
+MAIN_LOBE = [line(0, -4), circle(-3, 1, -4), circle(-8, 2, -4), circle(-15, 3, -4)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "points", "expected_db"),
+    [
+        ([*MAIN_LOBE, circle(-15, 2, 4)], [4, 5.9, 6, 7], [-8, -8, -15, -15]),
+        ([*MAIN_LOBE, circle(-15, 2, 4), circle(-8, 1, 4)], [4, 4.9, 5], [-3, -3, -8]),
+        ([*MAIN_LOBE, circle(-15, 2, 4), circle(-15, 1, 4)], [4, 5.5], [-15, -8]),
+        ([*MAIN_LOBE, circle(-15, 0.01, 4)], [4], [-8]),
+        ([*MAIN_LOBE, circle(-15, 2, 4), line(-12, 4)], [4], [-12]),
+        ([*MAIN_LOBE, chord(-15, 5)], [3, 7], [-15, -8]),
+        (MAIN_LOBE[1:], [-4, -3.1, -3], [0, 0, -3]),
+        ([*MAIN_LOBE[:2], circle(-3, 1, 4)], [4.9, -3.5, 0], [0, -0.75, -3]),
+        ([chord(-4, 5)], [7, -7], [0, 0]),
+    ],
+    ids=["island", "two levels", "atoll", "speck", "pinned", "open", "no peak", "two spots", "either side"],
+)
+def test_the_highest_gain_is_the_next_filed_level(lines, points, expected_db):
+    assert highest_db(lines, points) == approx(expected_db, abs=1e-3)
+
+
+def test_nested_contours_and_nulls_leave_nothing_to_rise():
+    for lines in (MAIN_LOBE, [line(0, 0), circle(-3, 5), circle(-25, 0.3, 3)]):
+        assert not beams_of(lines).contours.rings["may_rise"].any()
+
+
+def test_the_gain_may_fall_in_an_islands_hole_and_between_spots_of_unlike_levels():
+    assert marked("may_fall", [*MAIN_LOBE, circle(-15, 2, 4), circle(-15, 1, 4)], [4, 5.5]) == [True, False]
+    assert marked("may_fall", [*MAIN_LOBE, line(0, 4), circle(-3, 1, 4)], [4.5, 7]) == [False, True]
+
+
+def test_the_highest_gain_is_never_less_than_the_plain_one_nor_above_the_peak():
+    random = np.random.default_rng(5)
+    for _ in range(15):
+        diagram = shaped_diagram(random, SAT_LON_DEG, *visible_place(random, SAT_LON_DEG))
+        lines, points = lines_of(diagram, SAT_LON_DEG), random.uniform(-6, 6, (2000, 2)) @ [1, 1j]
+        most_db = highest_db(lines, points)
+        assert (gains_db(lines, points) - 1e-9 <= most_db).all()
+        assert most_db.max() <= 0

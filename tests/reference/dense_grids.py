@@ -44,7 +44,7 @@ class Case:
         kind = np.where(self.styles == "ellipse", random.integers(1, len(KINDS), 2), FLAT)
         ellipses = Ellipses(kind, *aims.T, major_deg, minor_deg, random.uniform(0, 180, 2), np.full(2, 0.6))
         diagrams = [
-            draw(lines_of(random.choice([shaped_diagram, jagged_diagram])(random, lon, *aim), lon)).rings
+            draw(lines_of(random.choice([shaped_diagram, jagged_diagram])(random, lon, *aim), lon))
             for lon, aim in zip(self.sat_lon_deg, aims, strict=True)
         ]
         drawn = np.where(self.styles == "contours", [0, 1], -1)

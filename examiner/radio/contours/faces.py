@@ -16,7 +16,7 @@ from examiner.radio.contours.gain import (
     to_ring,
     to_segment_squared,
 )
-from examiner.radio.contours.rings import Ring
+from examiner.radio.contours.rings import Ring, is_open
 from examiner.radio.jit import inner, kernel
 from examiner.radio.view import LIMB_DEG
 
@@ -37,6 +37,7 @@ def build_contours(diagrams: Sequence[Sequence[Ring]]) -> tuple[Contours, Ints]:
     real = np.zeros(len(drawn), RING)
     real["depth"] = np.sqrt([-ring.level_db for ring in drawn])
     real["first_chunk"], real["end_chunk"] = first_chunk[:-1], first_chunk[1:]
+    real["is_point"], real["peak_assumed"] = sizes == 2, [ring.assumed for ring in drawn]
     for axis, name in enumerate("uv"):
         real[f"{name}_low"] = np.minimum.reduceat(points[:, axis], starts)
         real[f"{name}_high"] = np.maximum.reduceat(points[:, axis], starts)
@@ -46,7 +47,13 @@ def build_contours(diagrams: Sequence[Sequence[Ring]]) -> tuple[Contours, Ints]:
     first_ring = offsets(diagram, len(diagrams)) + np.arange(len(diagrams) + 1)
     parent = np.full(len(rings), -1)
     _survey(Contours(rings, chunks, points, parent), first_ring, parent)
-    return Contours(rings, chunks, points, _members(rings, parent)), first_ring
+    members = _members(rings, parent)
+    _mark_unpinned(rings, parent, members)
+    for number, each in enumerate(diagrams):
+        if _has_no_high_side(each):
+            rings["may_rise"][first_ring[number] : first_ring[number + 1]] = True
+    rings["may_rise"] &= ~rings["is_point"]
+    return Contours(rings, chunks, points, members), first_ring
 
 
 def _chunks(starts: Ints, sizes: Ints) -> tuple[Records, Ints]:
@@ -68,17 +75,45 @@ def _areas(points: Floats, starts: Ints) -> Floats:
 
 
 def _members(rings: Records, parent: Ints) -> Ints:
-    """Lists the rings that bound each face, and marks the faces that are flat or unbounded."""
+    """Lists the rings that bound each face, and marks the faces that are flat."""
     real = np.flatnonzero(parent >= 0)
     face, ring = np.concatenate([real, parent[real]]), np.concatenate([real, real])
     order = np.lexsort((ring, rings["depth"][ring], face))
     members, first = ring[order], offsets(face[order], len(rings))
     rings["first_member"], rings["end_member"] = first[:-1], first[1:]
-    shallowest = rings["depth"][members[first[:-1]]]
-    rings["flat"] = shallowest == rings["depth"][members[first[1:] - 1]]
-    across = np.concatenate([parent[real], real])
-    rings["unbounded"][face[rings["flat"][face] & (shallowest[across] < shallowest[face])]] = True
+    rings["flat"] = rings["depth"][members[first[:-1]]] == rings["depth"][members[first[1:] - 1]]
     return members
+
+
+def _mark_unpinned(rings: Records, parent: Ints, members: Ints) -> None:
+    """Marks the faces whose gain may leave the range of their rings.
+
+    The gain passes through a contour's level. So a face falls below its lowest contour if the face across
+    that is higher, and rises above its highest if the face across that is lower. Where the face across has
+    both higher and lower rings, the inside of the contour counts as the higher side.
+    """
+    depth, flat, falls, rises = (rings[name] for name in ("depth", "flat", "may_fall", "may_rise"))
+    top, bottom = depth[members[rings["first_member"]]], depth[members[rings["end_member"] - 1]]
+    lines, points = np.flatnonzero((parent >= 0) & ~rings["is_point"]), np.flatnonzero(rings["is_point"])
+    ring, face, across = np.tile(lines, 2), np.append(lines, parent[lines]), np.append(parent[lines], lines)
+    pinned = top == 0
+    pinned[parent[points[depth[points] == top[parent[points]]]]] = True
+    marked = -1
+    while marked < (marked := falls.sum() + rises.sum()):
+        higher = (top[across] < depth[ring]) | (flat & (rises | pinned))[across]
+        lower = (bottom[across] > depth[ring]) | (flat & falls)[across]
+        falls[face[(depth[ring] == bottom[face]) & higher & (~lower | flat[face])]] = True
+        rises[face[(depth[ring] == top[face]) & lower & (~higher | flat[face] & (face == ring))]] = True
+    rises &= ~pinned
+    with_assumed_peak = parent[rings["peak_assumed"]]
+    rises[with_assumed_peak] = rings["peak_assumed"][with_assumed_peak] = True
+
+
+def _has_no_high_side(rings: Sequence[Ring]) -> bool:
+    """Open contours of one level, with no boresight, do not tell on which side the peak lies."""
+    filed = [ring for ring in rings if not ring.assumed]
+    one_level = len(filed) < len(rings) and len({ring.level_db for ring in filed}) == 1
+    return one_level and any(is_open(ring.points) for ring in filed)
 
 
 @kernel

@@ -30,7 +30,10 @@ RING = np.dtype(
         ("first_member", np.int32),
         ("end_member", np.int32),
         ("flat", np.bool_),
-        ("unbounded", np.bool_),  # the face is flat, and its true gain may be any lower
+        ("may_fall", np.bool_),  # the true gain in the face may be any lower than its lowest ring's
+        ("may_rise", np.bool_),  # it may be higher than its highest filed ring's, up to the next level
+        ("peak_assumed", np.bool_),  # the face holds a boresight that was not filed
+        ("is_point", np.bool_),  # the ring is a boresight
     ],
     align=True,
 )
@@ -123,6 +126,17 @@ def face_at(contours: Contours, first_ring: int, end_ring: int, u: float, v: flo
         if encloses(contours, contours.rings[k], u, v):
             return k
     return end_ring - 1
+
+
+@inner
+def to_contours(contours: Contours, face: Records, u: float, v: float) -> float:
+    """The distance to the nearest contour that bounds a face."""
+    least = math.inf
+    for member in range(face.first_member, face.end_member):
+        ring = contours.rings[contours.members[member]]
+        if not ring.is_point and to_box(ring, u, v) < least:
+            least = lesser(least, to_ring(contours, ring, u, v)[0])
+    return least
 
 
 @inner

@@ -30,15 +30,11 @@ class Line(NamedTuple):
 
 class Ring(NamedTuple):
     level_db: float
-    points: Floats  # (u, v) rows; the last repeats the first
+    points: Floats  # in the view; the last repeats the first
+    assumed: bool = False  # a boresight that was not filed
 
 
-class Drawing(NamedTuple):
-    rings: list[Ring]
-    peak_assumed: bool  # a boresight was supplied
-
-
-def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
+def draw(lines: Sequence[Line], *, has_peak: bool = True) -> list[Ring]:
     """At least one of the lines is a contour. A cross-polar diagram does not reach the peak."""
     view = to_view(
         np.concatenate([line.east_deg for line in lines]), np.concatenate([line.lat_deg for line in lines])
@@ -55,8 +51,7 @@ def draw(lines: Sequence[Line], *, has_peak: bool = True) -> Drawing:
             by_level[level_db] += _closed(view[rows], on_limb[rows], line.closed)
     rings = [Ring(level_db, ring) for level_db, same in by_level.items() for ring in _merged(same)]
     rings = rings or [Ring(max(by_level), _around_limb())]
-    supplied = _missing_peaks(rings, boresights) if has_peak else []
-    return Drawing(rings + boresights + supplied, bool(supplied))
+    return rings + boresights + (_missing_peaks(rings, boresights) if has_peak else [])
 
 
 def _closed(points: Floats, on_limb: list[bool], closed: bool) -> list[Floats]:
@@ -148,7 +143,7 @@ def _missing_peaks(rings: list[Ring], boresights: list[Ring]) -> list[Ring]:
         wrong_side = inside.area > earth.area / 2
     parts = shapely.get_parts(earth - inside if wrong_side else inside)
     return [
-        Ring(0.0, shapely.get_coordinates(shapely.maximum_inscribed_circle(part))[[0, 0]])
+        Ring(0.0, shapely.get_coordinates(shapely.maximum_inscribed_circle(part))[[0, 0]], assumed=True)
         for part in parts
         if part.area > 0 and not shapely.intersects_xy(part, *peaks.T).any()
     ]
