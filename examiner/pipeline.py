@@ -11,6 +11,7 @@ from examiner.rules.book import load_rulebook
 from examiner.run.collect import Call, collect
 from examiner.run.outcome import Outcome
 from examiner.run.output import Output
+from examiner.run.publish import open_publisher
 from examiner.run.settings import Settings
 from examiner.run.update import Progress, Updater
 from examiner.run.workers import open_runner
@@ -27,10 +28,10 @@ def run(
 ) -> Outcome:
     call, settings = Call(datetime.now(UTC), sources, rules_dir), settings or Settings()
     rules = load_rulebook(rules_dir)
-    with open_store(out, sources) as store:
+    with open_store(out, sources) as store, open_publisher(store) as publisher:
         context = Context(load_database(sources, rules), rules, options or Options())
         workload = workload_of(context)
-        output = Output(store, settings)
+        output = Output(store, publisher, settings)
         output.check(workload)
 
         with open_runner(settings.jobs, settings.scheduler) as runner:

@@ -9,7 +9,7 @@ import typer
 
 from examiner.commands import RulesDir
 from examiner.commands.check import echo_problems, exit_status
-from examiner.commands.loss import Maps, check_maps, echo_warnings
+from examiner.commands.loss import Maps, check_maps, check_target, echo_warnings
 from examiner.errors import ExaminerError
 from examiner.version import __version__
 
@@ -44,21 +44,22 @@ def aggregate(
     """
     import pyarrow as pa
 
-    from examiner.export import path_tables as report
+    from examiner.export.tables import write_table
+    from examiner.export.whole_files import write_whole
     from examiner.ingest.path_tables.reader import read_paths
     from examiner.ingest.path_tables.schema import EMITTER_FIELDS
     from examiner.propagation.emitter_sum import sum_emitters
-    from examiner.propagation.loss_table import path_losses
+    from examiner.propagation.loss_table import loss_table, path_losses
     from examiner.radio import propagation
     from examiner.radio.propagation.maps import EDITIONS as MAP_EDITIONS
-    from examiner.report.file_names import write_atomically
+    from examiner.report.distribution_plot import distribution_svg
     from examiner.rules.book import load_rulebook
     from examiner.rules.propagation import PropagationRules
 
     if threshold_dbw is not None and not math.isfinite(threshold_dbw):
         raise ExaminerError(f"--threshold-dbw {threshold_dbw}: give a level such as -150.")
     for name in ("contributions.csv", "distribution.csv"):
-        report.check_target(out / name, emitters)
+        check_target(out / name, emitters)
     check_maps(asked=maps)
     rules = load_rulebook(rules_dir).section(PropagationRules)
     table = read_paths(emitters, "emitters", EMITTER_FIELDS, rules.climate.station_height_km)
@@ -71,10 +72,10 @@ def aggregate(
         "assumptions": losses.assumptions.counts(),
         "editions": propagation.EDITIONS | (MAP_EDITIONS if maps else {}),
     }
-    report.write_table(out / "contributions.csv", report.loss_table(table, losses), "contributions")
-    report.write_table(out / "distribution.csv", pa.Table.from_pandas(result.distribution()), "distribution")
-    write_atomically(out / "distribution.svg", report.distribution_svg(result, threshold_dbw))
-    write_atomically(out / "aggregate.json", json.dumps(summary, indent=2).encode())
+    write_table(out / "contributions.csv", loss_table(table, losses))
+    write_table(out / "distribution.csv", pa.Table.from_pandas(result.distribution()))
+    write_whole(out / "distribution.svg", distribution_svg(result, threshold_dbw))
+    write_whole(out / "aggregate.json", json.dumps(summary, indent=2).encode())
     echo_warnings(losses)
     _echo_result(result, threshold_dbw)
     typer.echo(f"Wrote distribution.svg, distribution.csv, contributions.csv and aggregate.json in {out}.")

@@ -1,11 +1,16 @@
 """`examiner diff`: the findings that differ between two runs."""
 
+import tempfile
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from examiner.commands import EXIT_PARTLY_EXAMINED
+from examiner.errors import ExaminerError
+
+if TYPE_CHECKING:
+    from examiner.store.changes import Comparison
 
 
 def diff(
@@ -40,7 +45,7 @@ def diff(
         show_columns([["run", "started", "filings"], *runs], "><>")
         return
     comparison = stored.between(directory, old_id, other, new_id)
-    effects, gravest = stored.summarise(comparison, limit, out)
+    effects, gravest = _summarise(comparison, limit, out)
     old, new = comparison.old.manifest, comparison.new.manifest
     span = f"From run {old.run_id} ({old.started}) to run {new.run_id} ({new.started})"
     say(f"{span}: {counted(effects) or 'no change'}.")
@@ -48,7 +53,7 @@ def diff(
         [
             row["effect"],
             row["examination"],
-            stored.spelled_keys(row),
+            _spelled_keys(row),
             decibels(row["old_margin_db"]) or row["old_finding"],
             decibels(row["new_margin_db"]) or row["new_finding"],
             row["cause"],
@@ -63,6 +68,30 @@ def diff(
         names = ", ".join(sorted(comparison.unreadable))
         say(f"warning: the stored findings of {names} are damaged, and were not compared.", err=True)
         raise typer.Exit(EXIT_PARTLY_EXAMINED)
+
+
+def _summarise(comparison: "Comparison", most: int, out: Path | None) -> tuple[dict[str, int], list[Any]]:
+    """The number of changes of each effect, and the gravest. All of them go to `out`."""
+    from examiner.cores import local_cores
+    from examiner.export.tables import write_table
+    from examiner.store.cache import Cache
+    from examiner.store.results import gravest, spool
+
+    if out is not None and (out.suffix.lower() not in (".csv", ".parquet") or out.exists()):
+        raise ExaminerError(f"--out {out}: name a .csv or .parquet file that does not exist yet.")
+    with tempfile.TemporaryDirectory() as folder:
+        changes, effects = spool(comparison.pieces(local_cores()), Cache(Path(folder)))
+        if out is not None:
+            write_table(out, changes.pieces())
+        return effects, gravest(changes, most).to_pylist()
+
+
+def _spelled_keys(change: dict[str, Any]) -> str:
+    from examiner.examinations.registry import examination_of
+
+    table = change["examination"]
+    values = (change[key] for spec in examination_of(table).tables if spec.name == table for key in spec.keys)
+    return ", ".join(f"{value:.9g}" if isinstance(value, float) else value for value in values if value)
 
 
 def register(app: typer.Typer) -> None:

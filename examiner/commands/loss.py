@@ -31,10 +31,10 @@ def loss(
     differential rain and the rain-scatter test: see docs/methods/propagation.md. A row with a fault is kept,
     with the reason in `warnings`, and the exit status is 3.
     """
-    from examiner.export.path_tables import check_target, loss_table, write_table
+    from examiner.export.tables import write_table
     from examiner.ingest.path_tables.reader import read_paths
     from examiner.ingest.path_tables.schema import PATH_FIELDS
-    from examiner.propagation.loss_table import path_losses
+    from examiner.propagation.loss_table import loss_table, path_losses
     from examiner.propagation.rain_columns import add_rain
     from examiner.propagation.ray_columns import add_ray_tests
     from examiner.rules.book import load_rulebook
@@ -47,13 +47,20 @@ def loss(
     losses = path_losses(table, rules, use_maps=maps)
     add_ray_tests(table, losses, rules)
     add_rain(table, losses, rules, use_maps=maps)
-    for warning in write_table(out, loss_table(table, losses), "paths"):
+    for warning in write_table(out, loss_table(table, losses), "paths", keep_types=True):
         typer.echo(f"warning: {warning}")
     echo_problems(table.problems)
     echo_warnings(losses)
     computed = int((table.faults == "").sum())
     typer.echo(f"Wrote {out}: {computed:,} of {len(table.faults):,} paths computed by P.619-5.")
     raise typer.Exit(exit_status(table.problems) if computed else EXIT_NOTHING_EXAMINED)
+
+
+def check_target(out: Path, source: Path) -> None:
+    if out.is_dir() or out.suffix.lower() not in (".csv", ".parquet", ".xlsx"):
+        raise ExaminerError(f"--out {out}: name a file that ends in .csv, .parquet or .xlsx.")
+    if out.exists() and source.exists() and out.samefile(source):
+        raise ExaminerError(f"{out} is the input, and would be overwritten; give another --out.")
 
 
 def check_maps(*, asked: bool) -> None:

@@ -23,8 +23,8 @@ def pairs(
 ) -> None:
     """Write the margin of every carrier of A against every carrier of B, both ways, for a meeting."""
     from examiner.commands._terminal import counted, decibels, say
-    from examiner.export.pair_workbook import write_pairs
     from examiner.findings.judge import NOT_EXAMINED
+    from examiner.report.pair_workbook import write_pairs
     from examiner.report.text import file_stems
     from examiner.study.carrier_pairs import carrier_pairs
     from examiner.study.variants import network_named, require_pair

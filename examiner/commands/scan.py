@@ -44,7 +44,7 @@ def scan(
     import pyarrow as pa
 
     from examiner.commands._terminal import decibels, progress_display, say, show_columns
-    from examiner.export.result_tables import write_csv
+    from examiner.export.tables import write_table
     from examiner.report.scan_plot import save_scan
     from examiner.report.text import file_stems
     from examiner.study import scan as study
@@ -67,7 +67,7 @@ def scan(
     with progress_display() as progress:
         table = study.scan(context, name, positions_deg, progress)
     out.parent.mkdir(parents=True, exist_ok=True)
-    write_csv(out.with_suffix(".csv"), pa.Table.from_pandas(table, preserve_index=False))
+    write_table(out.with_suffix(".csv"), pa.Table.from_pandas(table, preserve_index=False))
     save_scan(picture, name, context.db.networks, positions_deg, table)
     best = study.best_first(table).head(_BEST_SHOWN).to_dict("records")
     say(f"The best of {len(table):,} positions for {name}:")

@@ -1,18 +1,15 @@
 """A filing as a folder of CSV files, a workbook or an SQLite file."""
 
-import csv
-import sqlite3
 import tempfile
-from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 from examiner.errors import ExaminerError
-from examiner.export.sheet import Filing, Sheet, Value
+from examiner.export.csv_file import write_verbatim_csv
+from examiner.export.sheet import Filing, Value
+from examiner.export.sqlite_file import write_sqlite
 from examiner.ingest.cells.columns import number_text
 from examiner.ingest.names import table_named
-from examiner.ingest.schema import FORMAT_VERSION, TABLES
-from examiner.ingest.tabular import native, sqlite
+from examiner.ingest.tabular import native
 
 _NOT_WRITTEN = (
     *native.WORKBOOK_SUFFIXES,
@@ -61,10 +58,10 @@ def write_filing(filing: Filing, path: Path) -> None:
 
             write_workbook(filing.sheets, aside / path.name)
         elif is_one_file(path):
-            _write_sqlite(filing.sheets, aside / path.name)
+            write_sqlite(filing.sheets, aside / path.name)
         else:
             for sheet in filing.sheets:
-                _write_csv(sheet, aside / f"{sheet.name}.csv")
+                write_verbatim_csv(aside / f"{sheet.name}.csv", sheet.columns, sheet.rows(_spelled))
         for name, text in filing.drawings.items():
             drawing = folder / drawings_folder(path) / name
             drawing.parent.mkdir(exist_ok=True)
@@ -76,31 +73,5 @@ def write_filing(filing: Filing, path: Path) -> None:
             file.replace(folder / file.name)
 
 
-def _write_csv(sheet: Sheet, path: Path) -> None:
-    def spelled(value: Value) -> str:
-        return number_text(value) if isinstance(value, float) else value or ""
-
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream)
-        writer.writerow(sheet.columns)
-        writer.writerows(sheet.rows(spelled))
-
-
-def _write_sqlite(sheets: Sequence[Sheet], path: Path) -> None:
-    try:
-        with closing(sqlite3.connect(path)) as connection, connection:
-            connection.execute(f"PRAGMA application_id = {sqlite.APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            for sheet in sheets:
-                numeric = {field.name for field in TABLES[sheet.name].fields if field.is_numeric}
-                columns = (
-                    f"{sqlite.identifier(name)} {'REAL' if name in numeric else 'TEXT'}"
-                    for name in sheet.columns
-                )
-                table, marks = sqlite.identifier(sheet.name), ", ".join("?" * len(sheet.columns))
-                connection.execute(f"CREATE TABLE {table} ({', '.join(columns)})")
-                connection.executemany(f"INSERT INTO {table} VALUES ({marks})", sheet.rows())
-    except sqlite3.Error as error:
-        raise ExaminerError(
-            f"{path.name} could not be written ({error}); check the disk's free space."
-        ) from None
+def _spelled(value: Value) -> str:
+    return number_text(value) if isinstance(value, float) else value or ""

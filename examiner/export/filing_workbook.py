@@ -4,18 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-from xlsxwriter.exceptions import XlsxWriterException
-
 from examiner.errors import ExaminerError
 from examiner.export.sheet import Sheet, Value
+from examiner.export.workbook import CHARACTERS_PER_CELL, ROWS_PER_SHEET, open_workbook, write_cell
 from examiner.ingest.cells.columns import number_text
 from examiner.ingest.schema import FORMAT_VERSION, REFUSED, TABLES, Field
 from examiner.ingest.tabular.native import HELP_SHEET
 from examiner.ingest.tabular.xlsx import VERSION_PROPERTY
 
-_MAX_ROWS = 1_048_575  # below the header
-_MAX_CHARACTERS = 32_767
 _REFUSED = Field(REFUSED, "Why this row is not examined. Correct the row, then empty this cell.")
 
 
@@ -24,19 +20,17 @@ def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
         texts = (
             value for cells in sheet.columns.values() for value in cells.values if isinstance(value, str)
         )
-        if sheet.size > _MAX_ROWS or max(map(len, texts), default=0) > _MAX_CHARACTERS:
+        if sheet.size > ROWS_PER_SHEET or max(map(len, texts), default=0) > CHARACTERS_PER_CELL:
             raise ExaminerError(
-                f"the table {sheet.name} ({sheet.size:,} rows) is too big for a sheet of {_MAX_ROWS:,} "
-                f"rows and {_MAX_CHARACTERS:,} characters a cell; write a folder or an .sqlite file."
+                f"the table {sheet.name} ({sheet.size:,} rows) is too big for a sheet of "
+                f"{ROWS_PER_SHEET:,} rows and {CHARACTERS_PER_CELL:,} characters a cell; "
+                "write a folder or an .sqlite file."
             )
-    try:
-        with xlsxwriter.Workbook(path, {"tmpdir": str(path.parent)}) as book:
-            book.set_custom_property(VERSION_PROPERTY, FORMAT_VERSION)
-            for sheet in sheets:
-                _add_sheet(book, sheet)
-            _add_help(book, sheets)
-    except XlsxWriterException as error:
-        raise ExaminerError(f"{path.name} could not be written ({error}); try a folder instead.") from None
+    with open_workbook(path, constant_memory=False, tmpdir=str(path.parent)) as book:
+        book.set_custom_property(VERSION_PROPERTY, FORMAT_VERSION)
+        for sheet in sheets:
+            _add_sheet(book, sheet)
+        _add_help(book, sheets)
 
 
 def _add_sheet(book: Any, sheet: Sheet) -> None:
@@ -52,16 +46,11 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
         page.write_comment(0, column, _note(field), {"width": 260, "height": 90})
         if field.choices:
             page.data_validation(
-                1, column, _MAX_ROWS, column, {"validate": "list", "source": [*field.choices]}
+                1, column, ROWS_PER_SHEET, column, {"validate": "list", "source": [*field.choices]}
             )
     for row, values in enumerate(sheet.rows(_exact), 1):
         for column, value in enumerate(values):
-            if isinstance(value, float):
-                page.write_number(row, column, value)
-            elif value and value.startswith("<r>") and value.endswith("</r>"):
-                page.write_rich_string(row, column, value[:1], value[1:2], value[2:])  # else taken for markup
-            elif value:
-                page.write_string(row, column, value)
+            write_cell(page, row, column, value)
 
 
 def _exact(value: Value) -> Value:

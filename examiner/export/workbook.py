@@ -10,33 +10,28 @@ import pyarrow as pa
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from examiner.report.palette import INK, TINTS
+from examiner.export.colours import INK, TINTS
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 CHARACTERS_PER_CELL = 32_767
+_LARGE = {"constant_memory": True, "use_zip64": True}
+_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
+_DATES = {"default_date_format": "yyyy-mm-dd", "remove_timezone": True}
 
 
 @contextlib.contextmanager
-def open_workbook(path: Path) -> Iterator[Any]:
-    """An XlsxWriter workbook that keeps one row in memory, so each sheet is written from the top down."""
-    book = xlsxwriter.Workbook(
-        path,
-        {
-            "constant_memory": True,
-            "strings_to_formulas": False,
-            "strings_to_urls": False,
-            "use_zip64": True,
-            "default_date_format": "yyyy-mm-dd",
-            "remove_timezone": True,
-        },
-    )
+def open_workbook(path: Path, **options: Any) -> Iterator[Any]:
+    """An XlsxWriter workbook. By default it keeps one row in memory, so a sheet is written from the top."""
+    book = xlsxwriter.Workbook(path, _LARGE | _TEXT | _DATES | options)
     try:
         yield book
     finally:
         try:
             book.close()
         except FileCreateError as error:
-            raise OSError(f"{path}: {error}; close the file if it is open, or free some space.") from error
+            raise OSError(
+                f"{path.parent}: a workbook could not be written ({error}); free some space."
+            ) from error
 
 
 def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:

@@ -1,5 +1,6 @@
 """P.619 for a user's table of paths: what `examiner loss` writes and `examiner aggregate` sums."""
 
+import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,6 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from examiner.ingest.path_tables.reader import PathTable
@@ -176,3 +179,38 @@ def _mapped_climate(
     for name, column in climate.items():
         result.put(rows, f"used_{name}", column)
     return climate
+
+
+def loss_table(table: PathTable, losses: PathLosses) -> pa.Table:
+    """The user's rows, then the results, which replace any columns of the same names."""
+    warnings = losses.warnings.by_row()
+    faulty = (table.faults != "").to_numpy()
+    if faulty.any():
+        codes, texts = pd.factorize("not computed: " + table.faults[faulty])
+        merged = warnings.codes.astype(np.int64)
+        merged[faulty] = codes + len(warnings.categories)
+        warnings = pd.Categorical.from_codes(merged, warnings.categories.append(texts))
+    results = {name: pa.array(values, from_pandas=True) for name, values in losses.columns.items()}
+    results |= {name: pa.array(words, pa.string()) for name, words in losses.labels.items()}
+    results |= {"warnings": pa.array(warnings), "assumptions": pa.array(losses.assumptions.by_row())}
+    columns: dict[str, pa.ChunkedArray] = {}
+    for header, cells in zip(table.cells.column_names, table.cells.columns, strict=True):
+        name = header
+        while name in columns:
+            name += "_"
+        if header not in results:
+            columns[name] = _as_numbers(cells) if header in table.numeric_headers else cells
+    return pa.table(columns | results)
+
+
+def _as_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A column of text stays so unless every cell is plainly a number."""
+    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind):
+        pieces = (cells.slice(start, _ROWS_AT_ONCE) for start in range(0, len(cells), _ROWS_AT_ONCE))
+        texts = (piece.cast(pa.large_string()).combine_chunks() for piece in pieces)
+        with contextlib.suppress(pa.ArrowInvalid):
+            return pa.chunked_array(
+                [pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()) for text in texts]
+            )
+    return cells

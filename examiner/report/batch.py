@@ -17,7 +17,6 @@ import pandas as pd
 from examiner.errors import ExaminerError
 from examiner.examinations.context import Context
 from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
-from examiner.findings.results import Results
 from examiner.report import file_names
 from examiner.report.dossier import shortened
 from examiner.report.finished_run import FinishedRun
@@ -27,6 +26,7 @@ from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
 from examiner.report.style import Identity, Style, content_digest
 from examiner.report.summary import summary_report
 from examiner.report.worker import Worker
+from examiner.store.results import Results
 
 MOST_PAGES = 30
 _ROWS_TO_TRY = (None, 8, 3, 1)  # in each table, until the report fits

@@ -12,7 +12,6 @@ from examiner.examinations.base import Examination
 from examiner.examinations.context import Context
 from examiner.examinations.registry import examinations
 from examiner.findings.judge import FINDINGS
-from examiner.findings.results import Results
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.register.digests import digest_of
@@ -21,6 +20,7 @@ from examiner.report.file_names import NETWORKS
 from examiner.report.text import file_stems
 from examiner.report.wording import longitude, number
 from examiner.rules.base import Rule
+from examiner.store.results import Results
 
 COUNTS = ("unfavourable", "not_examined", "inconclusive", "favourable")
 WORST_MARGIN = Column("worst_margin_db", "Worst margin (dB)", "margin")

@@ -1,6 +1,8 @@
 """The colours and shapes of charts and workbooks. The stylesheets repeat the colours."""
 
-INK = "#16283c"
+from examiner.export import colours
+
+INK = colours.INK
 MUTED = "#5b6877"
 RULE = "#cfd6de"
 ACCENT = "#1d5a96"
@@ -17,11 +19,6 @@ COLOURS = {
     CLEARED: "#1d5a96",
     "favourable": "#1c6b4a",
 }
-TINTS = {
-    "unfavourable": "#fbe4e1",
-    "not examined": "#e9e7f0",
-    "inconclusive": "#fdf0d2",
-    "favourable": "#e0f1e8",
-}
+TINTS = colours.TINTS
 # Colour never carries a finding alone.
 MARKERS = {"unfavourable": "v", "not examined": "s", "inconclusive": "D", CLEARED: "^", "favourable": "o"}

@@ -10,9 +10,9 @@ from examiner.examinations.base import Examination
 from examiner.examinations.context import Context
 from examiner.examinations.registry import examination_of
 from examiner.findings.budget import Budget
-from examiner.findings.results import Results
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
+from examiner.store.results import Results
 
 
 @dataclass(frozen=True)

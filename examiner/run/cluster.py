@@ -9,7 +9,7 @@ from typing import Any
 
 from examiner.errors import ExaminerError
 from examiner.run.jobs import Finished, Job, perform
-from examiner.run.workers import Attempt, Runner, in_window
+from examiner.run.workers import Attempt, in_window
 from examiner.store.engine import engine_identity
 
 try:
@@ -22,7 +22,7 @@ WORKER_TIMEOUT_S = 120.0
 _POLL_S = 2.0
 
 
-class Cluster(Runner):
+class Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._threads = 0

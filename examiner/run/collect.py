@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from examiner.examinations.workload import Workload, problems_table
-from examiner.export.result_tables import Table
 from examiner.findings.tally import TALLY
 from examiner.run.publish import RUN_JSON
 from examiner.run.settings import Settings
+from examiner.run.table_files import Table
 from examiner.run.update import Update
 from examiner.store.causes import inputs_of
 from examiner.store.changes import Comparison, Side
 from examiner.store.directory import FORMAT, Store
 from examiner.store.history import Entry, Manifest
-from examiner.store.results import MOST_CHANGES_IN_MEMORY, StoredResults, gravest, spool
+from examiner.store.results import MOST_CHANGES_IN_MEMORY, Results, gravest, spool
 from examiner.store.sealed_files import read_json
 from examiner.version import __version__
 
@@ -35,7 +35,7 @@ class Call(NamedTuple):
 
 @dataclass(frozen=True)
 class Collected:
-    results: StoredResults
+    results: Results
     tables: dict[str, Table]  # all that are to be published
     manifest: Manifest
     warnings: list[str]
@@ -51,7 +51,7 @@ def collect(store: Store, workload: Workload, update: Update, settings: Settings
     counts = tally.to_pandas()
     concluded, problems = workload.conclude(counts), problems_table([*workload.problems, *update.failures])
     separable = {examination.name for examination, _ in workload.items if examination.separable}
-    results = StoredResults(
+    results = Results(
         cache=store.cache,
         specs={spec.name: spec for spec in workload.tables()},
         blocks={spec.name: manifest.kept_parts(spec.name) for spec in workload.tables()},

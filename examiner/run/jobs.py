@@ -17,6 +17,7 @@ from examiner.findings.tables import ResultTable
 from examiner.findings.tally import TALLY, finding_ranks, tally
 from examiner.store import parts
 from examiner.store.cache import Record, Stored
+from examiner.store.changes import compared_columns
 from examiner.store.parts import Part
 
 
@@ -65,12 +66,6 @@ def leave_unexamined(job: Job, reason: str) -> Finished:
             columns[spec.interfering] = others
         tables[spec.name] = filled(with_text_as(spec.schema, pa.string()), columns, len(others))
     return _finish(replace(job, earlier=None, digest=""), tables)
-
-
-def compared_columns(spec: ResultTable) -> list[str]:
-    """What `changes` reads of a row."""
-    names = (*spec.keys, spec.wanted, spec.interfering, spec.margin, "finding")
-    return list(dict.fromkeys(name for name in names if name))
 
 
 def _finish(job: Job, computed: Mapping[str, pa.Table]) -> Finished:

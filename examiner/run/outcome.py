@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
-from examiner.store.results import StoredResults
+from examiner.store.results import Results
 
 
 @dataclass(frozen=True)
 class Outcome:
     workload: Workload
-    results: StoredResults
+    results: Results
     written: list[str]
     unchanged: list[str]  # reports that were left as they stood
     warnings: list[str]

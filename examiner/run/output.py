@@ -6,9 +6,9 @@ from pathlib import Path
 
 from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
-from examiner.export import result_tables
+from examiner.run import table_files
 from examiner.run.collect import SIDE_TABLES, Collected
-from examiner.run.publish import RUN_JSON
+from examiner.run.publish import RUN_JSON, Publisher
 from examiner.run.settings import Settings
 from examiner.run.update import Progress
 from examiner.store import sealed_files
@@ -20,6 +20,7 @@ _FIRST_PAGES = {"pdf": "summary.pdf", "html": "index.html"}
 @dataclass
 class Output:
     store: Store
+    publisher: Publisher
     settings: Settings
     written: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
@@ -37,8 +38,8 @@ class Output:
         settings = self.settings
         names = [*(spec.name for spec in workload.tables()), *SIDE_TABLES]
         pages = [_FIRST_PAGES[name] for name in settings.report_formats]
-        self.store.publisher.refuse_foreign(
-            [*result_tables.file_names(dict.fromkeys(names, 0), settings.formats), *pages, RUN_JSON]
+        self.publisher.refuse_foreign(
+            [*table_files.file_names(dict.fromkeys(names, 0), settings.formats), *pages, RUN_JSON]
         )
         if settings.report_formats:
             from examiner.report import check_style
@@ -52,7 +53,7 @@ class Output:
             return
         from examiner.report import render
 
-        staging, before = self.store.publisher.staging, self._reusable_reports()
+        staging, before = self.publisher.staging, self._reusable_reports()
         staging.mkdir(parents=True, exist_ok=True)
         try:
             rendered = render(
@@ -85,16 +86,16 @@ class Output:
         formats = self.settings.formats
         if self._reports_failed and set(formats or ()) <= set(self.settings.report_formats):
             formats = None  # otherwise the findings would be nowhere
-        names = result_tables.file_names(
+        names = table_files.file_names(
             {name: table.num_rows for name, table in collected.tables.items()}, formats
         )
-        self.warnings += result_tables.write_tables(
-            collected.tables, names, self.store.publisher.staging, self.settings.jobs
+        self.warnings += table_files.write_tables(
+            collected.tables, names, self.publisher.staging, self.settings.jobs
         )
         self.written += names
 
     def publish(self, collected: Collected) -> None:
-        publisher, manifest = self.store.publisher, collected.manifest
+        publisher, manifest = self.publisher, collected.manifest
         documents = {
             self._reports_path: self._reports,
             self.store.history.path(manifest.run_id): manifest.to_json(),
@@ -110,6 +111,6 @@ class Output:
         before = {}
         for name, (shown, digest) in (sealed_files.read_document(self._reports_path) or {}).items():
             if digest and sealed_files.file_digest(self.store.out / name) == digest:
-                sealed_files.link_or_copy(self.store.out / name, self.store.publisher.staged(name))
+                sealed_files.link_or_copy(self.store.out / name, self.publisher.staged(name))
                 before[name] = shown
         return before

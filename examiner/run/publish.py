@@ -8,13 +8,15 @@ import contextlib
 import json
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from examiner.errors import ExaminerError
+from examiner.export.whole_files import rename
 from examiner.store import sealed_files
+from examiner.store.directory import Store
 
 RUN_JSON = "run.json"
 PARTS = "parts"  # in place of the digest of a table that is a folder
@@ -150,7 +152,7 @@ class Publisher:
             if path.exists() and (staged.is_dir() or path.is_dir()):
                 self._set_aside(name)  # no system renames over a folder
             path.parent.mkdir(parents=True, exist_ok=True)
-            sealed_files.rename(staged, path)
+            rename(staged, path)
         self._bring_back_strangers(name)
 
     def _aside(self, name: str) -> Path:
@@ -158,13 +160,25 @@ class Publisher:
 
     def _set_aside(self, name: str) -> None:
         self._aside(name).parent.mkdir(parents=True, exist_ok=True)
-        sealed_files.rename(self.out / name, self._aside(name))
+        rename(self.out / name, self._aside(name))
 
     def _bring_back_strangers(self, name: str) -> None:
         if self._aside(name).is_dir():
             for stranger in _strangers(self._aside(name)):
                 (self.out / name).mkdir(exist_ok=True)
-                sealed_files.rename(stranger, self.out / name / stranger.name)
+                rename(stranger, self.out / name / stranger.name)
+
+
+@contextlib.contextmanager
+def open_publisher(store: Store) -> Iterator[Publisher]:
+    """First completes what a killed run left half published. What is only staged at the end is discarded."""
+    publisher = Publisher(store.out, store.folder)
+    publisher.finish_commit()
+    publisher.discard_staged()
+    try:
+        yield publisher
+    finally:
+        publisher.discard_staged()
 
 
 def _strangers(folder: Path) -> list[Path]:

@@ -92,7 +92,7 @@ class Updater:
         except Exception as error:
             failure = error
             return ((job, failure) for job in jobs)
-        return self.runner.run(jobs, prepared)
+        return self.runner(jobs, prepared)
 
     def _job(self, examination: Examination, need: _Need) -> Job:
         earlier = None

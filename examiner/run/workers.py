@@ -1,41 +1,32 @@
 """Who runs the jobs: threads of this process, or the workers of a cluster (cluster.py)."""
 
 import itertools
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from examiner.run.jobs import Finished, Job, perform
 
 # A job, with what it gave or what it raised.
 Attempt = tuple[Job, Finished | Exception]
+# Given jobs and what was prepared for them, it yields each as it ends.
+Runner = Callable[[Iterable[Job], Any], Iterator[Attempt]]
 
 
-class Runner(ABC):
-    @abstractmethod
-    def run(self, jobs: Iterable[Job], prepared: Any) -> Iterator[Attempt]:
-        """Each job as it ends. Few are under way at once, so memory does not grow with their number."""
-
-
-class Threads(Runner):
+def _on_threads(count: int, jobs: Iterable[Job], prepared: Any) -> Iterator[Attempt]:
     """Kernels and Arrow release the GIL, and threads need no second import and no copy of the input."""
-
-    def __init__(self, count: int) -> None:
-        self._count = count
-
-    def run(self, jobs: Iterable[Job], prepared: Any) -> Iterator[Attempt]:
-        pool = ThreadPoolExecutor(self._count)
-        try:
-            yield from in_window(
-                jobs,
-                size=lambda: 2 * self._count,
-                submit=lambda job: pool.submit(perform, job, prepared),
-                first_done=lambda futures: wait(futures, return_when=FIRST_COMPLETED).done,
-            )
-        finally:
-            pool.shutdown(cancel_futures=True)
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield from in_window(
+            jobs,
+            size=lambda: 2 * count,
+            submit=lambda job: pool.submit(perform, job, prepared),
+            first_done=lambda futures: wait(futures, return_when=FIRST_COMPLETED).done,
+        )
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def in_window(
@@ -44,6 +35,7 @@ def in_window(
     submit: Callable[[Job], Any],
     first_done: Callable[[list[Any]], Iterable[Any]],
 ) -> Iterator[Attempt]:
+    """Few jobs are under way at once, so memory does not grow with their number."""
     waiting = iter(jobs)
     under_way: dict[Any, Job] = {}
     while True:
@@ -63,9 +55,9 @@ def in_window(
 @contextmanager
 def open_runner(jobs: int, scheduler: str | None) -> Iterator[Runner]:
     if scheduler is None:
-        yield Threads(jobs)
+        yield partial(_on_threads, jobs)
         return
     from examiner.run.cluster import connect
 
     with connect(scheduler) as cluster:
-        yield cluster
+        yield cluster.run

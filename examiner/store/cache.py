@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import pyarrow as pa
 
 from examiner.errors import ExaminerError
+from examiner.export.whole_files import write_whole
 from examiner.register.digests import digest_of
 from examiner.store import parts, sealed_files
 from examiner.store.parts import Part
@@ -84,7 +85,7 @@ class Cache:
 
     def put(self, part: Part, content: bytes) -> None:
         if not self.is_intact(part):
-            sealed_files.write_whole(self.path(part), content)
+            write_whole(self.path(part), content)
 
     def records(self) -> Records:
         """The finished blocks, but for those whose record or one of whose parts is absent or damaged."""
@@ -104,7 +105,7 @@ class Cache:
             [examination, record.wanted, record.digest, dict(record.pairs), record.tables]
         ).encode()
         content = head + b"\n" + parts.to_stream(record.tally)
-        sealed_files.write_whole(self._record_path(examination, record.wanted), sealed_files.seal(content))
+        write_whole(self._record_path(examination, record.wanted), sealed_files.seal(content))
 
     def keep_only(self, blocks: Collection[tuple[str, str]], part_names: set[str]) -> None:
         """Remove all but these blocks, each an examination and a name, and these parts."""

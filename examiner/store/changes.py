@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -11,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from examiner.cores import in_parallel
 from examiner.examinations import registry
 from examiner.findings.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
 from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
 from examiner.findings.tally import finding_ranks
 from examiner.radio.arrays import Bools, Ints
-from examiner.run.jobs import compared_columns
 from examiner.store.cache import Cache, DamagedPartError, Stored
 from examiner.store.causes import Causes
 from examiner.store.history import Entry, Manifest
@@ -54,6 +53,12 @@ class _Differing(NamedTuple):
     entries: list[Entry]  # of the runs that have the block
 
 
+def compared_columns(spec: ResultTable) -> list[str]:
+    """What `changes` reads of a row."""
+    names = (*spec.keys, spec.wanted, spec.interfering, spec.margin, "finding")
+    return list(dict.fromkeys(name for name in names if name))
+
+
 def changes_schema() -> pa.Schema:
     """After its own columns it has the keys of every table, so it is the same whatever was examined."""
     text = ("examination", "change", "effect", "cause", "wanted", "interfering", "old_finding", "new_finding")
@@ -83,10 +88,7 @@ class Comparison:
                 return None
             return None if columns is None else filled(schema, columns, len(columns["change"]))
 
-        blocks = self._differing()
-        with ThreadPoolExecutor(threads) as pool:
-            while batch := list(itertools.islice(blocks, 8 * threads)):
-                yield from (piece for piece in pool.map(compare, batch) if piece is not None)
+        return (piece for piece in in_parallel(compare, self._differing(), threads) if piece is not None)
 
     def _differing(self) -> Iterator[_Differing]:
         for examination in registry.examinations():

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from examiner.errors import ExaminerError
-from examiner.run.publish import Publisher
+from examiner.export.whole_files import write_whole
 from examiner.store import sealed_files
 from examiner.store.cache import Cache, Record
 from examiner.store.history import History
@@ -33,10 +33,6 @@ class Store:
     @property
     def history(self) -> History:
         return History(self.folder / "runs")
-
-    @property
-    def publisher(self) -> Publisher:
-        return Publisher(self.out, self.folder)
 
     def require_known_format(self) -> None:
         """The version is stated twice, so that damage to one file cannot hide it."""
@@ -66,10 +62,7 @@ def open_store(out: Path, sources: Sequence[Path]) -> Iterator[Store]:
         store.folder.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(store.folder / "lock", timeout=0):
             _make_ready(store)
-            try:
-                yield store
-            finally:
-                store.publisher.discard_staged()
+            yield store
     except filelock.Timeout as error:
         raise ExaminerError(
             f"--out {out}: another run is using this directory; wait until it ends, or choose another."
@@ -98,8 +91,6 @@ def _require_separate(out: Path, sources: Sequence[Path]) -> None:
 def _make_ready(store: Store) -> None:
     marker = store.folder / "format.json"
     if sealed_files.read_json(marker) != {"store_format": FORMAT}:
-        sealed_files.write_whole(marker, json.dumps({"store_format": FORMAT}).encode())
+        write_whole(marker, json.dumps({"store_format": FORMAT}).encode())
     store.cache.make_folders()
     store.history.folder.mkdir(exist_ok=True)
-    store.publisher.finish_commit()
-    store.publisher.discard_staged()

@@ -1,18 +1,18 @@
 """A part holds one block's rows of one table. It is named after its content, so that runs can share it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from examiner.export.parquet_file import write_parquet
 from examiner.findings.columns import is_text
 from examiner.store.sealed_files import content_digest
 
 # Parquet costs a millisecond a file however few its rows, so a small part is an Arrow stream.
 _LEAST_PARQUET_ROWS = 2_000
-_ROWS_IN_A_GROUP = 100_000
 _PARQUET_MAGIC = b"PAR1"
 PART_NAME = re.compile(r'"([0-9a-f]+\.(?:arrow|parquet))"')  # as it stands in JSON
 
@@ -30,40 +30,12 @@ class Part(NamedTuple):
         return self.name.endswith(".parquet")
 
 
-def parquet_writer(sink: object, schema: pa.Schema) -> pq.ParquetWriter:
-    """Encoded text is written as it stands; without Arrow's own schema it reads back as plain strings."""
-    return pq.ParquetWriter(
-        sink,
-        schema,
-        compression="snappy",
-        use_dictionary=[field.name for field in schema if is_text(field.type)],
-        write_statistics=False,
-        write_batch_size=65_536,
-        store_schema=False,
-    )
-
-
-def in_groups(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    """Small pieces joined, since writing one has a fixed cost."""
-    held: list[pa.Table] = []
-    rows = 0
-    for piece in pieces:
-        held.append(piece)
-        rows += piece.num_rows
-        if rows >= _ROWS_IN_A_GROUP:
-            yield pa.concat_tables(held).combine_chunks()
-            held, rows = [], 0
-    if held:
-        yield pa.concat_tables(held).combine_chunks()
-
-
 def encode(table: pa.Table) -> tuple[Part, bytes]:
     if table.num_rows < _LEAST_PARQUET_ROWS:
         content, suffix = to_stream(_compact(table)), "arrow"
     else:
         sink = pa.BufferOutputStream()
-        with parquet_writer(sink, table.schema) as writer:
-            writer.write_table(table)
+        write_parquet(sink, [table])
         content, suffix = sink.getvalue().to_pybytes(), "parquet"
     return Part(f"{content_digest(content)}.{suffix}", table.num_rows), content
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from examiner.export.tables import in_groups
 from examiner.findings.columns import ENCODED_TEXT, conformed, mapped, plain, with_text_as
-from examiner.findings.results import Results
 from examiner.findings.tables import ResultTable
 from examiner.register.digests import digest_of
 from examiner.store import parts
@@ -45,7 +45,7 @@ class StoredTable(NamedTuple):
 def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[str, int]]:
     """Put changes on disk as they come. Also returns how many there are of each effect."""
     stored, counts = [], Counter[str]()
-    for piece in parts.in_groups(pieces):
+    for piece in in_groups(pieces):
         part, content = parts.encode(piece)
         cache.put(part, content)
         stored.append(part)
@@ -76,20 +76,20 @@ def _gravity(changes: pa.Table) -> Any:
 
 
 @dataclass
-class StoredResults(Results):
-    """It can be pickled, and reads the store only when it is asked for rows."""
+class Results:
+    """The tables of findings can outgrow memory, so they are read by network or in pieces."""
 
     cache: Cache
     specs: Mapping[str, ResultTable]
     blocks: Mapping[str, Mapping[str, Part]]  # by table, then wanted
     records: Mapping[str, Sequence[Record]]  # by examination
     separable: Collection[str]
-    tally: pd.DataFrame
+    tally: pd.DataFrame  # it also counts the rows that were not kept
     conclusions: pd.DataFrame
     obligations: pd.DataFrame
     problems: pd.DataFrame
-    changes: pd.DataFrame | None
-    run: Mapping[str, Any]
+    changes: pd.DataFrame | None  # the gravest; None where there was no run before
+    run: Mapping[str, Any]  # the content of run.json
 
     def table_names(self) -> list[str]:
         return list(self.specs)
@@ -100,6 +100,7 @@ class StoredResults(Results):
     def rows(
         self, table: str, wanted: Collection[str] | None = None, interfering: Collection[str] | None = None
     ) -> pd.DataFrame:
+        """The stored rows, or those of some networks. Text is `str`; an absent table gives no rows."""
         if table not in self.specs:
             return pd.DataFrame()
         spec, names = self.specs[table], set(self.blocks[table] if wanted is None else wanted)
@@ -117,6 +118,7 @@ class StoredResults(Results):
         return map(plain, self.table(table).pieces()) if table in self.specs else iter(())
 
     def digest(self, network: str) -> str:
+        """Changes whenever a finding with this network or system on either side may have changed."""
         return self._digests.get(network, "")
 
     @cached_property

@@ -1,16 +1,15 @@
-"""Files that are whole or absent, and that show when they are damaged."""
+"""Files that show when they are damaged."""
 
 import contextlib
 import hashlib
 import json
 import shutil
-import time
-import uuid
 from pathlib import Path
 from typing import Any
 
+from examiner.export.whole_files import write_whole
+
 _DIGITS = 32
-_WAITS_S = (0.05, 0.2, 1.0)
 
 
 def content_digest(content: bytes) -> str:
@@ -24,27 +23,6 @@ def file_digest(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()[:_DIGITS]
     except OSError:
         return None
-
-
-def rename(source: Path, target: Path) -> None:
-    """Replace the target. On Windows a virus scanner may hold a new file for a moment."""
-    for wait_s in _WAITS_S:
-        with contextlib.suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(wait_s)
-    source.replace(target)
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    temporary = path.with_name(f"{uuid.uuid4().hex[:12]}.tmp")
-    try:
-        temporary.write_bytes(content)
-        rename(temporary, path)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-        raise
 
 
 def seal(content: bytes) -> bytes:

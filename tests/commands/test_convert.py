@@ -151,7 +151,7 @@ def test_nothing_is_replaced_unasked_and_a_source_never_is(tmp_path, name):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused_not_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(filing_workbook, "_MAX_ROWS", 1)
+    monkeypatch.setattr(filing_workbook, "ROWS_PER_SHEET", 1)
     status, _, err = cli("convert", write_folder(tmp_path / "in", filing()), "--out", tmp_path / "out.xlsx")
     assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["in"])
     assert "write a folder or an .sqlite file" in err

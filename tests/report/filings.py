@@ -8,8 +8,8 @@ from pypdf import PdfReader
 
 from examiner import pipeline
 from examiner.examinations.context import Context, Options
-from examiner.findings.results import Results
 from examiner.run.settings import Settings
+from examiner.store.results import Results
 
 ARABIC = "نجم الخليج"
 HOSTILE = [

@@ -1,36 +1,10 @@
 import re
 
-import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from examiner.report.text import file_stems, formula_safe, formula_safe_cell, printable
-
-CELLS = {
-    "=1+2": "'=1+2",
-    "+A1": "'+A1",
-    "-2+3": "'-2+3",
-    "@SUM(A1)": "'@SUM(A1)",
-    " =1": "' =1",
-    "\tA": "'\tA",
-    "'=1+2": "''=1+2",
-    "-5.25": "-5.25",
-    "-1e-3": "-1e-3",
-    "SAT-1": "SAT-1",
-    "'quoted'": "'quoted'",
-    "": "",
-}
-
-
-@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.dictionary(pa.int32(), pa.string())])
-def test_formulas_get_an_apostrophe_and_nothing_else_does(kind):
-    table = pa.table({"name": pa.array([*CELLS, None], kind), "margin_db": [-1.5] * (len(CELLS) + 1)})
-    safe = formula_safe(table)
-    assert safe.schema == table.schema
-    assert safe["name"].to_pylist() == [*CELLS.values(), None]
-    assert safe["margin_db"] == table["margin_db"]
-    assert [formula_safe_cell(text) for text in CELLS] == list(CELLS.values())
+from examiner.report.text import file_stems, printable
 
 
 @pytest.mark.parametrize("name", ["SAT-1", "Alpha", "ARABSAT 5A-30.5E", "USASAT-70(B)", "عربسات", "中星-9"])

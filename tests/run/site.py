@@ -75,5 +75,5 @@ def site(tmp_path, monkeypatch):
 @pytest.fixture
 def small_limits(monkeypatch):
     """Makes the toy's table a folder, of both kinds of part."""
-    monkeypatch.setattr("examiner.export.result_tables.MOST_ROWS_IN_ONE_FILE", 8)
+    monkeypatch.setattr("examiner.run.table_files.MOST_ROWS_IN_ONE_FILE", 8)
     monkeypatch.setattr("examiner.store.parts._LEAST_PARQUET_ROWS", 3)

@@ -43,7 +43,7 @@ def test_parts_are_copied_where_there_are_no_links(site, small_limits, monkeypat
 
 
 def test_the_default_has_csv_only_for_a_modest_table(small_limits):
-    from examiner.export.result_tables import file_names
+    from examiner.run.table_files import file_names
 
     assert file_names({"a": 8, "b": 9}, None) == ["a.parquet", "a.csv", "b.parquet"]
 

@@ -1,17 +1,17 @@
-"""Writes tables as Parquet, CSV and a workbook, a piece at a time."""
+"""Which files a run's tables become."""
 
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeAlias
 
 import pyarrow as pa
 
+from examiner.cores import in_parallel
+from examiner.export.tables import write_table
 from examiner.findings.columns import plain
 from examiner.run.publish import part_name
 from examiner.store import sealed_files
-from examiner.store.parts import in_groups, parquet_writer
 from examiner.store.results import StoredTable
 
 # Up to this, a table is one Parquet file and by default also a CSV file. Above it, it is a folder of parts.
@@ -43,38 +43,15 @@ def write_tables(tables: Mapping[str, Table], names: Iterable[str], folder: Path
 
             sheets = {sheet: map(plain, _pieces(table)) for sheet, table in tables.items()}
             return workbook.write_tables(folder / name, sheets)
-        table, _, kind = name.rpartition(".")
-        (write_csv if kind == "csv" else _write_parquet)(folder / name, tables[table])
-        return []
+        stem, _, kind = name.rpartition(".")
+        table = tables[stem]
+        if kind == "parquet" and isinstance(table, StoredTable) and table.num_rows > MOST_ROWS_IN_ONE_FILE:
+            _write_folder(folder / name, table)
+            return []
+        return write_table(folder / name, _pieces(table))
 
     folder.mkdir(parents=True, exist_ok=True)
-    with ThreadPoolExecutor(threads) as pool:
-        return [warning for warnings in pool.map(write, names) for warning in warnings]
-
-
-def write_csv(path: Path, table: Table) -> None:
-    from pyarrow import csv
-
-    from examiner.report.text import formula_safe
-
-    with path.open("wb") as file:
-        for number, piece in enumerate(in_groups(_pieces(table))):
-            csv.write_csv(plain(formula_safe(piece)), file, csv.WriteOptions(include_header=number == 0))
-
-
-def _write_parquet(path: Path, table: Table) -> None:
-    if isinstance(table, StoredTable) and table.num_rows > MOST_ROWS_IN_ONE_FILE:
-        _write_folder(path, table)
-    else:
-        write_parquet_file(path, table)
-
-
-def write_parquet_file(path: Path, table: Table) -> None:
-    groups = in_groups(_pieces(table))
-    first = next(groups)
-    with path.open("wb") as file, parquet_writer(file, first.schema) as writer:
-        for group in itertools.chain([first], groups):
-            writer.write_table(group)
+    return [warning for warnings in in_parallel(write, names, threads) for warning in warnings]
 
 
 def _write_folder(folder: Path, table: StoredTable) -> None:
@@ -86,7 +63,7 @@ def _write_folder(folder: Path, table: StoredTable) -> None:
             for part in stretch:
                 sealed_files.link_or_copy(table.cache.path(part), next(paths))
         else:
-            write_parquet_file(next(paths), table._replace(parts=list(stretch)))
+            write_table(next(paths), table._replace(parts=list(stretch)).pieces())
 
 
 def _pieces(table: Table) -> Iterator[pa.Table]:
