@@ -43,7 +43,7 @@ function label(key) {
 }
 
 // A left-to-right mark keeps a number that follows Arabic or Hebrew out of its run, with its sign in front.
-const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufefc]+(?: +[\u0590-\u08ff\ufb1d-\ufefc]+| \d+(?!\d|[.,]\d| dB))*/g;
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufefc]+(?: +[\u0590-\u08ff\ufb1d-\ufefc]+|[ -]?\d+(?!\d|[.,]\d| dB))*/g;
 const inOrder = (text) => text.replace(RIGHT_TO_LEFT, "$&\u200e").replace(/\u200e$/, "");
 
 function shown(grid, key, row) {

@@ -3,10 +3,8 @@
 import contextlib
 import difflib
 import errno
-import queue
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -22,10 +20,10 @@ from examiner.report.dossier import shortened
 from examiner.report.finished_run import FinishedRun
 from examiner.report.index import index_report
 from examiner.report.network import network_report
-from examiner.report.printer import NO_PANGO, Job, Printed, print_pdf
+from examiner.report.printer import NO_PANGO, Job, print_pdf
 from examiner.report.style import Identity, Style, content_digest
 from examiner.report.summary import summary_report
-from examiner.report.worker import Worker
+from examiner.report.workers import Workers
 from examiner.store.results import Results
 
 MOST_PAGES = 30
@@ -135,22 +133,22 @@ class _Batch:
     def print_all(self, documents: list[Document], jobs: int, progress: Callable[[int, int], None]) -> None:
         """Dossiers are made here, a few ahead of the workers, which lay them out."""
         stale = [document for document in documents if not self._keep_if_current(document)]
-        count = min(jobs, len(stale)) if len(stale) > 2 else 1
-        pending: deque[Future[None]] = deque()
-        with _printers(count) as printer, ThreadPoolExecutor(count) as threads:
-            for done, document in enumerate(stale):
-                progress(done - len(pending), len(stale))
+        workers = Workers(jobs) if jobs > 1 and len(stale) > 2 else None
+        pending: deque[tuple[str, Iterator[None]]] = deque()
+        try:
+            for started, document in enumerate(stale, 1):
+                steps = self._print(document, workers)
+                pending.append((document.name, steps))
                 with self._guarded(document.name):
-                    if change := self._change(document):
-                        if count == 1:
-                            self._print(document, *change, printer)
-                        else:
-                            pending.append(threads.submit(self._print, document, *change, printer))
-                while len(pending) > 2 * count:
-                    pending.popleft().result()
-            while pending:
-                progress(len(stale) - len(pending), len(stale))
-                pending.popleft().result()
+                    next(steps, None)
+                while len(pending) > (2 * jobs if workers and started < len(stale) else 0):
+                    progress(started - len(pending), len(stale))
+                    name, steps = pending.popleft()
+                    with self._guarded(name):
+                        list(steps)
+        finally:
+            if workers:
+                workers.close()
         progress(len(stale), len(stale))
 
     def write_page(self, document: Document) -> None:
@@ -197,22 +195,23 @@ class _Batch:
             return None
         return dossier, content
 
-    def _print(
-        self, document: Document, dossier: Any, content: str, printer: Callable[[Job], Printed]
-    ) -> None:
-        with self._guarded(document.name):
-            for rows in _ROWS_TO_TRY:
-                page = self.style.page(
-                    document.template, shortened(dossier, rows) if rows else dossier, self.identity
-                )
-                most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
-                printed = printer(Job(page.html, page.figures, self.style.assets, most_pages))
-                if printed.error:
-                    raise ExaminerError(printed.error)
-                if printed.pdf:
-                    break
-            self.remarks += printed.warnings
-            self._write(document, printed.pdf, content)
+    def _print(self, document: Document, workers: Workers | None) -> Iterator[None]:
+        """It pauses while a worker has the page."""
+        if not (change := self._change(document)):
+            return
+        dossier, content = change
+        for rows in _ROWS_TO_TRY:
+            page = self.style.page(
+                document.template, shortened(dossier, rows) if rows else dossier, self.identity
+            )
+            most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
+            task = partial(print_pdf, Job(page.html, page.figures, self.style.assets, most_pages))
+            result = workers.start(task) if workers else task
+            yield
+            if (printed := result()).pdf:
+                self.remarks += printed.warnings
+                self._write(document, printed.pdf, content)
+                return
 
     def _write(self, document: Document, data: bytes, content: str) -> None:
         file_names.write_atomically(self.out / document.name, data)
@@ -232,25 +231,3 @@ class _Batch:
             self.failures[name] = f"{error.strerror or error}; close the file if it is open"
         except Exception as error:
             self.failures[name] = f"{type(error).__name__}: {error}"
-
-
-@contextlib.contextmanager
-def _printers(count: int) -> Iterator[Callable[[Job], Printed]]:
-    """A function that prints a job: in this process if `count` is 1, or else on an idle worker."""
-    workers = [Worker() for _ in range(count)]
-    idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-    for worker in workers:
-        idle.put(worker)
-
-    def on_worker(job: Job) -> Printed:
-        worker = idle.get()
-        try:
-            return worker.print_pdf(job)
-        finally:
-            idle.put(worker)
-
-    try:
-        yield print_pdf if count == 1 else on_worker
-    finally:
-        for worker in workers:
-            worker.close()

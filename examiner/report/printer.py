@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from examiner.errors import ExaminerError
 from examiner.report.dossier import Figure
 from examiner.report.lettering import lifted
 
@@ -30,32 +31,36 @@ class Job(NamedTuple):
 
 
 class Printed(NamedTuple):
-    pdf: bytes = b""
-    pages: int = 0
+    pdf: bytes = b""  # empty if it has too many pages
     warnings: tuple[str, ...] = ()
-    error: str = ""
 
 
 def print_pdf(job: Job) -> Printed:
+    """A character that no font has is spelled out as its code.
+
+    Left alone it would print as a box, like any other such character, and WeasyPrint would give the font an
+    encoding of its own, from which some programs can read none of the document's text.
+    """
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own
             import weasyprint
     except (OSError, ImportError):
-        return Printed(error=NO_PANGO)
-    try:
-        with _collected_warnings() as warnings, _collector_paused():
-            html, charts = _with_charts(job, warnings)
-            fetcher = _fetcher({**job.assets, **charts}, warnings)
-            document = weasyprint.HTML(string=html, url_fetcher=fetcher, base_url="asset:/").render(
-                font_config=_fonts()
-            )
-            pages = len(document.pages)
-            if job.most_pages is not None and pages > job.most_pages:
-                return Printed(pages=pages)
-            pdf = document.write_pdf(pdf_identifier=True)
-        return Printed(pdf, pages, tuple(dict.fromkeys(warnings)))
-    except Exception as error:  # one report must not stop the others
-        return Printed(error=f"{type(error).__name__}: {error}")
+        raise ExaminerError(NO_PANGO) from None
+
+    def laid_out(codes: dict[int, str]) -> bytes:
+        drawn = {address: ("image/svg+xml", svg.translate(codes).encode()) for address, svg in charts.items()}
+        fetcher = _fetcher({**job.assets, **drawn}, warnings)
+        page = weasyprint.HTML(string=html.translate(codes), url_fetcher=fetcher, base_url="asset:/")
+        document = page.render(font_config=_fonts())
+        fits = job.most_pages is None or len(document.pages) <= job.most_pages
+        return document.write_pdf(pdf_identifier=True) if fits else b""
+
+    with _complaints() as (warnings, missing), _collector_paused():
+        html, charts = _with_charts(job, warnings)
+        pdf = laid_out({})
+        if missing:
+            pdf = laid_out({code: f"[U+{code:04X}]" for code in missing})
+    return Printed(pdf, tuple(dict.fromkeys([*warnings, *(missing_font(chr(code)) for code in missing)])))
 
 
 @cache
@@ -82,7 +87,7 @@ def _fetcher(assets: Mapping[str, tuple[str, bytes]], warnings: list[str]) -> An
     return Offline(allowed_protocols=["data"])
 
 
-def _with_charts(job: Job, warnings: list[str]) -> tuple[str, dict[str, tuple[str, bytes]]]:
+def _with_charts(job: Job, warnings: list[str]) -> tuple[str, dict[str, str]]:
     """The page with the lettering of its charts, and the charts."""
     html, charts = job.html, {}
     for address, figure in job.figures.items():
@@ -94,7 +99,7 @@ def _with_charts(job: Job, warnings: list[str]) -> tuple[str, dict[str, tuple[st
             warnings.append(f"A chart could not be drawn ({type(error).__name__}: {error}).")
         else:
             html = html.replace(f"<!--{address}-->", lettering)
-            charts[address] = "image/svg+xml", svg.encode()
+            charts[address] = svg
     return html, charts
 
 
@@ -111,21 +116,23 @@ def _collector_paused() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _collected_warnings() -> Iterator[list[str]]:
+def _complaints() -> Iterator[tuple[list[str], list[int]]]:
+    """What WeasyPrint logs: warnings for the user, and the code points that no font has."""
     warnings: list[str] = []
+    missing: list[int] = []
 
     class Listener(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             message = record.getMessage()
             if found := re.search(r"unsupported by fonts.*\(U\+([0-9A-F]+)\)", message, re.DOTALL):
-                warnings.append(missing_font(chr(int(found[1], 16))))
+                missing.append(int(found[1], 16))
             elif "asset:/logo" in message:
                 warnings.append("The logo could not be read; give a PNG, JPEG or SVG file.")
 
     logger, listener = logging.getLogger("weasyprint"), Listener(logging.WARNING)
     logger.addHandler(listener)
     try:
-        yield warnings
+        yield warnings, missing
     finally:
         logger.removeHandler(listener)
 
@@ -140,6 +147,6 @@ def missing_font(character: str) -> str:
     else:
         script, font, package = f"U+{ord(character):04X}", "Noto Sans Symbols", "fonts-noto-core"
     return (
-        f"No installed font has the {script} characters of a name, which print as boxes; "
+        f"No installed font has the {script} characters of a name, so each prints as its code, [U+…]; "
         f"install the font {font} (on Debian, {package})."
     )

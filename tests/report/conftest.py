@@ -26,4 +26,4 @@ def no_remedies(monkeypatch):
 @pytest.fixture
 def unprinted(monkeypatch, no_remedies):
     """Each PDF holds its HTML, which takes no layout."""
-    monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode(), 1))
+    monkeypatch.setattr(batch, "print_pdf", lambda job: Printed(job.html.encode()))

@@ -6,6 +6,8 @@ import os
 import subprocess
 import sys
 import threading
+import time
+from functools import partial
 
 import pytest
 from PIL import Image
@@ -14,7 +16,7 @@ from pypdf import PdfReader
 from examiner.errors import ExaminerError
 from examiner.report import check_style, file_names, render
 from examiner.report.printer import Job, missing_font, print_pdf
-from examiner.report.worker import Worker
+from examiner.report.workers import Workers
 from tests.report.filings import examined, filings, pages_of
 from tests.support import ROOT
 
@@ -122,20 +124,29 @@ def test_a_script_without_a_main_guard_renders_once_on_workers(pair, tmp_path, t
     assert pages_of(tmp_path / "findings/networks/LATE.pdf") == ["Our report on LATE"]
 
 
-class Fatal:
-    """It ends the process that unpickles it."""
-
-    def __reduce__(self):
-        return os._exit, (9,)
-
-
-def test_a_worker_that_dies_costs_one_report():
-    worker = Worker()
+def test_a_worker_that_dies_costs_one_task():
+    workers = Workers(2)
     try:
-        assert "status 9" in worker.print_pdf(Job(Fatal(), {}, {}, None)).error
-        assert worker.print_pdf(Job("<p>Next</p>", {}, {}, None)).pdf.startswith(b"%PDF")
+        before, fatal = workers.start(partial(time.sleep, 0.5)), workers.start(partial(os._exit, 9))
+        assert before() is None
+        with pytest.raises(ExaminerError, match="worker process ended"):
+            fatal()
+        assert workers.start(os.getpid)() != os.getpid()
     finally:
-        worker.close()
+        workers.close()
+
+
+def test_workers_end_with_a_run_that_is_killed():
+    script = (
+        "import functools, os, time; from examiner.report.workers import Workers\n"
+        "workers = Workers(1); workers.start(os.getpid)()\n"
+        "busy = workers.start(functools.partial(time.sleep, 100)); print('busy', flush=True); busy()"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT, **pipes) as run:
+        assert run.stdout.readline().strip() == b"busy"
+        run.kill()
+        run.communicate(timeout=50)  # the pipe stays open while a worker has it
 
 
 def test_a_logo_is_shown_and_a_template_can_extend_the_shipped_one(pair, tmp_path, templates):
@@ -172,8 +183,11 @@ def test_rendering_fetches_nothing(tmp_path):
     assert len(printed.warnings) == 3
 
 
-def test_a_script_that_no_font_has_is_named():
-    (warning,) = print_pdf(Job("<p>\U0010fffd</p>", {}, {}, None)).warnings  # private use
+def test_a_character_that_no_font_has_is_spelled_out_and_named(tmp_path):
+    printed = print_pdf(Job("<p>SAT-\U0010fffd and the rest</p>", {}, {}, None))  # private use
+    (tmp_path / "a.pdf").write_bytes(printed.pdf)
+    assert pages_of(tmp_path / "a.pdf") == ["SAT-[U+10FFFD] and the rest"]
+    (warning,) = printed.warnings
     assert "No installed font has the U+10FFFD" in warning
     assert "Noto Sans CJK" in missing_font("星")
     assert "Noto Sans Arabic" in missing_font("ن")
