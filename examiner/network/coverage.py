@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 _MEASURES = ("x_km", "y_km", "z_km", "lon_deg", "lat_deg", "own_gain_dbi", "own_distance_km")
 SITE = np.dtype([*((name, np.float64) for name in _MEASURES), ("point", np.int64)], align=True)
 _BORDER_STEP_DEG = 0.25
-_BEARINGS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-_AROUND_DEG = ON_CONTOUR_DEG * np.kron([[1.5], [6]], np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)]))
+_BEARINGS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+_AROUND_DEG = ON_CONTOUR_DEG * np.kron([[2], [6]], np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)]))
 
 
 @dataclass(frozen=True)
