@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from examiner.ingest.cells.cleaning import reads_as_number
 from examiner.ingest.cells.columns import Column
 from examiner.ingest.gxt import Label, ServiceArea, area_text, diagram_text
 from examiner.ingest.load import Validated
-from examiner.ingest.schema import CARRIED_OVER, REFUSED, TABLES, Field
+from examiner.ingest.schema import CARRIED_OVER, DOUBTED, REFUSED, TABLES, Field
+from examiner.ingest.validation.gaps import astray, distinct
 from examiner.ingest.validation.table import Remark, Table
-from examiner.radio.arrays import Ints
+from examiner.radio.arrays import Bools, Ints
+from examiner.register.database import Gap
 
 # An error here comes of another file or source, so reading the written cells would not find it again.
 _OUTSIDE = {("beams", "contours"), ("groups", "area"), ("groups", "group_id")}
@@ -22,12 +25,18 @@ _OUTSIDE = {("beams", "contours"), ("groups", "area"), ("groups", "group_id")}
 
 def converted(valid: Validated, drawings_folder: str) -> tuple[Filing, int]:
     """The filing, and how many groups and areas were given a new id. `valid` is changed on the way."""
+    # Once sources are one, their rows no longer show whose a gap can be, so that is written down.
+    is_merged = len({origin.source_number for table in valid.tables.values() for origin in table.origins}) > 1
+    strays = {
+        name: astray(valid.tables, valid.tables[name]) & is_merged for name in TABLES if name != CARRIED_OVER
+    }
+    carried = _carried_over(valid, [gap for gap in valid.gaps if gap.certain and strays[gap.table].any()])
     drawings = _draw_beams(valid, drawings_folder) | _draw_areas(valid, drawings_folder)
     for name in ("heo_links", "rnss_signals"):  # the files that they name are now rows of `orbits`
         table = valid.tables[name]
         table.columns["orbits"] = Column.constant("", len(table))
     renamed = rename_groups(valid.tables) + len(keep_apart(valid.tables, AREA_CELLS))
-    sheets = [*(_sheet(valid.tables[name]) for name in TABLES if name != CARRIED_OVER), _carried_over(valid)]
+    sheets = [*(_sheet(valid.tables[name], rows) for name, rows in strays.items()), carried]
     return Filing([sheet for sheet in sheets if sheet.size] or sheets[:1], drawings), renamed
 
 
@@ -67,21 +76,28 @@ def _draw_areas(valid: Validated, folder: str) -> dict[str, str]:
     return drawings
 
 
-def _sheet(table: Table) -> Sheet:
+def _sheet(table: Table, strays: Bools) -> Sheet:
     rows = np.flatnonzero(~table.skipped[: table.given])
     refused: dict[int, list[str]] = defaultdict(list)
     for remark in table.errors():
         if remark.cause == "reader" or (remark.cause == "check" and (table.name, remark.column) in _OUTSIDE):
             _refuse(refused, remark, np.ones(len(remark.messages), bool))
+        elif (entries := strays[remark.rows]).any():
+            own = replace(remark, rows=remark.rows[entries], codes=remark.codes[entries])
+            _refuse(refused, own, np.ones(len(remark.messages), bool))
+    doubted: dict[int, list[str]] = defaultdict(list)
+    for remark in table.doubts():
+        _refuse(doubted, remark, np.full(len(remark.messages), remark.cause == "reader"))
     columns = {}
     for field in table.spec.fields:
         cells = _cells(table, field, refused)
         if field.required or any(value is not None for value in cells.values):
             columns[field.name] = Cells(cells.codes[rows], cells.values)
-    if refused:
-        codes = np.zeros(len(table), np.int64)
-        codes[list(refused)] = np.arange(1, len(refused) + 1)
-        columns[REFUSED] = Cells(codes[rows], [None, *map("\n".join, refused.values())])
+    for name, lines in ((REFUSED, refused), (DOUBTED, doubted)):
+        if lines:
+            codes = np.zeros(len(table), np.int64)
+            codes[list(lines)] = np.arange(1, len(lines) + 1)
+            columns[name] = Cells(codes[rows], [None, *map("\n".join, lines.values())])
     return Sheet(table.name, len(rows), columns)
 
 
@@ -110,14 +126,20 @@ def _refuse(refused: dict[int, list[str]], remark: Remark, chosen: np.ndarray) -
         refused[row].append(lines[code])
 
 
-def _carried_over(valid: Validated) -> Sheet:
-    """What the readers found that belongs to no row."""
+def _carried_over(valid: Validated, of_rows: list[Gap]) -> Sheet:
+    """What the readers found that belongs to no row, and these gaps."""
+    said = {gap.message for gap in valid.source_gaps}
     rows: list[tuple[Value, ...]] = [
-        ("error", problem.message, problem.network or None, None)
+        ("error", problem.message, problem.network or None, None, None)
         for problem in valid.source_problems
-        if problem.severity == "error"
+        if problem.severity == "error" and problem.message not in said
     ]
-    rows += [("out of scope", reason, None, float(count)) for reason, count in valid.out_of_scope.items()]
+    rows += [
+        ("gap" if gap.certain else "possible gap", gap.message, owner or None, None, gap.table or None)
+        for gap in (*valid.source_gaps, *distinct(of_rows))
+        for owner in sorted(gap.owners) or [""]
+    ]
+    rows += [("out of scope", why, None, float(count), None) for why, count in valid.out_of_scope.items()]
     columns = {
         field.name: Cells(np.arange(len(rows)), [row[position] for row in rows])
         for position, field in enumerate(TABLES[CARRIED_OVER].fields)

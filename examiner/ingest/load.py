@@ -16,15 +16,16 @@ from examiner.ingest.schema import CARRIED_OVER, TABLES
 from examiner.ingest.sources import Source, read_sources
 from examiner.ingest.validation.areas import link_areas
 from examiner.ingest.validation.carried_over import read_carried_over
-from examiner.ingest.validation.checks import check_tables
+from examiner.ingest.validation.checks import check_agreements, check_tables
 from examiner.ingest.validation.diagrams import link_diagrams
 from examiner.ingest.validation.frames import build_frames
+from examiner.ingest.validation.gaps import distinct, find_gaps
 from examiner.ingest.validation.hidden_points import doubt_hidden_points
 from examiner.ingest.validation.link import Tables, link_tables
 from examiner.ingest.validation.problems import list_problems
 from examiner.ingest.validation.symbols import attach_symbols
-from examiner.ingest.validation.table import Origin, Table, joined
-from examiner.register.database import Database, Diagram, Problem
+from examiner.ingest.validation.table import Table, joined
+from examiner.register.database import Database, Diagram, Gap, Problem
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -41,6 +42,8 @@ class Validated:
     outlines: dict[int, "BaseGeometry"]  # by position in the table "areas"
     problems: list[Problem]
     source_problems: list[Problem]  # those of `problems` that belong to no row
+    gaps: list[Gap]  # those that the rows show
+    source_gaps: list[Gap]  # the others
     out_of_scope: dict[str, int]
     hashes: dict[str, str]
 
@@ -57,7 +60,7 @@ def load_database(sources: Sequence[Source], rulebook: "Rulebook | None" = None)
         diagrams=valid.diagrams,
         outlines=outlines,
         problems=tuple(valid.problems),
-        gaps=(),
+        gaps=distinct(valid.gaps + valid.source_gaps),
         out_of_scope=valid.out_of_scope,
         input_hashes=valid.hashes,
     )
@@ -72,7 +75,7 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
             raise ExaminerError(
                 "only .gxt files were given; add the database or the tables that they belong to."
             )
-        tables = _cleaned(raws, problems)
+        tables = _cleaned(raws)
         link_tables(tables, problems)
         hashes = found.hashes(attach_drawings(tables, raws, list(found.loose.values())))
     attach_symbols(tables, raws, rules)
@@ -81,8 +84,12 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
     tables["areas"], shapes = link_areas(tables["groups"], tables["points"], outlines)
     doubt_hidden_points(tables)
     check_tables(tables)
+    carried, carried_gaps, out_of_scope = read_carried_over(tables[CARRIED_OVER])
+    raws[0].gaps += carried_gaps
+    gaps, source_gaps = find_gaps(tables, raws, carried_gaps)
+    check_agreements(tables["agreements"], tables["networks"], tables["groups"])
     problems += _problems(tables)
-    carried, out_of_scope = read_carried_over(tables.pop(CARRIED_OVER))
+    del tables[CARRIED_OVER]
     source_problems = [problem for raw in raws for problem in raw.problems] + carried
     return Validated(
         tables,
@@ -90,6 +97,8 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
         shapes,
         source_problems + problems,
         source_problems,
+        gaps,
+        source_gaps,
         dict(sum((raw.out_of_scope for raw in raws), out_of_scope)),
         hashes,
     )
@@ -101,14 +110,13 @@ def _shipped_rules() -> "Rulebook":
     return load_rulebook()
 
 
-def _cleaned(raws: Sequence[RawSource], problems: list[Problem]) -> dict[str, Table]:
+def _cleaned(raws: Sequence[RawSource]) -> dict[str, Table]:
     """All sources' rows of each table. The raw tables are given up on the way, to free their memory."""
     parts: dict[str, list[Table]] = {name: [] for name in TABLES}
     for number, raw in enumerate(raws):
         while raw.tables:
             part = raw.tables.pop(0)
-            origin = Origin(number, raw.label, part.file, part.table, part.headers, part.row_key)
-            parts[part.name].append(clean_table(part, origin, problems))
+            parts[part.name].append(clean_table(part, raw, number))
             del part
             release_memory()
     return {name: joined(name, parts.pop(name)) for name in TABLES}

@@ -2,10 +2,11 @@
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
 from examiner.ingest.cells.spelling import plain
-from examiner.ingest.schema import REFUSED, TABLES, Spec
+from examiner.ingest.schema import DOUBTED, REFUSED, TABLES, Spec
 
 Known = Callable[[str], bool]  # whether a header names a column
 
@@ -34,7 +35,7 @@ def column_names(spec: Spec) -> Callable[[str], str | None]:
     "Frequency (MHz)" and "frequency_mhz (MHz)" are both frequency_mhz; "frequency_mhz (GHz)" is nothing.
     """
     names = {_squeezed(field.name + field.unit): field.name for field in spec.fields}
-    names |= {_squeezed(name): name for name in (*(field.name for field in spec.fields), REFUSED)}
+    names |= {_squeezed(name): name for name in (*(field.name for field in spec.fields), REFUSED, DOUBTED)}
     return lambda header: (
         names.get(_squeezed(header)) or names.get(_squeezed(header.strip().partition("\n")[0]))
     )
@@ -60,3 +61,35 @@ def nearest(text: str, known: Collection[str]) -> str | None:
     by_spelling = {_squeezed(name): name for name in known}
     close = difflib.get_close_matches(_squeezed(text[:80]), by_spelling, n=1, cutoff=0.7)
     return by_spelling[close[0]] if close else None
+
+
+class NearMisses:
+    """Finds the names that differ from one in case, in punctuation or by one character.
+
+    SAT-2 beside SAT-3, SAT-12 or SAT-2A is no slip: they are members of a series.
+    """
+
+    def __init__(self, known: Collection[str]) -> None:
+        self._known = defaultdict(set)
+        for name in filter(None, known):
+            for form in _shortened(name):
+                self._known[form].add(name)
+
+    def of(self, text: str) -> list[str]:
+        found = {name for form in _shortened(text) for name in self._known.get(form, ())} - {text}
+        return sorted(name for name in found if loose(name) == loose(text) or _series(name) != _series(text))
+
+
+def loose(name: str) -> str:
+    """The same for 7, 007 and 7.0, and for G1 and g-1."""
+    return _squeezed(re.sub(r"(?<!\d)0+(?=\d)|\.0+$", "", plain(name)))
+
+
+def _shortened(name: str) -> set[str]:
+    """The name, less any one character, and without the number of its ITU notice."""
+    text = loose(re.sub(r" \(\d+\)$", "", name))[:80]
+    return {text, *(text[:at] + text[at + 1 :] for at in range(len(text)))} - {""}
+
+
+def _series(name: str) -> str:
+    return re.sub(r"\d+[A-Z]?|\b\w\b", "#", name.partition("~")[0].replace("_", " "))

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from examiner.radio.arrays import Ints
-from examiner.register.database import Diagram, Problem
+from examiner.register.database import Diagram, Gap, Problem, Severity
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -24,7 +24,7 @@ class RowFault(NamedTuple):
     column: str  # a native column, or "*" for the whole row
     value: str
     message: str  # the value and the remedy; validation adds the place
-    severity: Literal["error", "warning", "note"] = "error"
+    severity: Severity | Literal["doubt"] = "error"
 
 
 @dataclass
@@ -59,6 +59,7 @@ class RawSource:
     label: str
     tables: list[RawTable] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)  # validation finds the owners of those that have none
     diagrams: dict[str, Diagram] = field(default_factory=dict)  # by the text in `beams.contours`
     outlines: dict[str, "BaseGeometry"] = field(default_factory=dict)  # by the text in `groups.area`
     filed_areas: dict[str, FiledArea] = field(default_factory=dict)  # by group_id
@@ -72,6 +73,12 @@ class RawSource:
 
     def warn(self, message: str, table: str = "", value: str = "") -> None:
         self.problems.append(Problem("warning", self.label, table, None, "", value, "", message))
+
+    def lose(self, table: str, message: str, certain: bool = True, column: str = "", value: str = "") -> None:
+        """Rows of this table may be lost: an error if that is certain, and otherwise a warning."""
+        severity: Severity = "error" if certain else "warning"
+        self.problems.append(Problem(severity, self.label, table, None, column, value, "", message))
+        self.gaps.append(Gap(table, frozenset(), message, certain))
 
     def note(self, message: str) -> None:
         self.problems.append(Problem("note", self.label, "", None, "", "", "", message))

@@ -17,11 +17,12 @@ ANY: Range = (-math.inf, math.inf)
 TINY = 1e-12  # the lower end of a range that leaves out zero
 CARRIED_OVER = "carried_over"
 REFUSED = "refused"  # a column that any table may have: text in it makes the row a fault
+DOUBTED = "doubted"  # likewise, for a doubt
 
 
 @dataclass(frozen=True)
 class Field:
-    """A value outside `valid` is an error. One outside `usual` is a warning, which asks `doubt`."""
+    """A value outside `valid` is an error. One outside `usual` is in doubt, and its warning asks `doubt`."""
 
     name: str
     help: str
@@ -117,6 +118,7 @@ def _noise_density(name: str, help: str) -> Field:
     return _db(name, help, "dBW/Hz", (-400, -180), "is it in dBm/Hz, or per MHz?")
 
 
+_CARRIED_KINDS = ("error", "gap", "possible gap", "out of scope")
 _NETWORK = _name("network", "A name in the table networks.")
 _GROUP = _name("group_id", "An id in the table groups.")
 _SYSTEM = _name("system", "The system's name.")
@@ -424,10 +426,13 @@ TABLES: dict[str, Spec] = {
     CARRIED_OVER: Spec(
         "Written by convert: what was left out of the original sources.",
         (
-            Field("kind", "error or out of scope.", "choice", True, choices=("error", "out of scope")),
+            Field(
+                "kind", "error, gap, possible gap or out of scope.", "choice", True, choices=_CARRIED_KINDS
+            ),
             _name("message", "What was left out, and why."),
             Field("network", "The network concerned."),
             _count("count", "How many notices were out of scope."),
+            Field("table", "The table that a gap is in; empty for any."),
         ),
         order=(),
     ),

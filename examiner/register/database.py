@@ -36,7 +36,8 @@ the input was sorted. Tables have a RangeIndex, and `*_index` columns are positi
     the rest     by their key columns
 
 A group with no assignment, emission or station has the `fault_columns` "assignments", "emissions" or
-"stations". A row whose group is unknown belongs to nothing: it is left out, with an error in `problems`.
+"stations". A row whose group is unknown belongs to nothing: it is left out, with an error in `problems` and
+an entry in `gaps`. A network with no group has the `fault_columns` "groups".
 """
 
 import re
@@ -52,11 +53,13 @@ from examiner.radio.arrays import Bools, Floats
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
+Severity = Literal["error", "warning", "note"]
+
 
 class Problem(NamedTuple):
     """A row of the `problems` table. An error leaves something unexamined; a warning or a note does not."""
 
-    severity: Literal["error", "warning", "note"]
+    severity: Severity
     source: str
     table: str
     row: int | None
@@ -176,6 +179,16 @@ def _kept(table: pd.DataFrame, rows: Bools, **kept_by_link: Bools) -> pd.DataFra
 def place(row: Any) -> str:
     """Where an input row stands: "emissions.csv, row 14"."""
     return f"{row['file']}, row {row['row']}"
+
+
+def problem_at(
+    table: str, row: Any, column: str, message: str, severity: Severity = "error", network: str = ""
+) -> Problem:
+    """A problem in one cell of an input row. `network` is needed where the row does not name its own."""
+    value = "" if pd.isna(row[column]) else str(row[column])
+    owner = network or row.get("network") or row.get("wanted_system") or row.get("system") or ""
+    text = f"{place(row)}, {column}: {message}"
+    return Problem(severity, row["source"], table, int(row["row"]), column, value, owner, text)
 
 
 def without_rows(fault: str) -> str:

@@ -123,7 +123,8 @@ def test_the_ids_of_merged_sources_are_kept_apart(tmp_path, name):
     assert db.groups[["network", "group_id"]].to_numpy().tolist() == [["A", "1"], ["B", "1~2"]]
     assert db.points.set_index("area_index")["lon_deg"][db.groups["area_index"]].tolist() == [10, 13]
     assert db.agreements["wanted_group"].tolist() == ["1~2"]
-    assert errors(db) == [("assignments", 3 if name == "out.sqlite" else 4, "group_id")]
+    assert errors(db)[1:] == [("assignments", 3 if name == "out.sqlite" else 4, "group_id")]
+    assert errors(db)[0][0] == "carried_over"  # whose the row could be
 
 
 def test_what_belongs_to_no_row_is_carried_over(tmp_path):

@@ -201,7 +201,9 @@ def test_a_column_that_stands_twice_and_differs_is_not_chosen_from(tmp_path):
 
 @pytest.mark.parametrize("text", ["", "\n\n", HEADER, f"{HEADER}\n"])
 def test_a_table_with_no_rows_leaves_its_groups_at_fault(tmp_path, text):
-    assert errors(with_emissions(tmp_path, text)) == [("groups", 2, "emissions"), ("groups", 3, "emissions")]
+    headless = [] if text.strip() else [("emissions", None, "")]
+    found = errors(with_emissions(tmp_path, text))
+    assert found == [*headless, ("groups", 2, "emissions"), ("groups", 3, "emissions")]
 
 
 @settings(

@@ -18,11 +18,11 @@ def test_a_later_network_replaces_the_earlier_one_with_all_its_rows_and_faults()
     assert [(problem.severity, problem.network) for problem in db.problems] == [("note", "B")]
 
 
-def test_a_replacement_that_takes_away_all_groups_is_a_warning():
+def test_a_replacement_that_takes_away_all_groups_is_an_error():
     db = load_database([filing(), {"networks": network("B", 14)["networks"]}])
     assert [(problem.severity, problem.network) for problem in db.problems] == [
         ("note", "B"),
-        ("warning", "B"),
+        ("error", "B"),
     ]
 
 

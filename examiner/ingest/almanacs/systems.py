@@ -19,7 +19,6 @@ from examiner.ingest.almanacs.records import ELEMENTS, Satellite
 from examiner.ingest.cells.cleaning import clean_table
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import RawSource, RawTable, RowFault
-from examiner.ingest.validation.table import Origin
 
 # The words that catalogues and users have for one constellation.
 _FAMILIES = {
@@ -77,7 +76,7 @@ def attach_orbits(raws: Sequence[RawSource], files: Sequence[OrbitFile]) -> None
 def _uses(raws: Sequence[RawSource], tables: tuple[str, ...]) -> Iterator[_Use]:
     for source in raws:
         for raw in (raw for raw in source.tables if raw.name in tables):
-            table = clean_table(raw, Origin(0, source.label, raw.file), [])
+            table = clean_table(raw, RawSource(source.label))
             rows = table.kept()
             if raw.name not in _DERIVED:
                 yield from (

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +14,8 @@ from examiner.ingest.cells import spelling
 from examiner.ingest.cells.columns import TEXT, Column, mask, text_column
 from examiner.ingest.cells.spelling import DecimalMark, quoted
 from examiner.ingest.names import column_names, nearest
-from examiner.ingest.raw import RawTable, RowFault
-from examiner.ingest.schema import REFUSED, TABLES, Field, Spec
+from examiner.ingest.raw import RawSource, RawTable, RowFault
+from examiner.ingest.schema import DOUBTED, REFUSED, TABLES, Field, Spec
 from examiner.ingest.validation.table import Origin, Remark, Table
 from examiner.radio.arrays import Bools, Floats
 from examiner.register.database import Problem
@@ -27,13 +28,18 @@ _THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 Messages = dict[int, str]  # by position among a column's distinct values
 
 
-def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spec | None = None) -> Table:
-    """A table that is not a native one has its `own` columns, and may have any others."""
-    spec = own or TABLES[raw.name]
-    size = raw.cells.num_rows
-    given, doubled = _named_columns(raw, spec, origin, [] if own else problems)
-    if own:
-        problems += _misspelt_columns(raw, own, origin, given)
+def clean_table(raw: RawTable, source: RawSource, number: int = 0, own: Spec | None = None) -> Table:
+    """What belongs to no row is told to the source, which is that `number` in the order of merging.
+
+    A table that is not a native one has its `own` columns, and may have any others.
+    """
+    spec, size = own or TABLES[raw.name], raw.cells.num_rows
+    origin = Origin(number, source.label, raw.file, raw.table, raw.headers, raw.row_key)
+    given, doubled = _named_columns(raw, spec, origin)
+    _report_unknown_columns(raw, spec, given, source, origin, all_of_them=not own)
+    has_header = any(header.strip() for header in raw.cells.column_names)
+    if not has_header and not size:
+        source.lose(raw.name, f"{raw.file} is empty, without even a header; fill it in, or delete it.")
     rows = np.arange(2, size + 2, dtype=np.int32) if raw.rows is None else np.asarray(raw.rows, np.int32)
     table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
     table.remarks += map(_reader_remark, raw.faults)
@@ -44,18 +50,21 @@ def clean_table(raw: RawTable, origin: Origin, problems: list[Problem], own: Spe
             continue
         table.columns[field.name] = Column.constant(np.nan if field.is_numeric else "", size)
         if field.name in doubled:
-            _refuse_column(table, field, "two columns have this name and differ; delete one.")
-        elif field.required:
-            _refuse_column(table, field, f"this required column is missing; add it. {field.help}")
+            _refuse_column(table, field, "two columns have this name and differ; delete one.", "once")
+        elif field.required and (has_header or size):
+            message = f"this required column is missing; add it. {field.help}"
+            _refuse_column(table, field, message, "never")
+            source.lose(raw.name, f"{raw.file}, {field.name}: {message}", column=field.name)
     if REFUSED in given:
-        table.remarks += _refusals(spec, given[REFUSED])
+        table.remarks += _stated(spec, given[REFUSED], "error")
+        table.refused = ~given[REFUSED].empty()
+    if DOUBTED in given:
+        table.remarks += _stated(spec, given[DOUBTED], "doubt")
     _skip_blank_rows(table, given, raw)
     return table
 
 
-def _named_columns(
-    raw: RawTable, spec: Spec, origin: Origin, problems: list[Problem]
-) -> tuple[dict[str, Column], set[str]]:
+def _named_columns(raw: RawTable, spec: Spec, origin: Origin) -> tuple[dict[str, Column], set[str]]:
     """The known columns as trimmed text, and those of them that stand twice with different cells."""
     given: dict[str, Column] = {}
     doubled = set()
@@ -63,8 +72,6 @@ def _named_columns(
     for header, cells in zip(raw.cells.column_names, raw.cells.columns, strict=True):
         name = named(header)
         if name is None:
-            if header.strip() or pc.any(pc.not_equal(_trimmed(cells, header, origin).cells(), "")).as_py():
-                problems.append(_unknown_column(raw.name, spec, header, origin))
             continue
         column = _trimmed(cells, header, origin)
         if name in given and not column.cells().equals(given[name].cells()):
@@ -85,19 +92,29 @@ def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
     return Column(column.codes, values)
 
 
-def _misspelt_columns(raw: RawTable, spec: Spec, origin: Origin, given: dict[str, Column]) -> list[Problem]:
-    named, absent = column_names(spec), [field.name for field in spec.fields if field.name not in given]
-    doubtful = [header for header in raw.cells.column_names if not named(header) and nearest(header, absent)]
-    return [_unknown_column(raw.name, spec, header, origin) for header in doubtful]
-
-
-def _unknown_column(table: str, spec: Spec, header: str, origin: Origin) -> Problem:
-    known = [field.name for field in spec.fields]
-    close = nearest(header, known)
-    remedy = f"did you mean {close}?" if close else f"the columns of {table} are {', '.join(known)}."
-    what = f"the column {quoted(header)} is not known" if header.strip() else "a column has no name"
-    message = f"{origin.file}: {what}, and is not read; {remedy}"
-    return Problem("warning", origin.source, table, None, header, header, "", message)
+def _report_unknown_columns(
+    raw: RawTable, spec: Spec, given: dict[str, Column], source: RawSource, origin: Origin, all_of_them: bool
+) -> None:
+    """One that seems to be an absent column is a gap. So is a full one with no name, but the first."""
+    named, known = column_names(spec), [field.name for field in spec.fields]
+    for position, (header, cells) in enumerate(zip(raw.cells.column_names, raw.cells.columns, strict=True)):
+        if named(header):
+            continue
+        close, is_named = nearest(header, known), bool(header.strip())
+        is_misspelt = close is not None and close not in given
+        filled = (
+            ~_trimmed(cells, header, origin).empty() if is_misspelt or not is_named else np.zeros(0, bool)
+        )
+        remedy = f"did you mean {close}?" if close else f"the columns of {raw.name} are {', '.join(known)}."
+        what = f"the column {quoted(header)} is not known" if is_named else "a column has no name"
+        message = f"{origin.file}: {what}, and is not read; {remedy}"
+        lost_its_name = all_of_them and position > 0 and filled.sum() > len(filled) / 2
+        if filled.any() and (is_misspelt or lost_its_name):
+            source.lose(raw.name, message, False, header, header)
+        elif is_misspelt or (all_of_them and (is_named or filled.any())):
+            source.problems.append(
+                Problem("warning", source.label, raw.name, None, header, header, "", message)
+            )
 
 
 def _decimal_mark(spec: Spec, given: dict[str, Column], separator: str) -> DecimalMark:
@@ -120,7 +137,9 @@ def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) 
         unusual = np.flatnonzero((numbers < field.usual[0]) | (numbers > field.usual[1]))
         if len(unusual):
             rows = np.isin(texts.codes, unusual)
-            table.flag("warning", rows, field.name, partial(_unusual_message, field), texts)
+            table.flag(
+                "doubt", rows, field.name, partial(_unusual_message, field), Column(texts.codes, values)
+            )
     elif field.kind == "text":
         values, errors = texts.values, {}
     else:
@@ -225,9 +244,9 @@ def _refuse_cells(table: Table, field: Field, texts: Column, errors: Messages) -
         )
 
 
-def _refuse_column(table: Table, field: Field, message: str) -> None:
+def _refuse_column(table: Table, field: Field, message: str, listed: Literal["once", "never"]) -> None:
     rows, codes = np.arange(len(table)), np.zeros(len(table), np.int32)
-    table.remarks.append(Remark("error", field.name, rows, codes, [""], [message], "once", "reader"))
+    table.remarks.append(Remark("error", field.name, rows, codes, [""], [message], listed, "reader"))
 
 
 def _reader_remark(fault: RowFault) -> Remark:
@@ -236,8 +255,8 @@ def _reader_remark(fault: RowFault) -> Remark:
     return Remark(fault.severity, fault.column, rows, codes, [fault.value], [fault.message], cause="reader")
 
 
-def _refusals(spec: Spec, notes: Column) -> list[Remark]:
-    """The errors that the column `refused` states: one to a line, each perhaps after its column's name."""
+def _stated(spec: Spec, notes: Column, severity: Literal["error", "doubt"]) -> list[Remark]:
+    """What the column `refused` or `doubted` states: one to a line, each perhaps after its column's name."""
     rows = np.flatnonzero(~notes.empty())
     codes, texts = notes.take(rows).distinct()
     known = {field.name for field in spec.fields}
@@ -252,7 +271,7 @@ def _refusals(spec: Spec, notes: Column) -> list[Remark]:
         messages = [" ".join(lines.get(code, ())) for code in range(len(texts))]
         chosen = np.isin(codes, list(lines))
         remarks.append(
-            Remark("error", column, rows[chosen], codes[chosen], [""] * len(texts), messages, cause="reader")
+            Remark(severity, column, rows[chosen], codes[chosen], [""] * len(texts), messages, cause="reader")
         )
     return remarks
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from examiner.errors import ExaminerError
+from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import RawSource
 from examiner.ingest.sns import groups, notices, orbits, plans
 from examiner.ingest.sns.containers import all_parts, exports_among
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
 from examiner.ingest.sns.parts import Part, opened
 from examiner.ingest.sns.stations import sites_of
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, is_in, tidied
+from examiner.ingest.sns.tables import Native, SnsTable, Tables, is_in, joint, tidied
 from examiner.rules.book import Rulebook
 from examiner.rules.geography import Geography
 from examiner.rules.sns import SnsRules
@@ -50,9 +51,8 @@ def read_database(
         source.warn(message)
         return False
     if missing:
-        source.warn(
-            f"{source.label}: part {' and '.join(map(str, missing))} is missing; put it beside the others."
-        )
+        parts_named = " and ".join(map(str, missing))
+        source.lose("", f"{source.label}: part {parts_named} is missing; put it beside the others.", False)
     if not exports_among(files):
         for path in files:
             source.add_hash(path)
@@ -102,12 +102,22 @@ def _check(tables: Tables, source: RawSource) -> None:
 
 def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource) -> None:
     """Drop the rows of what is not examined. A row whose group is unknown stays, to be reported."""
-    every_group = tables["grp"]["grp_id"]
+    every = tables["grp"]
     tables["grp"] = grp = notices.groups_in_scope(tables, left_out, source)
-    dropped = every_group[~is_in(every_group, grp["grp_id"])]
+    dropped = every.where(~is_in(every["grp_id"], grp["grp_id"]))
     for name in OF_GROUPS:
-        tables[name] = tables[name].where(~is_in(tables[name]["grp_id"], dropped))
-    tables["s_beam"] = tables["s_beam"].where(is_in(tables["s_beam"]["ntc_id"], grp["ntc_id"]))
+        tables[name] = tables[name].where(~is_in(tables[name]["grp_id"], dropped["grp_id"]))
+    beams, areas = tables["s_beam"], tables["srv_area"]
+    own, used, unused = (
+        joint(of["ntc_id"], of.codes("emi_rcp"), of["beam_name"]) for of in (beams, grp, dropped)
+    )
+    tables["s_beam"] = beams.where(
+        is_in(beams["ntc_id"], grp["ntc_id"]) & (is_in(own, used) | ~is_in(own, unused))
+    )
+    if len(lost := areas.where(~is_in(areas["grp_id"], grp["grp_id"]))):
+        group, row = min(zip(lost["grp_id"], lost["row"], strict=True))
+        message = f"{quoted(group)} is not in the table grp; add the group, or correct the id."
+        source.lose("points", f"{areas.file}, row {row}, grp_id: {message}")
 
 
 def _geostationary(tables: Tables, plan: pd.Series, rules: SnsRules, source: RawSource) -> list[Native]:

@@ -18,8 +18,8 @@ from examiner.ingest.cells.spelling import DecimalMark, read_number
 from examiner.ingest.raw import RawTable, RowFault
 from examiner.ingest.schema import REFUSED, Field
 from examiner.ingest.sns.layout import LAYOUTS, column_of
-from examiner.ingest.validation.table import Severity
 from examiner.radio.arrays import Ints
+from examiner.register.database import Severity
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _ANY_NUMBER = Field("", "", "number")

@@ -19,10 +19,12 @@ from examiner.ingest.names import MAX_TITLE_ROWS, Known, header_position
 from examiner.ingest.raw import RawSource, RawTable, RowFault, numbered_from
 from examiner.ingest.tabular.encoding import as_utf8, code_page
 from examiner.ingest.tabular.memory import table_of_rows
+from examiner.register.database import Gap
 
 _SEPARATORS = ",;\t|\u060c\u061b"
 _HEAD_BYTES = 2**16
 _STRAY_QUOTE = "a quotation mark is not closed; close it, or delete it."
+_CUT_SHORT = "the file ends within this row, so it seems cut short; copy it again, or end the row."
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ def read_delimited(
 
     The file's hash and notes go to `source`. `siblings` are the text files that share its code page.
     """
-    data = _text(path, source or RawSource(str(path)), siblings or [path])
+    source = source or RawSource(str(path))
+    data = _text(path, source, siblings or [path])
     layout = _layout(data, known)
     limits.check_shape(str(path), data.count(b"\n") if len(data) > limits.MAX_ROWS else 0, len(layout.header))
     faults: list[RowFault] = []
@@ -49,6 +52,8 @@ def read_delimited(
         lines = io.StringIO(data[layout.start :].decode(), newline="").readlines()
         cells = table_of_rows(layout.header, _even_rows(lines, layout, known, faults), str(path))
     rows = numbered_from(layout.header_row + 1, cells.num_rows)
+    if any(fault.message == _CUT_SHORT for fault in faults):
+        source.gaps.append(Gap(name, frozenset(), f"{path.name}, row {rows[-1]}: {_CUT_SHORT}"))
     return RawTable(name, path.name, cells, rows, faults, separator=layout.separator)
 
 
@@ -172,6 +177,12 @@ def _even_rows(
         elif "".join(cells).strip():
             by_width[len(cells)].append(position)
         yield cells if len(cells) == width else (cells + [""] * width)[:width]
+    if lines and not lines[-1].endswith(("\r", "\n")) and "".join(cells).strip():
+        # Some writers leave out the empty cells that end a row, and then other rows are short too.
+        is_habit = any(count < named and rows != [position] for count, rows in by_width.items())
+        if (len(cells) < named and not is_habit) or not sound:
+            by_width = {count: rows for count, rows in by_width.items() if rows != [position]}
+            faults.append(RowFault([position], "*", "", _CUT_SHORT))
     if stray:
         faults.append(RowFault(stray, "*", '"', _STRAY_QUOTE))
     for count, positions in too_long.items():

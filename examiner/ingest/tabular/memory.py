@@ -30,9 +30,9 @@ def read_frames(frames: Frames, label: str) -> RawSource:
         name = table_named(key)
         if name is None:
             raise ExaminerError(f"{label}: {quoted(key)} is not a table; {table_remedy(key)}")
-        source.tables.append(
-            RawTable(name, name, _of_frame(rows) if isinstance(rows, pd.DataFrame) else _of_dicts(rows))
-        )
+        cells = _of_frame(rows) if isinstance(rows, pd.DataFrame) else _of_dicts(rows)
+        if len(rows):
+            source.tables.append(RawTable(name, name, cells))
     return source
 
 

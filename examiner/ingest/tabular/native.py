@@ -1,11 +1,11 @@
 """The native tables of one source: files in a folder, sheets of a workbook or tables of an SQLite file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from examiner.errors import ExaminerError
 from examiner.ingest.cells.spelling import quoted
-from examiner.ingest.names import known_columns, table_named, table_remedy
+from examiner.ingest.names import known_columns, nearest, table_named, table_remedy
 from examiner.ingest.raw import RawSource
 from examiner.ingest.schema import TABLES
 from examiner.ingest.tabular import sqlite
@@ -40,7 +40,7 @@ def read_files(label: str, folder: Path, files: Sequence[Path]) -> RawSource:
     tables = {path.name: path for path in files if is_table_file(path) and table_named(path.stem)}
     for path in files:
         if path.name not in tables:
-            _warn_unread(source, path)
+            _warn_unread(source, path, {table_named(each.stem) for each in tables.values()})
     texts = [path for path in tables.values() if path.suffix.lower() in TEXT_SUFFIXES]
     for name, file in _by_table(source, ((path.stem, path.name) for path in tables.values())).items():
         path = tables[file]
@@ -52,21 +52,26 @@ def read_files(label: str, folder: Path, files: Sequence[Path]) -> RawSource:
     return source
 
 
-def _warn_unread(source: RawSource, path: Path) -> None:
+def _warn_unread(source: RawSource, path: Path, present: Collection[str | None]) -> None:
     suffix = path.suffix.lower()
     if table_named(path.stem) and (suffix or not path.is_dir()) and suffix not in (".gxt", ".md"):
-        source.warn(
-            f"{path.name} is not read; a table in a folder is one .csv, .tsv or .parquet file.",
-            value=path.name,
-        )
-    elif suffix in (".csv", ".tsv", ".parquet"):
-        source.warn(
-            f"{path.name} is not a table, and is not read; {table_remedy(path.stem)}", value=path.name
-        )
+        message = f"{path.name} is not read; a table in a folder is one .csv, .tsv or .parquet file."
+        _not_read(source, path.stem, path.name, message, present)
+    elif suffix in (".csv", ".tsv", ".parquet") or (suffix in TEXT_SUFFIXES and nearest(path.stem, TABLES)):
+        message = f"{path.name} is not a table, and is not read; {table_remedy(path.stem)}"
+        _not_read(source, path.stem, path.name, message, present)
     elif suffix in _DATABASE_SUFFIXES:
         source.warn(
             f"{path.name} is not read as part of its folder; give it as a source of its own.", value=path.name
         )
+
+
+def _not_read(source: RawSource, bare: str, full: str, message: str, present: Collection[str | None]) -> None:
+    """It is a gap if its name is nearly that of a table which is absent."""
+    if (meant := nearest(bare, TABLES)) and meant not in present:
+        source.lose(meant, message, certain=False, value=full)
+    else:
+        source.warn(message, value=full)
 
 
 def read_workbook(path: Path) -> RawSource:
@@ -94,12 +99,12 @@ def read_sqlite(path: Path) -> RawSource:
 def _by_table(source: RawSource, parts: Iterable[tuple[str, str]], kind: str = "file") -> dict[str, str]:
     """Which part holds each native table. A part is given by its bare name and its full one."""
     found: dict[str, str] = {}
+    parts = list(parts)
     for bare, full in parts:
         name = table_named(bare)
         if name is None:
-            source.warn(
-                f"the {kind} {quoted(full)} is not known, and is not read; {table_remedy(bare)}", value=full
-            )
+            message = f"the {kind} {quoted(full)} is not known, and is not read; {table_remedy(bare)}"
+            _not_read(source, bare, full, message, {table_named(each) for each, _ in parts})
         elif name in found:
             raise ExaminerError(
                 f"{source.label}: {quoted(found[name])} and {quoted(full)} both hold {name}; keep one."

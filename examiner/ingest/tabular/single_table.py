@@ -17,8 +17,7 @@ from examiner.ingest.tabular import native, sqlite
 from examiner.ingest.tabular.delimited import read_delimited
 from examiner.ingest.tabular.parquet import read_parquet
 from examiner.ingest.validation.frames import value_columns
-from examiner.ingest.validation.problems import fault_columns, list_problems
-from examiner.ingest.validation.table import Origin
+from examiner.ingest.validation.problems import list_problems, marks
 from examiner.register.database import Problem
 
 
@@ -37,9 +36,9 @@ def read_single_table(path: Path, name: str, fields: Sequence[Field]) -> SingleT
     spec = Spec("", tuple(fields), order=())
     source = RawSource(str(path))
     raw = _read(path, name, spec, source)
-    table = clean_table(raw, Origin(0, source.label, raw.file), source.problems, spec)
+    table = clean_table(raw, source, own=spec)
     rows = table.kept()
-    values = value_columns(table, rows) | {"row": table.row[rows]} | fault_columns(table, rows)
+    values = value_columns(table, rows) | {"row": table.row[rows]} | marks(table, rows)
     return SingleTable(
         raw.file,
         raw.cells if len(rows) == len(table) else raw.cells.take(rows),

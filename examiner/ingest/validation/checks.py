@@ -1,11 +1,14 @@
 """Faults that show only when a row's cells are taken together, or beside another table."""
 
 from collections.abc import Callable
+from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from examiner.ingest.cells.columns import find, salted
 from examiner.ingest.cells.spelling import quoted
+from examiner.ingest.names import loose
 from examiner.ingest.validation.frames import bandwidths_mhz
 from examiner.ingest.validation.link import Tables
 from examiner.ingest.validation.table import Table
@@ -18,15 +21,21 @@ _DENSITY_SLACK_DB = 3.0
 # A peak this far above the mean is more likely a density per MHz, or per 4 kHz, than a real carrier.
 _GREATEST_PEAKING_DB = 35.0
 _BANDWIDTH_SLACK = 1.05  # a designator has three digits
+_FIRST_YEAR, _MOST_YEARS_AHEAD = 1960, 5  # of a date of receipt
+# As `loose` spells them, for which "-" and "?" are empty.
+_PLACEHOLDERS = (
+    *("", "0", "na", "nan", "nil", "none", "null", "tba", "tbc", "tbd", "todo", "unk", "unknown"),
+    *("blank", "empty", "missing", "notapplicable", "notavailable", "notknown", "unnamed", "unspecified"),
+)
 
 
 def check_tables(tables: Tables) -> None:
-    _check_replacements(tables["networks"], tables["groups"])
+    _check_networks(tables["networks"])
+    _doubt_placeholders(tables["groups"], "exclusive", "no", "false")
     _check_beams(tables["beams"])
     _check_emissions(tables["emissions"], tables["groups"])
     _need_together(tables["stations"], ("lon_deg", "lat_deg"), "or leave both empty for a typical station")
     _check_straps(tables["straps"], tables["groups"], tables["assignments"])
-    _check_agreements(tables["agreements"], tables["networks"], tables["groups"])
     links = tables["heo_links"]
     links.flag(
         "error",
@@ -55,15 +64,32 @@ def _need_together(
         table.flag("error", some & ~given[column], column, lambda _: message)
 
 
-def _check_replacements(networks: Table, groups: Table) -> None:
-    if groups.skipped.any():
-        names, owners = networks.key("network"), groups.key("network")
-        networks.flag(
-            "warning",
-            np.isin(names, np.setdiff1d(owners[groups.skipped], owners[~groups.skipped])),
-            "network",
-            _says("has no groups here, and replaces a network that had some; give the whole network."),
-        )
+def _doubt_placeholders(table: Table, column: str, *others: str) -> Bools:
+    """Gives the rows that have a true label."""
+    codes, labels = table.columns[column].distinct()
+    is_void = np.array([loose(label) in (*_PLACEHOLDERS, *others) for label in labels], bool)[codes]
+    message = _says("looks like a placeholder, so it joins this row to no other; leave the cell empty.")
+    table.flag("doubt", is_void & ~table.columns[column].empty(), column, message)
+    return ~is_void
+
+
+def _check_networks(networks: Table) -> None:
+    codes, days = networks.columns["received"].distinct()
+    years = range(_FIRST_YEAR, date.today().year + _MOST_YEARS_AHEAD + 1)
+    networks.flag(
+        "doubt",
+        np.array([bool(day) and int(day[:4]) not in years for day in days], bool)[codes],
+        "received",
+        _says("cannot be a date of receipt, so it gives no priority; correct the year."),
+    )
+    is_labelled = _doubt_placeholders(networks, "administration") & _doubt_placeholders(networks, "satellite")
+    rows = networks.kept()[is_labelled[networks.kept()]]
+    parties = pd.Series(networks.texts("administration", rows), dtype="str").str.upper()
+    counts = parties.groupby(networks.key("satellite")[rows]).transform("nunique").to_numpy()
+    message = _says(
+        "stands under several administrations, so their networks are examined as different satellites."
+    )
+    networks.flag("warning", rows[counts > 1], "satellite", message)
 
 
 def _check_beams(beams: Table) -> None:
@@ -85,7 +111,7 @@ def _check_beams(beams: Table) -> None:
         lambda _: "the beam has an ellipse but no pattern; name one, such as REC-672.",
     )
     beams.flag(
-        "warning",
+        "doubt",
         beams.numbers("minor_deg") > beams.numbers("major_deg"),
         "minor_deg",
         _says("is greater than major_deg, and is used as it stands; are the two swapped?"),
@@ -97,7 +123,7 @@ def _check_emissions(emissions: Table, groups: Table) -> None:
     bandwidth_mhz = bandwidths_mhz(designators)
     assigned_mhz = np.append(groups.numbers("bandwidth_mhz"), np.nan)[emissions.links["group_index"]]
     emissions.flag(
-        "warning",
+        "doubt",
         bandwidth_mhz > assigned_mhz * _BANDWIDTH_SLACK,
         "designator",
         _says("is wider than its group's bandwidth_mhz; check both, and that the group's is in MHz."),
@@ -116,7 +142,7 @@ def _check_emissions(emissions: Table, groups: Table) -> None:
         "check both, and their units.": peaking_db < -_DENSITY_SLACK_DB,
     }
     for message, rows in doubts.items():
-        emissions.flag("warning", rows, "density_dbw_hz", _says(message))
+        emissions.flag("doubt", rows, "density_dbw_hz", _says(message))
 
 
 def _check_straps(straps: Table, groups: Table, assignments: Table) -> None:
@@ -136,14 +162,14 @@ def _check_straps(straps: Table, groups: Table, assignments: Table) -> None:
         )
         unassigned = find(channels(group, straps.numbers(column)), assigned, assignments.kept()) < 0
         straps.flag(
-            "warning",
+            "doubt",
             unassigned & (group >= 0) & ~wrong & ~straps.faulty(column),
             column,
             _says("is not one of that group's assigned frequencies; correct it, or add the assignment."),
         )
 
 
-def _check_agreements(agreements: Table, networks: Table, groups: Table) -> None:
+def check_agreements(agreements: Table, networks: Table, groups: Table) -> None:
     """One that names nothing known is only a warning, so that a list of agreements can serve any circular."""
     if not len(agreements):
         return
@@ -152,7 +178,7 @@ def _check_agreements(agreements: Table, networks: Table, groups: Table) -> None
         known[column] = find(agreements.key(column), networks.key("network"), networks.kept()) >= 0
         agreements.flag(
             "warning",
-            ~known[column] & ~agreements.faulty(column),
+            ~known[column] & ~agreements.remarked(column),
             column,
             _says("is not a network of these sources, so the agreement is not used; check the name."),
         )
@@ -161,7 +187,10 @@ def _check_agreements(agreements: Table, networks: Table, groups: Table) -> None
     )
     agreements.flag(
         "warning",
-        known["wanted_network"] & _given(agreements, "wanted_group") & (group < 0),
+        known["wanted_network"]
+        & _given(agreements, "wanted_group")
+        & (group < 0)
+        & ~agreements.remarked("wanted_group"),
         "wanted_group",
         _says("is not a group of the wanted network, so the agreement is not used; check the id."),
     )

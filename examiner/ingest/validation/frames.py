@@ -18,7 +18,7 @@ from examiner.ingest.cells.columns import (
     sort_order,
     sums,
 )
-from examiner.ingest.validation.problems import categorical, fault_columns
+from examiner.ingest.validation.problems import categorical, marks
 from examiner.ingest.validation.table import Table
 from examiner.radio.arrays import Ints
 from examiner.rules.designator import parse_designator
@@ -116,7 +116,7 @@ def _frame(table: Table, positions: dict[str, Ints], area_hashes: Hashes) -> pd.
     columns["source"] = categorical([each.source for each in table.origins], origin)
     columns["file"] = categorical([each.file for each in table.origins], origin)
     columns["row"] = table.row.take(order).astype(np.int64)
-    columns |= fault_columns(table, order)
+    columns |= marks(table, order)
     columns["content_hash"] = hashes
     return pd.DataFrame(columns, copy=False)
 

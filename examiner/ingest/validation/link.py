@@ -1,13 +1,13 @@
 """Merges the sources, and joins each row to the network, beam and group that it names."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from examiner.ingest.cells.columns import Column, Hashes, find
-from examiner.ingest.cells.spelling import plain, quoted
+from examiner.ingest.cells.spelling import quoted
+from examiner.ingest.names import loose
 from examiner.ingest.validation.table import Table
 from examiner.radio.arrays import Ints
 from examiner.register.database import Problem
@@ -220,9 +220,7 @@ def _suspect_lookalikes(table: Table, groups: Table) -> None:
     """A row left out for the id 7 or g1 is likely that of group 007 or G1, which must not pass without it."""
 
     def loose_ids(of: Table, rows: Ints) -> list[tuple[int, str]]:
-        texts = (
-            re.sub(r"(?<!\d)0+(?=\d)|\.0+$|[\s_-]", "", plain(text)) for text in of.texts("group_id", rows)
-        )
+        texts = map(loose, of.texts("group_id", rows))
         return list(zip(of.source_number[rows].tolist(), texts, strict=True))
 
     lost = np.flatnonzero(table.left_out & ~table.skipped)

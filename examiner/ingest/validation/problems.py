@@ -31,14 +31,14 @@ def list_problems(table: Table, network: Column) -> list[Problem]:
 
 def _problem(table: Table, remark: Remark, origin: Origin, row: int, code: int, network: str) -> Problem:
     return Problem(
-        remark.severity,
+        "warning" if remark.severity == "doubt" else remark.severity,
         origin.source,
         origin.table or table.name,
         row or None,
         "" if remark.column == "*" else origin.headers.get(remark.column, remark.column),
         remark.values[code][:1000],
         network,
-        _placed(origin, row, remark.column, remark.messages[code])
+        placed(origin, row, remark.column, remark.messages[code])
         + (origin.row_key(row) if origin.row_key and row else ""),
     )
 
@@ -67,12 +67,12 @@ def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> It
         yield problem._replace(message=problem.message + more) if count > 1 else problem
 
 
-def _placed(origin: Origin, row: int, column: str, message: str) -> str:
+def placed(origin: Origin, row: int, column: str, message: str) -> str:
     parts = origin.file, f"row {row}" if row else "", origin.headers.get(column, column)
     return f"{', '.join(part for part in parts if part not in ('', '*'))}: {message}"
 
 
-def fault_columns(table: Table, order: Ints) -> dict[str, pd.Categorical]:
+def marks(table: Table, order: Ints) -> dict[str, pd.Categorical]:
     """`fault`, `doubt` and their columns, of the rows in `order`."""
     return _marks(table, order, "fault", table.errors()) | _marks(table, order, "doubt", table.doubts())
 
@@ -88,7 +88,7 @@ def _marks(table: Table, order: Ints, kind: str, errors: list[Remark]) -> dict[s
             row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
         cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
         texts = [
-            _placed(table.origins[origin], row, remark.column, remark.messages[code])
+            placed(table.origins[origin], row, remark.column, remark.messages[code])
             for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
         ]
         fault.add(

@@ -10,8 +10,7 @@ import numpy as np
 from examiner.ingest.cells.columns import Codes, Column, Hashes, mix, salted
 from examiner.ingest.schema import TABLES, Spec
 from examiner.radio.arrays import Bools, Floats, Ints
-
-Severity = Literal["error", "warning", "note"]
+from examiner.register.database import Severity
 
 
 class Origin(NamedTuple):
@@ -30,7 +29,7 @@ class Remark:
     A message never names a place, because it is part of the row's hash.
     """
 
-    severity: Severity
+    severity: Severity | Literal["doubt"]  # a doubt is a warning on a value that no pass may rest on
     column: str
     rows: Codes
     codes: Codes
@@ -38,7 +37,6 @@ class Remark:
     messages: Sequence[str]
     listed: Literal["each", "once", "never"] = "each"  # how often it stands in `problems`
     cause: Literal["cell", "reader", "check"] = "check"  # only a check's remark follows from the clean values
-    doubt: bool = False  # a warning on a value that no pass may rest on
 
 
 @dataclass
@@ -55,6 +53,7 @@ class Table:
     links: dict[str, Ints] = field(default_factory=dict)  # positions in other tables, or -1
     skipped: Bools = field(init=False)  # blank, or replaced by a later source: neither examined nor reported
     left_out: Bools = field(init=False)  # reported, but not in the Database
+    refused: Bools = field(init=False)  # by the column of that name
     given: int = field(init=False)  # the rows from here on stand in for ones that the input lacks
     _hashes: dict[str, tuple[object, Hashes]] = field(default_factory=dict, repr=False)
 
@@ -62,6 +61,7 @@ class Table:
         self.given = len(self)
         self.skipped = np.zeros(len(self), bool)
         self.left_out = np.zeros(len(self), bool)
+        self.refused = np.zeros(len(self), bool)
 
     def __len__(self) -> int:
         return len(self.row)
@@ -103,7 +103,7 @@ class Table:
         return [remark for remark in self.remarks if remark.severity == "error"]
 
     def doubts(self) -> list[Remark]:
-        return [remark for remark in self.remarks if remark.doubt]
+        return [remark for remark in self.remarks if remark.severity == "doubt"]
 
     def faulty(self, *columns: str) -> Bools:
         """Rows with an error in one of these columns, or with none named, in any."""
@@ -111,6 +111,13 @@ class Table:
         for remark in self.errors():
             if not columns or remark.column in (*columns, "*"):
                 found[remark.rows] = True
+        return found
+
+    def remarked(self, column: str) -> Bools:
+        """Rows of which something has been said in this column, or that are at fault as a whole."""
+        found = self.faulty(column)
+        for remark in self.remarks:
+            found[remark.rows] |= remark.column == column
         return found
 
     def flag(
@@ -126,9 +133,9 @@ class Table:
         rows = np.flatnonzero(where) if where.dtype == bool else where.astype(np.int64)
         if len(rows):
             codes, values = (shown or self.columns[column]).take(rows).distinct()
-            shown_as: Severity = "warning" if severity == "doubt" else severity
-            remark = Remark(shown_as, column, rows, codes, values, [*map(message, values)], listed)
-            self.remarks.append(replace(remark, doubt=severity == "doubt"))
+            self.remarks.append(
+                Remark(severity, column, rows, codes, values, [*map(message, values)], listed)
+            )
 
     def add_stand_ins(self, referrer: "Table", rows: Ints, columns: Sequence[str]) -> Ints:
         """Append a row for each of the referrer's, with its place and these cells. Gives their positions."""
@@ -141,8 +148,10 @@ class Table:
         self.origin = np.append(self.origin, referrer.origin[rows] + len(self.origins))
         self.origins = self.origins + referrer.origins
         self.row = np.append(self.row, referrer.row[rows])
-        self.skipped = np.append(self.skipped, np.zeros(len(rows), bool))
-        self.left_out = np.append(self.left_out, np.zeros(len(rows), bool))
+        self.skipped, self.left_out, self.refused = (
+            np.append(marked, np.zeros(len(rows), bool))
+            for marked in (self.skipped, self.left_out, self.refused)
+        )
         return added
 
     def _value_hashes(self, name: str) -> Hashes:
@@ -176,4 +185,5 @@ def joined(name: str, parts: Sequence[Table]) -> Table:
         ],
     )
     table.skipped = np.concatenate([part.skipped for part in parts])
+    table.refused = np.concatenate([part.refused for part in parts])
     return table
