@@ -13,6 +13,7 @@ from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
 from examiner.findings.columns import from_rows
 from examiner.findings.conclusions import CONCLUSIONS, OBLIGATIONS, Account, Conclusion, conclude
+from examiner.findings.obligations import Obligations
 from examiner.findings.tables import ResultTable
 from examiner.register.database import Problem
 
@@ -45,15 +46,19 @@ class Workload:
                     names.update((block.wanted,), block.pairs)
         return names
 
-    def conclude(self, tally: pd.DataFrame) -> dict[str, pa.Table]:
-        """The tables `conclusions` and `obligations`."""
+    def obligations(self, tally: pd.DataFrame) -> list[Obligations]:
+        stated = (item for item in self.items if not hasattr(item.examination, "conclude"))
+        return [examination.obligations(self.context, blocks, tally) for examination, blocks in stated]
+
+    def conclude(self, tally: pd.DataFrame, obligations: Sequence[Obligations] = ()) -> dict[str, pa.Table]:
+        """The tables `conclusions` and `obligations`. The obligations may be given, if they are at hand."""
         conclusions: list[Conclusion] = []
         accounts: list[Account] = []
-        for examination, blocks in self.items:
+        for examination, _ in self.items:
             if hasattr(examination, "conclude"):  # not yet stated as obligations
                 conclusions += examination.conclude(self.context, tally)
-                continue
-            for conclusion, own in conclude(examination.obligations(self.context, blocks, tally)):
+        for each in obligations or self.obligations(tally):
+            for conclusion, own in conclude(each):
                 conclusions.append(conclusion)
                 accounts += own
         return {

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from examiner.examinations.base import Examination
 from examiner.examinations.workload import Workload, problems_table
 from examiner.findings.tally import TALLY
 from examiner.run.publish import RUN_JSON
 from examiner.run.settings import Settings
 from examiner.run.table_files import Table
 from examiner.run.update import Update
+from examiner.store.cache import Record
 from examiner.store.causes import inputs_of
 from examiner.store.changes import Comparison, Side
 from examiner.store.directory import FORMAT, Store
+from examiner.store.evidence import completeness_of
 from examiner.store.history import Entry, Manifest
 from examiner.store.results import MOST_CHANGES_IN_MEMORY, Results, gravest, spool
 from examiner.store.sealed_files import read_json
@@ -42,14 +45,23 @@ class Collected:
 
 
 def collect(store: Store, workload: Workload, update: Update, settings: Settings, call: Call) -> Collected:
-    last_id, previous = _last_run_id(store), store.history.latest()
-    manifest = _manifest(last_id + 1, call.started, workload, update)
-    comparison = Comparison(Side(store.cache, previous), Side(store.cache, manifest)) if previous else None
-    changes, effects = spool(comparison.pieces(settings.jobs) if comparison else iter(()), store.cache)
     records = [record for each in update.records.values() for record in each]
     tally = pa.concat_tables([TALLY.empty_table(), *(record.tally for record in records)]).combine_chunks()
     counts = tally.to_pandas()
-    concluded, problems = workload.conclude(counts), problems_table([*workload.problems, *update.failures])
+    obligations = workload.obligations(counts)
+    concluded = workload.conclude(counts, obligations)
+    problems = problems_table([*workload.problems, *update.failures])
+
+    last_id, previous = _last_run_id(store), store.history.latest()
+    manifest = Manifest(
+        run_id=last_id + 1,
+        started=call.started.isoformat(timespec="seconds"),
+        inputs=inputs_of(workload.context),
+        blocks={each.name: _entries(each, update.records[each.name]) for each, _ in workload.items},
+        completeness=completeness_of(workload.context.db, obligations),
+    )
+    comparison = Comparison(Side(store.cache, previous), Side(store.cache, manifest)) if previous else None
+    changes, effects = spool(comparison.pieces(settings.jobs) if comparison else iter(()), store.cache)
     separable = {examination.name for examination, _ in workload.items if examination.separable}
     results = Results(
         cache=store.cache,
@@ -76,17 +88,11 @@ def _last_run_id(store: Store) -> int:
     return max([published if isinstance(published, int) else 0, *store.history.run_ids()])
 
 
-def _manifest(run_id: int, started: datetime, workload: Workload, update: Update) -> Manifest:
-    blocks = {
-        examination.name: {
-            record.wanted: Entry(
-                record.digest, [] if examination.separable else [*record.pairs], record.tables
-            )
-            for record in update.records[examination.name]
-        }
-        for examination, _ in workload.items
+def _entries(examination: Examination, records: Sequence[Record]) -> dict[str, Entry]:
+    return {
+        record.wanted: Entry(record.digest, [] if examination.separable else [*record.pairs], record.tables)
+        for record in records
     }
-    return Manifest(run_id, started.isoformat(timespec="seconds"), inputs_of(workload.context), blocks)
 
 
 def _run_record(

@@ -12,12 +12,12 @@ import pyarrow as pa
 
 from examiner.examinations.base import Block, Examination
 from examiner.findings.columns import conformed, filled, mapped, with_text_as
-from examiner.findings.judge import FAVOURABLE, FINDINGS, NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.judge import FAVOURABLE, NOT_EXAMINED, RANK, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
-from examiner.findings.tally import TALLY, finding_ranks, tally
+from examiner.findings.tally import TALLY, finding_ranks, least_margin_db, tally
 from examiner.store import parts
 from examiner.store.cache import Record, Stored
-from examiner.store.changes import compared_columns
+from examiner.store.changes import compared_columns, compared_margins
 from examiner.store.parts import Part
 
 
@@ -87,14 +87,14 @@ def _finish(job: Job, computed: Mapping[str, pa.Table]) -> Finished:
 
 
 def _split(spec: ResultTable, rows: pa.Table, keep_below_db: float | None) -> list[pa.Table]:
-    """The rows to keep, and the gist of the others. A screen has no `margin_db`, and is kept whole."""
+    """The rows to keep, and the gist of the others. A table with no `margin_db` is kept whole."""
     gist = rows.select(compared_columns(spec))
     if keep_below_db is None or spec.margin != "margin_db" or rows.num_rows == 0:
         return [rows, gist.slice(0, 0)]
     ranks, margin_db = finding_ranks(rows), rows[spec.margin].to_numpy().astype(float)
-    keep = np.where(np.isnan(margin_db), ranks != FINDINGS.index(FAVOURABLE), margin_db < keep_below_db)
-    keep |= ranks == FINDINGS.index(NOT_EXAMINED)
-    keep |= (ranks == FINDINGS.index(UNFAVOURABLE)) & (margin_db >= 0)  # something else decided it
+    keep = least_margin_db(rows, compared_margins(spec)) < keep_below_db
+    keep |= (ranks == RANK[NOT_EXAMINED]) | ((ranks != RANK[FAVOURABLE]) & np.isnan(margin_db))
+    keep |= (ranks == RANK[UNFAVOURABLE]) & (margin_db >= 0)  # something else decided it
     return [rows.filter(keep), gist.filter(~keep)]
 
 

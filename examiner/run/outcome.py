@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
+from examiner.findings.judge import NOT_EXAMINED
 from examiner.store.results import Results
 
 
@@ -25,9 +26,10 @@ class Outcome:
         return bool(tally["unfavourable"][decisive].any())
 
     def is_incomplete(self) -> bool:
-        """Whether a fault left something unexamined that was asked for."""
+        """Whether something that was asked for was not examined."""
         problems = self.results.problems
         at_fault = set(problems["network"][problems["severity"] == "error"])
         if self.context.only:
             at_fault -= set(self.context.db.networks["network"]) - self.workload.participants() - {""}
-        return bool(at_fault or self.results.tally["not_examined"].any())
+        unconcluded = (self.results.conclusions["finding"] == NOT_EXAMINED).any()
+        return bool(at_fault or unconcluded or self.results.tally["not_examined"].any())

@@ -1,7 +1,7 @@
 """The findings that differ between two runs, a block at a time."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -13,12 +13,13 @@ import pyarrow as pa
 from examiner.cores import in_parallel
 from examiner.examinations import registry
 from examiner.findings.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
-from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.judge import FAVOURABLE, FINDINGS, INCONCLUSIVE, NOT_EXAMINED, RANK, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
 from examiner.findings.tally import finding_ranks
 from examiner.radio.arrays import Bools, Ints
 from examiner.store.cache import Cache, DamagedPartError, Stored
 from examiner.store.causes import Causes
+from examiner.store.evidence import Evidence
 from examiner.store.history import Entry, Manifest
 
 LEAST_MOVE_DB = 0.001
@@ -51,11 +52,24 @@ class _Differing(NamedTuple):
     wanted: str
     stored: list[Stored]  # old and new
     entries: list[Entry]  # of the runs that have the block
+    evidence: Evidence
+
+    def is_settled(self, interfering: str) -> bool:
+        """Whether the new run is evidence that a finding with this interferer, or "" for all, has ceased."""
+        if self.spec.interfering and interfering != self.wanted and interfering:
+            return self.evidence.settles_pair(self.wanted, interfering)
+        summed = (name for entry in self.entries for name in entry.summed)
+        return self.evidence.settles_sum(self.wanted, summed)
+
+
+def compared_margins(spec: ResultTable) -> list[str]:
+    """The margin that is shown, and all that decide."""
+    return list(dict.fromkeys((*spec.margins, *spec.deciding_margins)))
 
 
 def compared_columns(spec: ResultTable) -> list[str]:
     """What `changes` reads of a row."""
-    names = (*spec.keys, spec.wanted, spec.interfering, spec.margin, "finding")
+    names = (*spec.keys, spec.wanted, spec.interfering, *compared_margins(spec), "finding")
     return list(dict.fromkeys(name for name in names if name))
 
 
@@ -93,28 +107,33 @@ class Comparison:
     def _differing(self) -> Iterator[_Differing]:
         for examination in registry.examinations():
             sides = [side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new)]
+            evidence = Evidence(self.new.manifest, examination.name)
             for spec, wanted in itertools.product(examination.tables, sorted(set().union(*sides))):
                 stored = [
                     side[wanted].tables.get(spec.name, _NO_ROWS) if wanted in side else _NO_ROWS
                     for side in sides
                 ]
                 if stored[0] != stored[1]:
-                    yield _Differing(spec, wanted, stored, [side[wanted] for side in sides if wanted in side])
+                    entries = [side[wanted] for side in sides if wanted in side]
+                    yield _Differing(spec, wanted, stored, entries, evidence)
 
     def _compare(self, block: _Differing, causes: Causes) -> dict[str, pa.Array] | None:
-        spec, wanted, stored, entries = block
+        spec, wanted, stored, entries, _ = block
         old, new = _gist(self.old.cache, stored[0], spec), _gist(self.new.cache, stored[1], spec)
-        rows = _Rows(spec, pa.concat_tables([old, new]).combine_chunks())
+        # An earlier version may have lacked a column. Only the margins that both runs have can move.
+        margins = set(compared_margins(spec)).intersection(old.column_names, new.column_names)
+        tables = [_gist(self.new.cache, _NO_ROWS, spec), old, new]
+        rows = _Rows(spec, pa.concat_tables(tables, promote_options="default").combine_chunks())
         before, after = rows.matches(old.num_rows)
         # A row that --keep-below dropped from both runs is listed only if its finding changed.
         is_kept = np.concatenate([_is_kept(stored[0]), _is_kept(stored[1]), [False]])
         differs = (rows.rank[before] != rows.rank[after]) | (
-            rows.moved(before, after) & (is_kept[before] | is_kept[after])
+            rows.moved(before, after, margins) & (is_kept[before] | is_kept[after])
         )
         if not differs.any():
             return None
         before, after = before[differs], after[differs]
-        effect = rows.effects(before, after, old.num_rows)
+        effect = rows.effects(before, after, old.num_rows, block.is_settled)
         return _described(rows, wanted, before, after, effect, causes, entries)
 
 
@@ -148,24 +167,34 @@ class _Rows:
         after[key[old_count:]] = np.arange(old_count, len(key))
         return before, after
 
-    def moved(self, before: Ints, after: Ints) -> Bools:
-        old_db, new_db = self.margin_db[before], self.margin_db[after]
-        return np.asarray(~np.isclose(old_db, new_db, rtol=0, atol=LEAST_MOVE_DB, equal_nan=True))
+    def moved(self, before: Ints, after: Ints, margins: Iterable[str]) -> Bools:
+        moved = np.zeros(len(before), bool)
+        for name in margins:
+            margin_db = np.append(self.table[name].to_numpy(), np.nan)
+            old_db, new_db = margin_db[before], margin_db[after]
+            moved |= ~np.isclose(old_db, new_db, rtol=0, atol=LEAST_MOVE_DB, equal_nan=True)
+        return moved
 
-    def effects(self, before: Ints, after: Ints, old_count: int) -> Ints:
+    def effects(self, before: Ints, after: Ints, old_count: int, is_settled: Callable[[str], bool]) -> Ints:
         old, new = self.rank[before], self.rank[after]
-        unfavourable, unexamined = FINDINGS.index(UNFAVOURABLE), FINDINGS.index(NOT_EXAMINED)
-        # A row may be gone only because a fault now hides it.
-        in_doubt = self.interferer[old_count:][self.rank[old_count:-1] == unexamined]
-        if self.interferers.index("") in in_doubt:
-            in_doubt = self.interferer
-        is_hidden = (new == _ABSENT) & np.isin(self.interferer[before], in_doubt)
+        interferer = self.interferer[np.maximum(before, after)]
+        is_gone, had_failed = new == _ABSENT, old == RANK[UNFAVOURABLE]
+        has_ceased = is_gone | (had_failed & (new == RANK[FAVOURABLE]))
+        unsettled = [
+            code for code in np.unique(interferer[has_ceased]) if not is_settled(self.interferers[code])
+        ]
+        # A row may be gone only because a fault hides it, or because it is in doubt under another key.
+        at_fault = self.interferer[old_count:][self.rank[old_count:-1] == RANK[NOT_EXAMINED]]
+        is_hidden = np.isin(interferer, at_fault) | (self.interferers.index("") in at_fault)
+        in_doubt = np.isin(interferer, interferer[(old == _ABSENT) & (new == RANK[INCONCLUSIVE])])
         cases = {
-            _TURNED: (new == unfavourable) & (old != unfavourable),
-            _UNEXAMINED: ((new == unexamined) | is_hidden) & (old != unexamined) & (old != _ABSENT),
-            _CLEARED: (old == unfavourable) & ((new == 0) | (new == _ABSENT)),
+            _TURNED: (new == RANK[UNFAVOURABLE]) & ~had_failed,
             _ADDED: old == _ABSENT,
-            _REMOVED: new == _ABSENT,
+            _UNEXAMINED: ((new == RANK[NOT_EXAMINED]) & (old != new))
+            | (is_gone & is_hidden)
+            | (has_ceased & np.isin(interferer, unsettled)),
+            _CLEARED: had_failed & has_ceased & ~(is_gone & in_doubt),
+            _REMOVED: is_gone & ~had_failed,
         }
         return np.select(list(cases.values()), list(cases), _MOVED)
 
@@ -205,18 +234,11 @@ def _text(codes: Ints, values: Sequence[str]) -> pa.Array:
 
 
 def _gist(store: Cache, stored: Stored, spec: ResultTable) -> pa.Table:
-    """The compared columns of the kept rows and then of the dropped ones."""
-    schema = with_text_as(
-        pa.schema([spec.schema.field(name) for name in compared_columns(spec)]), ENCODED_TEXT
-    )
-    tables = []
-    for part in stored.parts():
-        table = store.read(part, schema.names)
-        # An earlier version may have lacked a column.
-        for name in set(schema.names) - set(table.column_names):
-            table = table.append_column(name, pa.nulls(table.num_rows))
-        tables.append(conformed(table, schema))
-    return pa.concat_tables(tables) if tables else schema.empty_table()
+    """The compared columns of the kept rows and then of the dropped ones, as far as both have them."""
+    tables = [store.read(part, compared_columns(spec)) for part in stored.parts()]
+    fields = (spec.schema.field(name) for name in compared_columns(spec))
+    schema = pa.schema([each for each in fields if all(each.name in table.schema.names for table in tables)])
+    return pa.concat_tables(conformed(table, schema) for table in tables or [schema.empty_table()])
 
 
 def _is_kept(stored: Stored) -> Bools:

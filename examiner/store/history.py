@@ -1,6 +1,6 @@
 """The manifests of past runs: which parts held their findings, and what those were computed from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -23,6 +23,15 @@ class Inputs(NamedTuple):
     longitudes_deg: dict[str, float]
 
 
+class Completeness(NamedTuple):
+    """How far a run examined what it was given. A manifest of format 1 may lack it."""
+
+    with_gaps: Sequence[str] = ()  # the filings that may not be whole
+    mentioned: Sequence[str] = ()  # the names in errors and warnings, whether they are filed or not
+    parties: Mapping[str, Sequence[str]] = {}  # by examination
+    failed: Mapping[str, Sequence[Sequence[str]]] = {}  # by examination: failed pairs of whole filings
+
+
 class Entry(NamedTuple):
     """A block of a run."""
 
@@ -37,6 +46,7 @@ class Manifest:
     started: str
     inputs: Inputs
     blocks: Mapping[str, Mapping[str, Entry]]  # by examination, then wanted
+    completeness: Completeness
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> Self:
@@ -47,11 +57,11 @@ class Manifest:
             examination: {wanted: entry(*values) for wanted, values in entries.items()}
             for examination, entries in document["blocks"].items()
         }
-        return cls(document["run_id"], document["started"], Inputs(**document["inputs"]), blocks)
+        inputs, completeness = Inputs(**document["inputs"]), Completeness(**document.get("completeness", {}))
+        return cls(document["run_id"], document["started"], inputs, blocks, completeness)
 
     def to_json(self) -> dict[str, Any]:
-        inputs = self.inputs._asdict()
-        return {"run_id": self.run_id, "started": self.started, "inputs": inputs, "blocks": self.blocks}
+        return vars(self) | {"inputs": self.inputs._asdict(), "completeness": self.completeness._asdict()}
 
     def kept_parts(self, table: str) -> dict[str, Part]:
         """By wanted network or system, in the order of the blocks."""

@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -16,7 +17,8 @@ from examiner.cli import main
 from examiner.examinations import registry
 from examiner.examinations.base import Block, Examination
 from examiner.findings.budget import Budget
-from examiner.findings.conclusions import Conclusion
+from examiner.findings.faults import GSO_TABLES, gaps_in
+from examiner.findings.obligations import Obligations
 from examiner.findings.tables import ResultTable
 from examiner.register.digests import digest_of
 
@@ -97,15 +99,21 @@ class Toy(Examination):
             while Path(self.gate).exists() and time.monotonic() < deadline:
                 time.sleep(0.02)
 
-    def conclude(self, context, tally):
-        own = tally[tally["table"] == self.name].groupby("wanted")[["unfavourable", "not_examined"]].sum()
-        own = own.reindex(context.db.networks["network"], fill_value=0)
-        return [
-            Conclusion(
-                name, self.name, "unfavourable" if bad else "not examined" if open else "favourable", ""
-            )
-            for name, bad, open in own.itertuples()
-        ]
+    def obligations(self, context, blocks, tally):
+        """A network answers for what it receives: from each of the others, or from their sum."""
+        names, own = context.db.networks["network"].tolist(), tally[tally["table"] == self.name]
+        itself = np.eye(len(names), dtype=bool)
+        return Obligations(
+            self.name,
+            names,
+            concluded=np.isin(names, [block.wanted for block in blocks]),
+            owed=~itself if self.separable else itself,
+            scope="other networks",
+            caused=own[:0],
+            received=own,
+            left_out=context.left_out(names),
+            gaps=gaps_in(context.db, GSO_TABLES),
+        )
 
     def explain(self, context, table, row):
         return Budget(table, row["finding"], ())
