@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,16 @@ import pandas as pd
 from examiner.examinations.context import Context
 from examiner.findings.conclusions import Conclusion
 from examiner.findings.judge import FINDINGS, INCONCLUSIVE
+from examiner.findings.notes import Effect, Entry, Note
 from examiner.radio.orbits import Orbits
-from examiner.register.database import Database, Problem, place, without_rows
+from examiner.register.database import Database, Problem, problem_at, without_rows
 
 Row = dict[Any, Any]
 
 ALL = "ALL"  # stands for the interferer in the row of a sum
 _RENAMED = {"": "(unnamed)", ALL: "ALL (as filed)"}
 _NOTICE = re.compile(r" \(\d+\)$")  # what an ITU database adds to a system's name
-_ELEMENTS = (
-    "semi_major_km",
-    "eccentricity",
-    "inclination_deg",
-    "raan_deg",
-    "perigee_deg",
-    "mean_anomaly_deg",
-)
+_ELEMENTS = "semi_major_km eccentricity inclination_deg raan_deg perigee_deg mean_anomaly_deg"
 
 
 class Unusable(Exception):
@@ -48,7 +42,7 @@ class Constellation:
 
     elements: tuple[tuple[float, ...], ...]
     rows: tuple[Row, ...] = field(compare=False)
-    assumptions: tuple[str, ...] = field(compare=False)
+    notes: Entry = field(compare=False)
 
     @property
     def orbits(self) -> Orbits:
@@ -69,18 +63,12 @@ def require_sound(table: str, *rows: Row) -> None:
         if row["fault"]:
             raise Unusable(row["fault"])
         if row.get("system") == ALL:
-            raise Unusable.at(
-                table, row, "system", f'"{ALL}" names the sum of all systems; use another name.'
-            )
+            raise Unusable.at(table, row, "system", f'"{ALL}" names the sum of all systems; use another.')
 
 
-def problem_at(
-    table: str, row: Row, column: str, message: str, severity: Literal["error", "warning", "note"] = "error"
-) -> Problem:
-    value: str = "" if pd.isna(row[column]) else str(row[column])
-    owner = row.get("network") or row.get("wanted_system") or row.get("system") or ""
-    text = f"{place(row)}, {column}: {message}"
-    return Problem(severity, row["source"], table, int(row["row"]), column, value, owner, text)
+def faults_or_all(notes: Entry) -> Entry:
+    """A row that is not examined rests on no assumption."""
+    return tuple(note for note in notes if note.effect == Effect.FAULT) or notes
 
 
 def given(value: float, default: float) -> float:
@@ -105,7 +93,7 @@ def constellation_of(orbits: Sequence[Row], system: str) -> Constellation | None
     if len(names) > 1:
         message = f'{system} has several notices; name the system after one of them, as "{min(names)}".'
         raise Unusable.at("orbits", rows[0], "system", message)
-    elements = tuple(tuple(given(row[column], 0.0) for row in rows) for column in _ELEMENTS)
+    elements = tuple(tuple(given(row[column], 0.0) for row in rows) for column in _ELEMENTS.split())
     for row, height_km in zip(rows, Orbits.of(*elements).perigee_height_km, strict=True):
         if height_km <= 0:
             remedy = "measure it from the Earth's centre, and check the eccentricity"
@@ -116,7 +104,7 @@ def constellation_of(orbits: Sequence[Row], system: str) -> Constellation | None
         assumptions.append(f"{system}: an orbit with no eccentricity is circular")
     if any(row["eccentricity"] > 0 and np.isnan(row["perigee_deg"]) for row in rows):
         assumptions.append(f"{system}: an orbit with no perigee_deg has its perigee at the ascending node")
-    return Constellation(elements, rows, tuple(assumptions))
+    return Constellation(elements, rows, tuple(map(Note, assumptions)))
 
 
 def conclusions(context: Context, tally: pd.DataFrame, examination: str, what: str) -> list[Conclusion]:

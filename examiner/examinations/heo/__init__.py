@@ -1,11 +1,14 @@
 """Highly elliptical systems into geostationary networks (ITU-R S.1673-1). A block is one wanted network.
 
-`links` and `flight` read the systems, `cases` finds the stations that share spectrum with them and `victims`
-describes those. `levels` works out each link's level, with the `simulation` of its orbit, and `rows` keeps
-the worst of each system and their sum. They are imported only where there are such systems.
+method         the Recommendation's equations: start here
+inputs         gathers the systems' `links` and `ground_track`, the `cases` in which a station shares
+               spectrum with them, and those `victims` with their `service_areas`
+levels         applies the method to a link, with the `simulation` of its ground track
+rows           judges the levels and their sums, and keeps the worst, for the table in `tables`
+budget         one row, line by line
+checks         faults that show only when the tables are put together
 """
 
-import weakref
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,61 +17,46 @@ import pyarrow as pa
 
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
+from examiner.examinations.heo.tables import HEO
 from examiner.examinations.systems import conclusions, orbits_for
 from examiner.findings.budget import Budget
 from examiner.findings.conclusions import Conclusion
-from examiner.findings.tables import ResultTable
 from examiner.register.database import Problem
 from examiner.register.digests import digest_of
 from examiner.rules.base import Rule
 
 if TYPE_CHECKING:
-    from examiner.examinations.heo.scene import Scene
-
-_KEYS = ("system", "wanted_network", "wanted_group", "station", "method")
-_FIGURES = (
-    "frequency_mhz", "separation_deg", "count", "most_active", "delta_t_percent", "epfd_dbw_m2",
-    "reference_bandwidth_khz", "limit", "margin_db", "time_margin_db",
-)  # fmt: skip
-SCHEMA = pa.schema(
-    [(name, pa.string()) for name in (*_KEYS, "direction")]
-    + [(name, pa.float64()) for name in _FIGURES]
-    + [(name, pa.string()) for name in ("finding", "assumptions")]
-)
-_SCENES: dict[int, "Scene"] = {}
+    from examiner.examinations.heo.inputs import Inputs
 
 
-def scene_of(context: Context) -> "Scene":
-    """Built once, and kept for as long as the context is."""
-    from examiner.examinations.heo.scene import build_scene
+def inputs_of(context: Context) -> "Inputs":
+    from examiner.examinations.heo.inputs import Inputs
 
-    if id(context) not in _SCENES:
-        _SCENES[id(context)] = build_scene(context.db, context.rules)
-        weakref.finalize(context, _SCENES.pop, id(context), None)
-    return _SCENES[id(context)]
+    if Inputs not in context.memo:
+        context.memo[Inputs] = Inputs(context.db, context.rules)
+    inputs: Inputs = context.memo[Inputs]
+    return inputs
 
 
 class EllipticalExamination(Examination):
     name = "heo"
-    tables = (ResultTable("heo", SCHEMA, _KEYS, "wanted_network", "system"),)
+    tables = (HEO,)
 
     def check(self, context: Context) -> list[Problem]:
-        return scene_of(context).problems if len(context.db.heo_links) else []
+        if context.db.heo_links.empty:
+            return []
+        from examiner.examinations.heo.checks import problems
+
+        return problems(inputs_of(context))
 
     def blocks(self, context: Context) -> list[Block]:
         db = context.db
         if db.heo_links.empty:
             return []
-        scene = scene_of(context)
-        shared = digest_of(
-            db.heo_links,
-            orbits_for(db, db.heo_links["system"]),
-            [context.rules.sections[name].digest() for name in ("heo", "antennas", "sites")],
-        )
-        blocks = []
-        for network, digest, systems in zip(
-            db.networks["network"], db.networks["digest"], scene.systems_met(), strict=True
-        ):
+        rules = [context.rules.sections[name].digest() for name in ("heo", "antennas", "sites")]
+        shared, blocks = digest_of(db.heo_links, orbits_for(db, db.heo_links["system"]), rules), []
+        met = inputs_of(context).systems_met()
+        for network, digest, systems in zip(db.networks["network"], db.networks["digest"], met, strict=True):
             whole = not context.only or network in context.only
             if pairs := {name: shared for name in systems if whole or name in context.only}:
                 blocks.append(Block(network, digest_of(digest, shared, whole), pairs))
@@ -77,27 +65,26 @@ class EllipticalExamination(Examination):
     def prepare(self, context: Context, blocks: Sequence[Block]) -> dict[str, pa.Table]:
         from examiner.examinations.heo.rows import rows_by_network
 
-        return rows_by_network(scene_of(context), blocks)
+        return rows_by_network(inputs_of(context), blocks)
 
     def compute(self, prepared: dict[str, pa.Table], block: Block) -> dict[str, pa.Table]:
-        return {"heo": prepared[block.wanted].cast(SCHEMA)}
+        return {"heo": prepared[block.wanted].cast(HEO.schema)}
 
     def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
-        from examiner.examinations.heo.scene import idle_conclusions
-
-        return conclusions(context, tally, self.name, "under S.1673") + idle_conclusions(
-            context, scene_of(context)
-        )
+        found, links = conclusions(context, tally, self.name, "under S.1673"), inputs_of(context).links
+        idle = {link.system for link in links}.difference(*inputs_of(context).systems_met())
+        for name in sorted(idle & context.only if context.only else idle):
+            faulty = any(link.fault for link in links if link.system == name)
+            found.append(Conclusion(name, "heo", "not examined" if faulty else "favourable", "No finding."))
+        return found
 
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
-        from examiner.examinations.heo.explain import budget
+        from examiner.examinations.heo.budget import budget
 
-        return budget(scene_of(context), row)
+        return budget(inputs_of(context), row)
 
     def rules_used(self, context: Context, network: str) -> list[Rule]:
-        if context.db.heo_links.empty:
-            return []
-        return scene_of(context).rules_used(network)
+        return inputs_of(context).rules_used(network) if len(context.db.heo_links) else []
 
     def provenance(self, context: Context) -> dict[str, str]:
         return {"heo": "ITU-R S.1673-1 (2010); Article 22 (2007)"} if len(context.db.heo_links) else {}

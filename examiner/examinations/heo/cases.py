@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from examiner.examinations.heo.links import Link
+from examiner.findings.faults import faults_in
 from examiner.radio.arrays import Bools, Floats, Ints, offsets
 from examiner.register.database import Database
 from examiner.rules.heo import HeoRules
@@ -46,17 +47,13 @@ def cells_of(links: Sequence[Link], rules: HeoRules) -> list[Cell]:
     scope, cells = rules.heo_scope, []
     for direction in ("down", "up"):
         bands = {n: link.band_mhz for n, link in enumerate(links) if link.row["direction"] in (direction, "")}
-        limits = {
-            n: limit.bands_mhz for n, limit in enumerate(rules.heo_limit) if limit.direction == direction
-        }
+        limits = {n: each.bands_mhz for n, each in enumerate(rules.heo_limit) if each.direction == direction}
         every = [*bands.values(), scope.band_mhz, *scope.epfd_bands_mhz, *itertools.chain(*limits.values())]
         for low, high in itertools.pairwise(sorted(set(itertools.chain(*every)))):
             if covering := tuple(n for n, band in bands.items() if _within(low, [band])):
-                is_epfd = _within(low, scope.epfd_bands_mhz)
+                is_epfd, in_scope = _within(low, scope.epfd_bands_mhz), _within(low, [scope.band_mhz])
                 limit = max((n for n in limits if is_epfd and _within(low, limits[n])), default=-1)
-                cells.append(
-                    Cell(direction, low, high, covering, is_epfd, _within(low, [scope.band_mhz]), limit)
-                )
+                cells.append(Cell(direction, low, high, covering, is_epfd, in_scope, limit))
     return cells
 
 
@@ -70,16 +67,11 @@ def cases_of(db: Database, cells: Sequence[Cell]) -> Cases:
     group, cell = group[row], cell[row]
     station = np.where(stations[row] > 0, first[group] + rank, -1)
     name = np.append(pd.factorize(db.stations["station"], sort=True)[0], 0)[station]
-    return Cases(
-        db.groups["network_index"].to_numpy()[group],
-        group,
-        station,
-        group.astype(np.int64) * (name.max(initial=0) + 1) + name,
-        cell,
-        frequency_mhz[row],
-        np.array([each.direction == "down" for each in cells], dtype=bool)[cell],
-        np.array([each.is_epfd for each in cells], dtype=bool)[cell],
-    )
+    label = group.astype(np.int64) * (name.max(initial=0) + 1) + name
+    is_down = np.array([each.direction == "down" for each in cells], dtype=bool)[cell]
+    is_epfd = np.array([each.is_epfd for each in cells], dtype=bool)[cell]
+    network = db.groups["network_index"].to_numpy()[group]
+    return Cases(network, group, station, label, cell, frequency_mhz[row], is_down, is_epfd)
 
 
 def _groups_in_cells(db: Database, cells: Sequence[Cell]) -> tuple[Ints, Ints, Floats]:
@@ -105,9 +97,7 @@ def _groups_in_cells(db: Database, cells: Sequence[Cell]) -> tuple[Ints, Ints, F
 
 
 def _unless_faulty(table: pd.DataFrame, column: str) -> Floats:
-    at_fault = table["fault_columns"]
-    naming = [text for text in at_fault.cat.categories if {column, "*"} & set(text.split(","))]
-    return np.where(at_fault.isin(naming), np.nan, table[column])
+    return np.where(faults_in(table, [column]).present, np.nan, table[column])
 
 
 def _within(low_mhz: float, bands: Sequence[tuple[float, float]]) -> bool:

@@ -1,7 +1,7 @@
 """The `heo` table: each system's worst level at each station, and their sum (§5 of both annexes)."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,81 +9,120 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from examiner.examinations.base import Block
-from examiner.examinations.heo.levels import RANK, Levels, db, levels_of
-from examiner.examinations.heo.scene import Scene
-from examiner.examinations.heo.texts import Texts
-from examiner.examinations.systems import ALL
-from examiner.findings.judge import FAVOURABLE, FINDINGS, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
-from examiner.radio.arrays import Floats, Ints
-
-METHODS = ("delta_t", "epfd")
-
-
-class Sums(NamedTuple):
-    levels: Levels  # for each case; `link` is -1
-    parts: Ints  # by system and case: the position of its worst link among the levels summed, or -1
+from examiner.examinations.heo import method
+from examiner.examinations.heo.inputs import Inputs
+from examiner.examinations.heo.levels import Levels, levels_of, within_curve
+from examiner.examinations.heo.links import Link
+from examiner.examinations.heo.tables import METHODS
+from examiner.examinations.systems import ALL, faults_or_all
+from examiner.findings.columns import Names, choice_column
+from examiner.findings.judge import FINDINGS, NOT_EXAMINED, Judgement, judge
+from examiner.findings.notes import Effect, Notes, joined
+from examiner.radio.arrays import Ints, db
 
 
-def rows_by_network(scene: Scene, blocks: Sequence[Block]) -> dict[str, pa.Table]:
+class Judged(NamedTuple):
+    """Every link in each case that it reaches, and then the sum of each case."""
+
+    case: Ints
+    link: Ints  # -1 for a sum
+    system: Ints  # in `Inputs.systems`; a sum comes after the last
+    levels: Levels
+    judgement: Judgement
+    worst: Ints  # for each row of results, in order, the position that gives it
+    parts: Ints  # by system and case: the position of the link that enters the sum, or -1
+
+
+def judged(inputs: Inputs, chosen: Ints) -> Judged:
+    cells, systems = inputs.cases.cell[chosen], inputs.systems
+    reached = [chosen[inputs.cells_with(number)[cells]] for number in range(len(inputs.links))]
+    of_links = [_of_link(inputs, link, case) for link, case in zip(inputs.links, reached, strict=True)]
+    case = np.concatenate([*reached, chosen])
+    link = np.repeat([*range(len(reached)), -1], [*map(len, reached), len(chosen)])
+    system = np.array([*(systems.index(each.system) for each in inputs.links), len(systems)])[link]
+    single = link >= 0
+    own = Levels(*np.concatenate([levels for levels, _ in of_links], axis=1))
+    parts = _strongest(inputs, own, system[single], np.searchsorted(chosen, case[single]), len(chosen))
+    assumed = Notes.stacked([notes for _, notes in of_links])
+    sums, of_sums = _sums(inputs, chosen, own, assumed, parts)
+    levels = Levels(*np.concatenate([own, sums], axis=1))
+    unseen = np.isneginf(levels.level_db) & single
+    deciding_db = np.where(unseen, np.inf, np.fmin(levels.margin_db, levels.time_margin_db))
+    remarks = _remarks(inputs, case, link, levels)
+    judgement = judge(deciding_db, remarks, Notes.stacked([assumed, of_sums]))
+    # One that is not examined comes first, as it may be the worst.
+    rank = np.where(judgement.rows_that_are(NOT_EXAMINED), len(FINDINGS), judgement.rank)
+    keys = _row_keys(inputs, case) * (len(systems) + 1) + system
+    worst = _least(keys, -rank, levels.margin_db, levels.time_margin_db, -levels.level_db)
+    return Judged(case, link, system, levels, judgement, worst, parts)
+
+
+def rows_by_network(inputs: Inputs, blocks: Sequence[Block]) -> dict[str, pa.Table]:
     """All links enter the sums. A block keeps the rows of its own pairs, and the sums that they enter."""
-    networks = pd.Index(scene.db.networks["network"]).get_indexer(
-        pd.Index([block.wanted for block in blocks])
-    )
-    asked = np.zeros((len(scene.db.networks), len(scene.systems)), dtype=bool)
-    asked[networks] = np.array(
-        [[name in block.pairs for name in scene.systems] for block in blocks], dtype=bool
-    )
-    chosen = np.flatnonzero(np.isin(scene.cases.network, networks))
-    levels = levels_of(scene, chosen)
-    system, sums = system_numbers(scene)[levels.link], summed(scene, levels, chosen).levels
-    own = worst(scene, levels, system)
-    own = own[asked[scene.cases.network[levels.case[own]], system[own]]]
-    total = worst(scene, sums, np.zeros(len(chosen), dtype=np.int64))
-    total = total[np.isin(_row_keys(scene, sums.case[total]), _row_keys(scene, levels.case[own]))]
-    network = scene.cases.network[np.append(levels.case[own], sums.case[total])]
-    order = np.argsort(network, kind="stable")
-    table = _table(scene, _joined(levels, own, sums, total, order))
-    starts, ends = (np.searchsorted(network[order], networks, side) for side in ("left", "right"))
+    networks = pd.Index(inputs.db.networks["network"]).get_indexer(pd.Index([each.wanted for each in blocks]))
+    asked = np.zeros((len(inputs.db.networks), len(inputs.systems) + 1), dtype=bool)
+    asked[networks, :-1] = [[name in block.pairs for name in inputs.systems] for block in blocks]
+    found = judged(inputs, np.flatnonzero(np.isin(inputs.cases.network, networks)))
+    rows = found.worst
+    keys, network = _row_keys(inputs, found.case[rows]), inputs.cases.network[found.case[rows]]
+    own, is_sum = asked[network, found.system[rows]], found.link[rows] < 0
+    kept = np.append(np.flatnonzero(own), np.flatnonzero(is_sum & np.isin(keys, keys[own])))
+    kept = kept[np.argsort(network[kept], kind="stable")]
+    table = _table(inputs, found, rows[kept])
+    starts, ends = (np.searchsorted(network[kept], networks, side) for side in ("left", "right"))
     return {block.wanted: table[start:end] for block, start, end in zip(blocks, starts, ends, strict=True)}
 
 
-def system_numbers(scene: Scene) -> Ints:
-    """Of each link. The link -1 of a sum has the number after the last system's."""
-    systems = scene.systems
-    return np.array([*(systems.index(link.system) for link in scene.links), len(systems)])
+def _of_link(inputs: Inputs, link: Link, case: Ints) -> tuple[Levels, Notes]:
+    """Where there is a fault, there are no figures and no other notes."""
+    victims, figures = inputs.victims, np.full((len(Levels._fields), len(case)), np.nan)
+    notes = [victims.notes.take(case)]
+    notes += [victims.sites.notes.take(victims.area[case])] if link.follows_track and victims.sites else []
+    if link.row["reference_bandwidth_khz"] > inputs.rules.heo_epfd.reference_bandwidth_khz:
+        flat = f"{link.system}: flat over its reference bandwidth"
+        notes.append(Notes.on(inputs.cases.is_epfd[case], flat))
+    evidence = joined(*notes, Notes.listed([link.notes(inputs.rules) if len(case) else ()]))
+    if (sound := ~evidence.faulty).any():
+        figures[:, sound] = levels_of(inputs, link, case[sound])
+    return Levels(*figures), Notes.coded(evidence.codes, [faults_or_all(each) for each in evidence.entries])
 
 
-def worst(scene: Scene, levels: Levels, system: Ints) -> Ints:
-    """For each row of results, in order, the position of its worst level. One not examined comes first."""
-    rank = np.where(levels.rank == RANK[NOT_EXAMINED], len(RANK), levels.rank)
-    keys = _row_keys(scene, levels.case) * (system.max(initial=0) + 1) + system
-    return _least(keys, -rank, levels.margin_db, levels.time_margin_db, -levels.level_db)
+def _strongest(inputs: Inputs, levels: Levels, system: Ints, place: Ints, cases: int) -> Ints:
+    rows = _least(place * len(inputs.systems) + system, ~np.isnan(levels.level_db), -levels.level_db)
+    parts = np.full((len(inputs.systems), cases), -1)
+    parts[system[rows], place[rows]] = rows
+    return parts
 
 
-def summed(scene: Scene, levels: Levels, chosen: Ints) -> Sums:
-    """Eqs. 8, 11, 19 and 20, with each system's strongest link in the case."""
-    system, place = system_numbers(scene)[levels.link], np.searchsorted(chosen, levels.case)
-    strongest = _least(place * len(scene.systems) + system, ~np.isnan(levels.level_db), -levels.level_db)
-    parts = np.full((len(scene.systems), len(chosen)), -1)
-    parts[system[strongest], place[strongest]] = strongest
-    power = np.append(10 ** (levels.level_db / 10), 0.0)
-    level_db = db(sum(power[part] for part in parts))
-    refused, notes = np.isnan(level_db), Texts.none(len(chosen))
-    for part in parts:
-        notes = notes.plus(levels.notes.take(part).where((part >= 0) & (np.isnan(power[part]) == refused)))
-    limit_db = db((scene.rules.heo_delta_t.sum_percent or np.nan) / 100)
-    margin_db = np.where(scene.cases.is_epfd[chosen], np.nan, limit_db - level_db)
-    findings = [RANK[finding] for finding in (NOT_EXAMINED, INCONCLUSIVE, UNFAVOURABLE)]
-    rank = np.select([refused, np.isnan(margin_db), margin_db < 0], findings, RANK[FAVOURABLE])
-    empty, link = np.full(len(chosen), np.nan), np.full(len(chosen), -1)
-    return Sums(
-        Levels(chosen, link, empty, empty, level_db, margin_db, empty, rank, notes, Texts.none(len(chosen))),
-        parts,
-    )
+def _sums(inputs: Inputs, chosen: Ints, own: Levels, assumed: Notes, parts: Ints) -> tuple[Levels, Notes]:
+    each_db = np.append(own.level_db, -np.inf)[parts]
+    level_db, unknown = method.summed_db(each_db), np.full(len(chosen), np.nan)
+    limit_db = db((inputs.rules.heo_delta_t.sum_percent or np.nan) / 100)
+    margin_db = np.where(inputs.cases.is_epfd[chosen], np.nan, limit_db - level_db)
+    notes = joined(*map(assumed.take, np.where(np.isnan(each_db) == np.isnan(level_db), parts, -1)))
+    return Levels(unknown, unknown, level_db, margin_db, unknown), notes
 
 
-def _row_keys(scene: Scene, case: Ints) -> Ints:
-    return np.asarray(scene.cases.label[case] * len(METHODS) + scene.cases.is_epfd[case])
+def _remarks(inputs: Inputs, case: Ints, link: Ints, levels: Levels) -> Notes:
+    """On how one system's level stands to its limit."""
+    victims, level_db, within = inputs.victims, levels.level_db, within_curve(inputs, case, levels.level_db)
+    to_floor_db = np.where(victims.curve[case] >= 0, victims.floor[case] - level_db, levels.margin_db)
+    spare_db = np.where(within, np.minimum(levels.margin_db, levels.time_margin_db), to_floor_db)
+    uncounted_db = np.array([*(each.uncounted_db for each in inputs.links), 0])[link]
+    miscounted = "the pass may not hold with all the satellites that are active at once"
+    unlimited = np.isnan(levels.margin_db) & np.isfinite(level_db)
+    unsettled = "the level is within the limit's curve, and only the orbit's time statistics can decide"
+    return joined(
+        Notes.on(np.isneginf(level_db), "no active satellite is ever in view"),
+        Notes.on(unlimited, "the rulebook has no epfd limit in this band"),
+        Notes.on(within & np.isnan(levels.time_margin_db), unsettled, Effect.OPTIMISTIC),
+        Notes.on(levels.time_margin_db < 0, "the simulated distribution crosses the limit's curve"),
+        Notes.on((spare_db >= 0) & (spare_db < uncounted_db), miscounted, Effect.OPTIMISTIC),
+    ).where(link >= 0)
+
+
+def _row_keys(inputs: Inputs, case: Ints) -> Ints:
+    return np.asarray(inputs.cases.label[case] * len(METHODS) + inputs.cases.is_epfd[case])
 
 
 def _least(keys: Ints, *measures: ArrayLike) -> Ints:
@@ -98,58 +137,34 @@ def _least(keys: Ints, *measures: ArrayLike) -> Ints:
     return np.asarray(rows[np.diff(keys[rows], prepend=-1) != 0])
 
 
-def _joined(levels: Levels, own: Ints, sums: Levels, total: Ints, order: Ints) -> Levels:
-    rows = np.append(own, total + len(levels.case))[order]
-    pairs: list[Any] = list(zip(levels, sums, strict=True))
-    return Levels._make(
-        Texts.stacked(pair).take(rows) if isinstance(pair[0], Texts) else np.concatenate(pair)[rows]
-        for pair in pairs
-    )
-
-
-def _table(scene: Scene, levels: Levels) -> pa.Table:
-    cases, rules, case = scene.cases, scene.rules, levels.case
-    is_epfd, is_sum = cases.is_epfd[case], levels.link < 0
-    examined = levels.rank != RANK[NOT_EXAMINED]
+def _table(inputs: Inputs, found: Judged, rows: Ints) -> pa.Table:
+    cases, rules, case, link = inputs.cases, inputs.rules, found.case[rows], found.link[rows]
+    levels, is_epfd = Levels(*(figure[rows] for figure in found.levels)), cases.is_epfd[case]
+    examined = ~found.judgement.rows_that_are(NOT_EXAMINED)[rows]
     sum_limit = np.where(is_epfd, np.nan, rules.heo_delta_t.sum_percent or np.nan)
-    used = np.isin(np.arange(len(scene.links)), levels.link[examined])
-    counts = [
-        (link.count, link.most_active) if use else (np.nan, np.nan)
-        for link, use in zip(scene.links, used, strict=True)
-    ]
-    count, most_active = np.array([*counts, (np.nan, np.nan)])[levels.link].T
-    figures: dict[str, Floats] = {
+    counts = np.full((2, len(inputs.links) + 1), np.nan)
+    for number in np.unique(link[examined & (link >= 0)]):
+        counts[:, number] = inputs.links[number].count, inputs.links[number].most_active
+    figures = {
         "frequency_mhz": cases.frequency_mhz[case],
         "separation_deg": levels.separation_deg,
-        "count": count,
-        "most_active": most_active,
-        "delta_t_percent": np.where(is_epfd, np.nan, 100 * 10 ** (levels.level_db / 10)),
+        "count": counts[0, link],
+        "most_active": counts[1, link],
+        "delta_t_percent": np.where(is_epfd, np.nan, method.delta_t_percent(levels.level_db)),
         "epfd_dbw_m2": np.where(is_epfd, levels.level_db, np.nan),
         "reference_bandwidth_khz": np.where(is_epfd, rules.heo_epfd.reference_bandwidth_khz, np.nan),
-        "limit": np.where(is_sum, sum_limit, scene.victims.limit[case]),
+        "limit": np.where(link < 0, sum_limit, inputs.victims.limit[case]),
         "margin_db": levels.margin_db,
         "time_margin_db": levels.time_margin_db,
     }
-    notes = levels.reasons.plus(levels.notes)
-    stations = pd.concat([scene.db.stations["station"], pd.Series([""], dtype="str")])
-    return pa.table(
-        {
-            "system": _coded(system_numbers(scene)[levels.link], [*scene.systems, ALL]),
-            "wanted_network": _coded(cases.network[case], scene.db.networks["network"]),
-            "wanted_group": _coded(cases.group[case], scene.db.groups["group_id"]),
-            "station": _coded(cases.station[case] % len(stations), stations),
-            "method": _coded(is_epfd, METHODS),
-            "direction": _coded(cases.is_down[case], ("up", "down")),
-            **{
-                name: pa.array(values, mask=~(np.isfinite(values) & examined))
-                for name, values in figures.items()
-            },
-            "finding": _coded(levels.rank, FINDINGS),
-            "assumptions": _coded(notes.codes, ["; ".join(phrases) for phrases in notes.phrases]),
-        }
-    )
-
-
-def _coded(codes: ArrayLike, texts: "Sequence[str] | pd.Series[str]") -> pa.Array:
-    values = pa.table({"text": texts})["text"].cast(pa.string()).combine_chunks()
-    return pa.DictionaryArray.from_arrays(np.asarray(codes, dtype=np.int32), values)
+    texts = {
+        "system": choice_column(found.system[rows], [*inputs.systems, ALL]),
+        "wanted_network": Names.of(inputs.db.networks["network"]).column(cases.network[case]),
+        "wanted_group": Names.of(inputs.db.groups["group_id"]).column(cases.group[case]),
+        "station": Names.of(inputs.db.stations["station"]).column(cases.station[case]),
+        "method": choice_column(is_epfd, METHODS),
+        "direction": choice_column(cases.is_down[case], ("up", "down")),
+    }
+    numbers = {name: pa.array(each, mask=~(np.isfinite(each) & examined)) for name, each in figures.items()}
+    rank, notes, other_db = found.judgement
+    return pa.table(texts | numbers | Judgement(rank[rows], notes.take(rows), other_db[rows]).columns())

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.examinations.heo.flight import timeline_of
+from examiner.examinations.heo.ground_track import timeline_of
 from examiner.examinations.heo.links import Link
-from examiner.examinations.heo.places import Places
+from examiner.examinations.heo.service_areas import Sites
 from examiner.examinations.systems import given
 from examiner.radio.active_arcs import separations_deg
 from examiner.radio.antennas.curves import Curves
@@ -34,22 +34,22 @@ class Distribution(NamedTuple):
         return np.asarray((curve.level_dbw_m2(self.share) - self.gain_dbi).min(axis=1))
 
 
-class Sighting:
+class Simulated:
     """One link from the sites of one area."""
 
-    def __init__(self, link: Link, places: Places, area: int) -> None:
-        assert link.flight
-        line = timeline_of(link.flight)
+    def __init__(self, link: Link, sites: Sites, area: int) -> None:
+        assert link.track
+        line = timeline_of(link.track)
         assert line
-        sites_km, reach_km = places.sites_km(area)
-        angles_deg = separations_deg(line, sites_km, satellite_km(places.sat_lon_deg[area]), reach_km)
+        sites_km, reach_km = sites.sites_km(area)
+        angles_deg = separations_deg(line, sites_km, satellite_km(sites.sat_lon_deg[area]), reach_km)
         if reach_km:
             lowest_km = np.linalg.norm(line.start_km[line.active], axis=-1).min() - EARTH_RADIUS_KM
             parallax_deg = np.degrees(reach_km / lowest_km + reach_km / (ORBIT_RADIUS_KM - EARTH_RADIUS_KM))
             angles_deg = np.maximum(angles_deg - parallax_deg, link.arc_separation_deg)
         self.least_deg = given(link.row["separation_deg"], float(angles_deg.min()))
         self._angles_deg, self._shares, self._count = angles_deg, line.shares, int(link.count)
-        self._headroom_db: dict[tuple[bytes, int], float] = {}
+        self._headroom_db: dict[tuple[bytes, LimitCurve], float] = {}
 
     def distribution(self, antennas: Curves, antenna: int) -> Distribution:
         return self._distribution(self._gains(antennas, antenna))
@@ -57,7 +57,7 @@ class Sighting:
     def headroom_db(self, antennas: Curves, antenna: int, curve: LimitCurve) -> float:
         """At the worst site. Stations whose side lobes are alike share the work."""
         gains = self._gains(antennas, antenna)
-        key = gains.tobytes(), id(curve)
+        key = gains.tobytes(), curve
         if key not in self._headroom_db:
             self._headroom_db[key] = float(self._distribution(gains).headroom_db(curve).min())
         return self._headroom_db[key]

@@ -1,7 +1,13 @@
 """Interference between navigation systems (ITU-R M.1831-0). A block is one wanted system.
 
-`inputs` reads the rows, `terms` works out what each signal adds to a receiver's noise, `findings` sums and
-judges the terms, and `explain` lays a finding out. They are imported only where there are navigation systems.
+method         the Recommendation's equations: start here
+inputs         the rows, as spectra, curves and codes
+couplings      which model takes each signal to a receiver; `simulation` runs those that need orbits
+terms          what each signal adds to the receiver's noise
+criteria       the margins that the input's limits leave
+rows           judges them, for the table in `tables`
+budget         one row, line by line
+checks         faults that show only when the tables are put together
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,10 +18,10 @@ import pyarrow as pa
 
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
+from examiner.examinations.rnss.tables import INPUT_TABLES, RNSS
 from examiner.examinations.systems import ALL, conclusions, orbits_for, system_name, system_names
 from examiner.findings.budget import Budget
 from examiner.findings.conclusions import Conclusion
-from examiner.findings.tables import ResultTable
 from examiner.register.database import Problem
 from examiner.register.digests import digest_of
 from examiner.rules.base import Rule
@@ -24,27 +30,13 @@ from examiner.rules.rnss import RnssRules
 if TYPE_CHECKING:
     from examiner.examinations.rnss.terms import Case
 
-_KEYS = ("wanted_system", "wanted_signal", "interfering_system")
-_FIGURES = (
-    "i_ref_dbw_hz", "i_alt_dbw_hz", "i_rem_dbw_hz", "i_ext_dbw_hz", "cn0_dbhz", "degradation_db",
-    "total_degradation_db", "alpha", "frequency_mhz", "threshold_dbhz", "max_degradation_db", "margin_db",
-)  # fmt: skip
-SCHEMA = pa.schema(
-    [(name, pa.string()) for name in _KEYS]
-    + [(name, pa.float64()) for name in _FIGURES]
-    + [(name, pa.string()) for name in ("criterion", "finding", "assumptions")]
-)
-_INPUTS = (
-    "rnss_signals", "rnss_receivers", "rnss_ssc", "rnss_pairs", "rnss_curves", "rnss_spectra", "rnss_codes",
-)  # fmt: skip
-
 
 class NavigationExamination(Examination):
     name = "rnss"
-    tables = (ResultTable("rnss", SCHEMA, _KEYS, "wanted_system", "interfering_system"),)
+    tables = (RNSS,)
 
     def check(self, context: Context) -> list[Problem]:
-        if not any(len(getattr(context.db, table)) for table in _INPUTS):
+        if not any(len(getattr(context.db, table)) for table in INPUT_TABLES):
             return []
         from examiner.examinations.rnss.checks import problems
 
@@ -55,7 +47,7 @@ class NavigationExamination(Examination):
         if db.rnss_receivers.empty:
             return []
         systems = system_names(db.rnss_signals)
-        tables = [getattr(db, table) for table in _INPUTS] + [orbits_for(db, systems)]
+        tables = [getattr(db, table) for table in INPUT_TABLES] + [orbits_for(db, systems)]
         shared = digest_of(*tables, context.rules.section(RnssRules).digest())
         blocks = []
         for wanted in system_names(db.rnss_receivers):
@@ -66,30 +58,29 @@ class NavigationExamination(Examination):
         return blocks
 
     def prepare(self, context: Context, blocks: Sequence[Block]) -> dict[str, list["Case"]]:
+        from examiner.examinations.rnss.inputs import Inputs
         from examiner.examinations.rnss.terms import cases_of
 
-        return {block.wanted: cases_of(context, block.wanted) for block in blocks}
+        inputs = Inputs(context)
+        return {block.wanted: cases_of(inputs, block.wanted) for block in blocks}
 
     def compute(self, prepared: dict[str, list["Case"]], block: Block) -> dict[str, pa.Table]:
-        from examiner.examinations.rnss.findings import assess, row_of
+        from examiner.examinations.rnss.rows import row_of
 
-        rows = [
-            row_of(assess(case, other)) for case in prepared[block.wanted] for other in (*block.pairs, ALL)
-        ]
-        return {"rnss": pa.Table.from_pylist(rows, SCHEMA)}
+        rows = [row_of(case, other) for case in prepared[block.wanted] for other in (*block.pairs, ALL)]
+        return {"rnss": pa.Table.from_pylist(rows, RNSS.schema)}
 
     def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
-        return (
-            conclusions(context, tally, self.name, "under M.1831") if len(context.db.rnss_receivers) else []
-        )
+        return conclusions(context, tally, self.name, "under M.1831")
 
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
-        from examiner.examinations.rnss.explain import budget
-        from examiner.examinations.rnss.findings import assess
+        from examiner.examinations.rnss.budget import budget
+        from examiner.examinations.rnss.inputs import Inputs
+        from examiner.examinations.rnss.rows import judged
         from examiner.examinations.rnss.terms import cases_of
 
-        case = cases_of(context, row["wanted_system"], row["wanted_signal"])[0]
-        return budget(assess(case, row["interfering_system"]))
+        case = cases_of(Inputs(context), row["wanted_system"], row["wanted_signal"])[0]
+        return budget(judged(case, row["interfering_system"]))
 
     def rules_used(self, context: Context, network: str) -> list[Rule]:
         signals, receivers = context.db.rnss_signals, context.db.rnss_receivers

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from examiner.examinations.context import Context
+from examiner.examinations.rnss.couplings import counted_sky, coupling_of
 from examiner.examinations.rnss.inputs import Inputs, carriers_hz
-from examiner.examinations.rnss.paths import counted_sky, path_of
-from examiner.examinations.systems import Unusable, problem_at
-from examiner.register.database import Problem
+from examiner.examinations.systems import Unusable
+from examiner.register.database import Problem, problem_at
 
 
 def problems(context: Context) -> list[Problem]:
@@ -29,7 +29,7 @@ def problems(context: Context) -> list[Problem]:
             carriers_hz(wanted)
             for signal in inputs.signals:
                 with listed():
-                    path_of(inputs, receiver, wanted, signal)
+                    coupling_of(inputs, receiver, wanted, signal)
             if inputs.rules.rnss_noise.integral:
                 inputs.signal(wanted)
                 inputs.filter(receiver)
@@ -59,7 +59,5 @@ def _unused(inputs: Inputs) -> Iterator[Problem]:
     apportioned = {row["system"] for row in inputs.receivers if not np.isnan(row["acceptable_dbw_hz"])}
     for row in inputs.rows["rnss_pairs"]:
         if row["share"] > 0 and row["wanted_system"] not in apportioned:
-            message = (
-                "it is not used, as no receiver of the wanted system has an acceptable_dbw_hz; give one."
-            )
+            message = "it is not used, as no receiver of the wanted system has acceptable_dbw_hz; give one."
             yield problem_at("rnss_pairs", row, "share", message, "warning")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.radio import geometry
-from examiner.radio.arrays import Floats
+from examiner.radio.arrays import Floats, db
 from examiner.radio.navigation.lines import DopplerTable
 from examiner.radio.orbits import LIGHT_KM_S, Orbits, positions_km, velocities_km_s
 
@@ -170,8 +170,3 @@ def _motion(transmitters: Transmitters, times_s: Floats) -> tuple[Floats, Floats
         velocities_km_s(orbits, times_s),
         transmitters.carrier_hz / LIGHT_KM_S,
     )
-
-
-def db(ratio: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.asarray(10 * np.log10(ratio))

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from examiner.examinations.heo import scene_of
-from examiner.examinations.heo.explain import locate
-from examiner.examinations.heo.flight import Flight, timeline_of
-from examiner.examinations.heo.levels import coupling_db
+from examiner.examinations.heo import inputs_of
+from examiner.examinations.heo.budget import locate
+from examiner.examinations.heo.ground_track import GroundTrack, timeline_of
+from examiner.examinations.heo.inputs import Inputs
+from examiner.examinations.heo.levels import isotropic_epfd_dbw_m2
 from examiner.examinations.heo.links import Link
-from examiner.examinations.heo.scene import Scene
-from examiner.examinations.heo.simulation import Sighting
+from examiner.examinations.heo.simulation import Simulated
 from examiner.examinations.systems import ALL
 from examiner.findings.budget import Budget
 from examiner.findings.judge import NOT_EXAMINED
@@ -63,19 +63,19 @@ class Dossier:
 
 
 def dossier(subject: Subject) -> Dossier:
-    scene = scene_of(subject.context)
-    links = [link for link in scene.links if link.system == subject.name]
-    flight = next((link.flight for link in links if link.flight), None)
+    inputs = inputs_of(subject.context)
+    links = [link for link in inputs.links if link.system == subject.name]
+    track = next((link.track for link in links if link.track), None)
     caused, received = subject.caused("heo") if links else pd.DataFrame(), subject.received("heo")
-    longitudes_deg = scene.db.networks["longitude_deg"][
-        scene.db.networks["network"].isin(caused.get("wanted_network", []))
+    longitudes_deg = inputs.db.networks["longitude_deg"][
+        inputs.db.networks["network"].isin(caused.get("wanted_network", []))
     ]
     return Dossier(
         _links(links) if links else None,
-        _orbit(scene, flight) if flight else [],
-        _track(flight, longitudes_deg.to_numpy()) if flight else None,
-        _side(subject, scene, caused, Column("wanted_network", "Network"), 4) if len(caused) else None,
-        _side(subject, scene, received, Column("system", "System"), 1) if len(received) else None,
+        _orbit(inputs, track) if track else [],
+        _track(track, longitudes_deg.to_numpy()) if track else None,
+        _side(subject, inputs, caused, Column("wanted_network", "Network"), 4) if len(caused) else None,
+        _side(subject, inputs, received, Column("system", "System"), 1) if len(received) else None,
     )
 
 
@@ -83,7 +83,7 @@ def _links(links: list[Link]) -> Table:
     rows = pd.DataFrame(link.row for link in links)
     rows["level"] = rows["pfd_dbw_m2"].where(rows["direction"] == "down", rows["power_dbw"])
     rows["most_active"] = [float(link.most_active) for link in links]
-    rows["least_deg"] = [link.arc_separation_deg if link.flight else np.nan for link in links]
+    rows["least_deg"] = [link.arc_separation_deg if link.track else np.nan for link in links]
     return table(
         rows,
         "",
@@ -99,8 +99,8 @@ def _links(links: list[Link]) -> Table:
     )
 
 
-def _orbit(scene: Scene, flight: Flight) -> list[str]:
-    orbits, reasons = flight.constellation.orbits, flight.out_of_scope(scene.rules.heo_orbit)
+def _orbit(inputs: Inputs, track: GroundTrack) -> list[str]:
+    orbits, reasons = track.constellation.orbits, track.out_of_scope(inputs.rules.heo_orbit)
 
     def spread(values: Floats, form: str) -> str:
         return " to ".join(dict.fromkeys(format(value, form) for value in (values.min(), values.max())))
@@ -114,7 +114,7 @@ def _orbit(scene: Scene, flight: Flight) -> list[str]:
         if reasons
         else "The orbit meets Note 1 of S.1673.",
     ]
-    if line := timeline_of(flight):
+    if line := timeline_of(track):
         shares = np.bincount(line.active.sum(axis=1), line.shares)
         parts = [
             f"{count} for {100 * share:.3f} % ({share * 86400:,.0f} s a day)"
@@ -125,16 +125,16 @@ def _orbit(scene: Scene, flight: Flight) -> list[str]:
     return sentences
 
 
-def _track(flight: Flight, victims_deg: Floats) -> Figure:
-    shown = np.arange(min(len(flight.arcs), 12))
-    times_s = np.linspace(0, max(flight.period_s.max(), 86164.1 * (flight.cycle_days or 1)), 1500)
+def _track(track: GroundTrack, victims_deg: Floats) -> Figure:
+    shown = np.arange(min(len(track.arcs), 12))
+    times_s = np.linspace(0, max(track.period_s.max(), 86164.1 * (track.cycle_days or 1)), 1500)
     places_km = positions_km(
-        flight.constellation.orbits.chosen(shown), times_s, kept_rates(flight.period_s[shown])
+        track.constellation.orbits.chosen(shown), times_s, kept_rates(track.period_s[shown])
     )
     lon_deg, lat_deg = ground_point_deg(places_km)
-    active = np.column_stack([flight.arcs[each].holds(places_km[:, each]) for each in shown])
+    active = np.column_stack([track.arcs[each].holds(places_km[:, each]) for each in shown])
     caption = "The ground track, with the active arc. Triangles mark the networks that share its spectrum."
-    if not flight.has_track:
+    if not track.is_fixed:
         caption += " The track is not fixed: it may stand at any longitude."
     return Figure(_draw_track, (lon_deg.round(3), lat_deg.round(3), active, victims_deg), caption, 88)
 
@@ -157,12 +157,12 @@ def _draw_track(axes: "Axes", lon_deg: Floats, lat_deg: Floats, active: Bools, v
     plots.legend(axes, handles)
 
 
-def _side(subject: Subject, scene: Scene, found: pd.DataFrame, other: Column, budgets: int) -> Side:
+def _side(subject: Subject, inputs: Inputs, found: pd.DataFrame, other: Column, budgets: int) -> Side:
     """The worst budget of each link and method, as the Recommendation has a table for each."""
     is_sum = found["system"] == ALL
     least_db = found[["margin_db", "time_margin_db"]].min(axis=1)
     rows, sums = worst_first(found.assign(least_db=least_db)[~is_sum], "least_db"), None
-    if rows["system"].nunique() > 1 or scene.rules.heo_delta_t.sum_percent:
+    if rows["system"].nunique() > 1 or inputs.rules.heo_delta_t.sum_percent:
         ranked = found[is_sum].sort_values(["delta_t_percent", "epfd_dbw_m2"], ascending=False, kind="stable")
         highest = ranked.groupby(["method", "direction"]).head(3)
         sums = table(highest, "heo", *_VICTIM, *_LEVELS, _VERDICT[-1], total=len(ranked))
@@ -176,28 +176,28 @@ def _side(subject: Subject, scene: Scene, found: pd.DataFrame, other: Column, bu
     return Side(
         table(rows, "heo", other, *_VICTIM, *_LEVELS, *_VERDICT, limit=16),
         sums,
-        _distribution(scene, limited.iloc[0].to_dict()) if len(limited) else None,
+        _distribution(inputs, limited.iloc[0].to_dict()) if len(limited) else None,
         subject.budgets("heo", worst, budgets),
     )
 
 
-def _distribution(scene: Scene, row: dict[Any, Any]) -> Figure | None:
-    found, victims = locate(scene, row), scene.victims
-    case, link = found.case, scene.links[found.levels.link[found.at]]
-    if victims.curve[case] < 0:
+def _distribution(inputs: Inputs, row: dict[Any, Any]) -> Figure | None:
+    found, victims = locate(inputs, row), inputs.victims
+    case, link = found.case, found.link
+    if not link or victims.curve[case] < 0:
         return None
     curve, simulated = victims.curves[victims.curve[case]], None
     caption = (
         f"{link.system} into {row['wanted_network']}, {row['station']}, against Article 22's curve for a "
         f"{curve.diameter_cm:g} cm dish. The victim's own antenna is used, so this is indicative."
     )
-    if link.follows_track and victims.places:
-        spread = Sighting(link, victims.places, int(victims.area[case])).distribution(
+    if link.follows_track and victims.sites:
+        spread = Simulated(link, victims.sites, int(victims.area[case])).distribution(
             victims.antennas, victims.antenna[case]
         )
         site = spread.headroom_db(curve).argmin()
         step = np.minimum(np.searchsorted(spread.share[site], _SHARES), spread.share.shape[1] - 1)
-        simulated = spread.gain_dbi[site, step] + coupling_db(scene, link, np.array([case]))
+        simulated = spread.gain_dbi[site, step] + isotropic_epfd_dbw_m2(inputs, link, np.array([case]))
         caption += " The simulation is of the worst site."
     limit = np.minimum(curve.level_dbw_m2(_SHARES), victims.limit[case])
     return Figure(

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from examiner.examinations.rnss.explain import budget
-from examiner.examinations.rnss.findings import Assessment, assess, db
+from examiner.examinations.rnss.budget import budget
+from examiner.examinations.rnss.couplings import sky_of
 from examiner.examinations.rnss.inputs import Inputs, carriers_hz, label
-from examiner.examinations.rnss.paths import sky_of
-from examiner.examinations.rnss.terms import Case, Term, aggregate, cases_of, line_result
+from examiner.examinations.rnss.rows import Judged, judged
+from examiner.examinations.rnss.simulation import aggregate, line_result
+from examiner.examinations.rnss.terms import Case, Term, cases_of
 from examiner.examinations.systems import ALL, Unusable, require_sound, system_name
 from examiner.findings.budget import Budget
-from examiner.radio.arrays import Floats
-from examiner.radio.navigation import sky
+from examiner.radio.arrays import Floats, db
 from examiner.report import wording
 from examiner.report.dossier import Column, Figure, Table, table, worst_first
 from examiner.report.palette import ACCENT, INK
@@ -61,8 +61,8 @@ class Dossier:
 def dossier(subject: Subject) -> Dossier:
     received, caused = (worst_first(rows) for rows in (subject.received("rnss"), subject.caused("rnss")))
     wanted = dict.fromkeys([subject.name, *caused["wanted_system"]])
-    cases = [case for system in wanted for case in cases_of(subject.context, system)]
     inputs, signal = Inputs(subject.context), Column("wanted_signal", "Signal")
+    cases = [case for system in wanted for case in cases_of(inputs, system)]
     own = [term for case in cases if case.system == subject.name for term in case.terms]
     return Dossier(
         table(received, "rnss", signal, Column("interfering_system", "From"), *_FIGURES),
@@ -71,7 +71,7 @@ def dossier(subject: Subject) -> Dossier:
         _spectra(inputs, subject.name),
         _coefficients(cases),
         _power(inputs, subject.name),
-        next((_short_codes(term) for term in own if term.path.short_codes), []),
+        next((_short_codes(term) for term in own if term.coupling.short_codes), []),
     )
 
 
@@ -84,27 +84,28 @@ def _accounts(cases: list[Case], received: pd.DataFrame, caused: pd.DataFrame) -
     by_key = {(case.system, case.receiver["signal"]): case for case in cases}
     worst = rows.drop_duplicates(["wanted_system", "wanted_signal"]).head(_MOST_BUDGETS).to_dict("records")
     return [
-        _account(assess(by_key[row["wanted_system"], row["wanted_signal"]], row["interfering_system"]))
+        _account(judged(by_key[row["wanted_system"], row["wanted_signal"]], row["interfering_system"]))
         for row in worst
     ]
 
 
-def _account(found: Assessment) -> Account:
+def _account(found: list[Judged]) -> Account:
+    channel = found[0].channel
     rows = [
         {
             "role": f"I_{role}",
             "signal": label(term.signal),
             "power": term.signal["max_power_dbw"],
             "gain": term.gain_db,
-            "ssc": float(term.ssc_db_hz[found.channel]),
+            "ssc": float(term.ssc_db_hz[channel.number]),
             "loss": term.loss_db,
             "alpha": term.alpha,
-            "level": db(term.level_w_hz()[found.channel]),
+            "level": float(db(term.level_w_hz(channel.number))),
             "basis": _basis(term),
         }
         for role in ("ref", "rem", "alt")
-        for term in found.terms(role)
-        if not found.faults
+        for term in channel.terms(role)
+        if not channel.case.is_faulty
     ]
     terms = table(
         pd.DataFrame(rows),
@@ -121,18 +122,16 @@ def _account(found: Assessment) -> Account:
         limit=30,
     )
     sums = budget(found, with_terms=False)
+    notes = sums.notes if channel.case.is_faulty else ()
     return Account(
-        sums.title,
-        terms,
-        replace(
-            sums, title="The sums, as in Tables 2 to 4 of M.1831", notes=sums.notes if found.faults else ()
-        ),
+        sums.title, terms, replace(sums, title="The sums, as in Tables 2 to 4 of M.1831", notes=notes)
     )
 
 
 def _basis(term: Term) -> str:
-    coefficient = "line spectra" if term.path.short_codes else "agreed" if term.path.agreed else "eq. 2"
-    return f"{'simulated' if term.path.sky else 'filed'}; {coefficient}"
+    coupling = term.coupling
+    coefficient = "line spectra" if coupling.short_codes else "agreed" if coupling.agreed else "eq. 2"
+    return f"{'simulated' if coupling.sky else 'filed'}; {coefficient}"
 
 
 def _coefficients(cases: list[Case]) -> Table:
@@ -168,7 +167,7 @@ def _spectra(inputs: Inputs, system: str) -> list[Figure]:
                 [replace(signal, carrier_hz=each).density(frequency_mhz * 1e6) for each in carriers], axis=0
             )
             if abs(row["frequency_mhz"] - centre_mhz) < 45 and density.any():
-                level = np.maximum(row["max_power_dbw"] + sky.db(density), -400).round(2)
+                level = np.maximum(row["max_power_dbw"] + db(density), -400).round(2)
                 curves.append((label(row), row["system"] == system, level))
         caption = "The spectra at the greatest power of one satellite. Other systems' signals are dashed."
         figures += (
@@ -226,8 +225,8 @@ def _draw_power(axes: "Axes", lon_deg: Floats, lat_deg: Floats, power_dbw: Float
 
 
 def _short_codes(term: Term) -> list[Figure]:
-    assert term.path.short_codes
-    found = line_result(term.path.short_codes)
+    assert term.coupling.short_codes
+    found = line_result(term.coupling.short_codes)
     site, name = found.site, label(term.signal)
     where = f"{wording.longitude(site.lon_deg)}, {wording.latitude(site.lat_deg)}"
     level = term.signal["max_power_dbw"] - term.loss_db + site.levels_db_hz

@@ -5,9 +5,9 @@ from pytest import approx
 
 import examiner
 from examiner.examinations.context import Context
-from examiner.examinations.heo import EXAMINATION, scene_of
-from examiner.examinations.heo.levels import coupling_db
-from examiner.examinations.heo.simulation import Sighting
+from examiner.examinations.heo import EXAMINATION, inputs_of
+from examiner.examinations.heo.levels import isotropic_epfd_dbw_m2
+from examiner.examinations.heo.simulation import Simulated
 from examiner.examinations.in_memory import examine
 from examiner.ingest.load import load_database
 from examiner.radio import geometry
@@ -392,10 +392,10 @@ def test_a_pass_that_needs_the_filed_count_is_inconclusive():
 
 
 def test_the_distribution_matches_a_count_of_seconds():
-    scene = scene_of(
+    inputs = inputs_of(
         context_of(filing(link(mhz=18000, separation_deg=None), mhz=[18000], orbits=geosynchronous(600)))
     )
-    spread = Sighting(scene.links[0], scene.victims.places, 0).distribution(scene.victims.antennas, 0)
+    spread = Simulated(inputs.links[0], inputs.victims.sites, 0).distribution(inputs.victims.antennas, 0)
     angles_deg = angles_by_second_deg(135, 35, 600)
     gains_dbi = 10 * np.log10(
         (np.isfinite(angles_deg) * np.maximum(10**3.2 * angles_deg**-2.5, 0.1)).sum(axis=1)
@@ -421,9 +421,9 @@ def test_a_simulated_level_never_exceeds_the_bound(seed):
         "pattern": random.choice(["AP8", "REC-580-6", "MODRES"]),
     }
     source = filing(link(mhz=18000, **filed), mhz=[18000], orbits=orbits, **site)
-    scene = scene_of(context_of(source))
-    spread = Sighting(scene.links[0], scene.victims.places, 0).distribution(scene.victims.antennas, 0)
-    highest = spread.gain_dbi.max() + coupling_db(scene, scene.links[0], np.array([0]))[0]
+    inputs = inputs_of(context_of(source))
+    spread = Simulated(inputs.links[0], inputs.victims.sites, 0).distribution(inputs.victims.antennas, 0)
+    highest = spread.gain_dbi.max() + isotropic_epfd_dbw_m2(inputs, inputs.links[0], np.array([0]))[0]
     assert -np.inf < highest <= rows(source).loc["S"].epfd_dbw_m2 + 1e-9
 
 

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from examiner.examinations.heo.texts import Texts
+from examiner.findings.faults import cited_each
+from examiner.findings.notes import Effect, Notes, joined
 from examiner.network.beam_shapes import beam_shapes
 from examiner.network.sites import ServiceAreas, find_service_areas
-from examiner.radio.arrays import Bools, Floats, Ints, offsets
+from examiner.radio.arrays import Floats, Ints, offsets
 from examiner.radio.geometry import EARTH_RADIUS_KM, site_km
 from examiner.register.database import Database
 from examiner.rules.book import Rulebook
@@ -21,16 +22,15 @@ _FINEST_GRID_DEG = 0.25
 
 
 @dataclass(frozen=True)
-class Places:
-    """By area, as in `compute.sites`."""
+class Sites:
+    """By area, as in `network.sites`."""
 
     areas: ServiceAreas
     sat_lon_deg: Floats
     first_site: Ints
     regions: dict[int, "BaseGeometry"]  # in degrees east of the satellite, and latitude
     top_lat_deg: Floats  # the greatest distance from the equator
-    faults: Texts
-    notes: Texts
+    notes: Notes
 
     def sites_km(self, area: int) -> tuple[Floats, float]:
         """Sites that stand for the area, and how far from the nearest of them a station may be, in km."""
@@ -44,36 +44,27 @@ class Places:
         return np.concatenate([points, grid]), float(np.radians(reach_deg) * EARTH_RADIUS_KM)
 
 
-def places_of(db: Database, rules: Rulebook, stations: Ints) -> Places:
+def sites_of(db: Database, rules: Rulebook, stations: Ints) -> Sites:
     """Footprints are drawn only for the areas of these stations."""
-    beam_lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
-    areas = find_service_areas(db, beam_lon_deg)
+    lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
+    areas = find_service_areas(db, lon_deg)
     count = len(areas.beam)
     regions = {area: region for area, (region, _) in areas.regions.items() if not region.is_empty}
-    faults, notes = Texts.of(db.areas["fault"]).take(areas.filed_area), Texts.none(count)
+    faults, notes = cited_each(db.areas["fault"]).take(areas.filed_area), Notes.none(count)
     drawn = np.zeros(count, dtype=bool)
     drawn[areas.station_area[stations]] = True
     if (drawn := drawn & areas.whole_beam).any():
-        regions, notes = _with_footprints(db, rules, areas, drawn)
+        from examiner.network.coverage import area_regions, beam_set
+
+        shapes, chosen = beam_shapes(db, rules), replace(areas, whole_beam=drawn)
+        regions, notes = area_regions(beam_set(db, shapes)[0], shapes, chosen, rules)
     top_lat_deg = np.full(count, np.nan)
     np.fmax.at(top_lat_deg, areas.site_area[areas.visible], np.abs(areas.lat_deg[areas.visible]))
     for area, region in regions.items():
         top_lat_deg[area] = np.fmax(top_lat_deg[area], np.abs(region.bounds[1::2]).max())
-    faults = faults.noting(
-        np.isnan(top_lat_deg) & ~faults.present(), "no site of the station sees its satellite"
-    )
-    first_site = offsets(areas.site_area, count)
-    return Places(areas, beam_lon_deg[areas.beam], first_site, regions, top_lat_deg, faults, notes)
-
-
-def _with_footprints(
-    db: Database, rules: Rulebook, areas: ServiceAreas, drawn: Bools
-) -> tuple[dict[int, "BaseGeometry"], Texts]:
-    from examiner.network.coverage import area_regions, beam_set
-
-    shapes = beam_shapes(db, rules)
-    regions, notes = area_regions(beam_set(db, shapes)[0], shapes, replace(areas, whole_beam=drawn), rules)
-    return regions, Texts.of(list(notes.texts))
+    hidden = np.isnan(top_lat_deg) & ~faults.present
+    notes = joined(faults, Notes.on(hidden, "no site of the station sees its satellite", Effect.FAULT), notes)
+    return Sites(areas, lon_deg[areas.beam], offsets(areas.site_area, count), regions, top_lat_deg, notes)
 
 
 def _grid(region: "BaseGeometry") -> tuple[Floats, Floats, float]:
@@ -82,11 +73,8 @@ def _grid(region: "BaseGeometry") -> tuple[Floats, Floats, float]:
 
     west, south, east, north = region.bounds
     step_deg = max(max(east - west, north - south) / _GRID_STEPS, _FINEST_GRID_DEG)
-    axes = (
-        np.arange(low + step_deg / 2, high + step_deg / 2, step_deg)
-        for low, high in ((west, east), (south, north))
-    )
-    x, y = (axis.ravel() for axis in np.meshgrid(*axes))
     half_deg = step_deg / 2
+    axes = np.arange(west, east, step_deg) + half_deg, np.arange(south, north, step_deg) + half_deg
+    x, y = (axis.ravel() for axis in np.meshgrid(*axes))
     kept = shapely.intersects(region, shapely.box(x - half_deg, y - half_deg, x + half_deg, y + half_deg))
     return x[kept], y[kept], float(np.sqrt(2) * half_deg)

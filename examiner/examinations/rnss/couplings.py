@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.examinations.rnss.inputs import Inputs, carriers_hz, label
-from examiner.examinations.systems import Constellation, Row, Unusable, constellation_of, given, require_sound
+from examiner.examinations.rnss.simulation import Code, ShortCodes, Sky
+from examiner.examinations.systems import Row, Unusable, constellation_of, given, require_sound
+from examiner.findings.notes import Entry, Note
 from examiner.radio.navigation import lines
 from examiner.radio.navigation.sky import Reception, Sampling
 from examiner.radio.navigation.spectra import Filter, Modulated, Signal
 from examiner.rules.rnss import RnssRules
 
 _BAND_COLUMNS = {"*", "frequency_mhz", "bandwidth_mhz", "channels", "channel_spacing_mhz"}
-_LONGEST_INTEGRATION_MS = 100
+_LONGEST_MS = 100  # of coherent integration
 
 
 class Spectra(NamedTuple):
@@ -21,38 +23,7 @@ class Spectra(NamedTuple):
     receiver: Filter
 
 
-class Sky(NamedTuple):
-    """A constellation as one receiver sees it."""
-
-    constellation: Constellation
-    reception: Reception
-    sampling: Sampling
-    percentile: float
-
-
-class Code(NamedTuple):
-    """A `lines.Coded` that can be hashed, with the satellites that send it."""
-
-    constellation: Constellation
-    signal: Signal
-    chips: tuple[bytes, ...]
-    symbol_s: float
-
-    def coded(self) -> lines.Coded:
-        return lines.Coded(self.signal, np.array([list(row) for row in self.chips]), self.symbol_s)
-
-
-class ShortCodes(NamedTuple):
-    wanted: Code
-    interfering: Code
-    same_signal: bool
-    receiver: Filter
-    reception: Reception
-    sampling: Sampling
-    fine_step_s: float
-
-
-class Path(NamedTuple):
+class Coupling(NamedTuple):
     """The coefficient is `agreed`, or comes from `spectra`, and `short_codes` if both signals have them."""
 
     agreed: Row | None = None
@@ -61,10 +32,10 @@ class Path(NamedTuple):
     sky: Sky | None = None  # where the aggregate gain is simulated
     pair: Row | None = None
     peak_gain_db: float = 0.0  # of the receiving antenna
-    assumptions: tuple[str, ...] = ()
+    notes: Entry = ()
 
 
-def path_of(inputs: Inputs, receiver: Row, wanted: Row, signal: Row) -> Path | None:
+def coupling_of(inputs: Inputs, receiver: Row, wanted: Row, signal: Row) -> Coupling | None:
     """None for a signal that shares no frequency with the receiver."""
     agreed = inputs.agreed(receiver, signal)
     if agreed is None and _apart(receiver, wanted, signal):
@@ -72,20 +43,22 @@ def path_of(inputs: Inputs, receiver: Row, wanted: Row, signal: Row) -> Path | N
     require_sound("rnss_signals", signal)
     reception = inputs.reception(receiver, signal)
     pair = inputs.pair(receiver, signal) if signal["system"] != wanted["system"] else None
-    notes = [f"{label(signal)}: no processing loss"] if np.isnan(signal["processing_loss_db"]) else []
+    notes = [Note(f"{label(signal)}: no processing loss")] if np.isnan(signal["processing_loss_db"]) else []
     spectra = short_codes = sky = None
     if agreed is None:
         spectra = Spectra(inputs.signal(wanted), inputs.signal(signal), inputs.filter(receiver))
-        notes += _spectrum_notes(wanted, signal, spectra)
+        notes += map(Note, _spectrum_notes(wanted, signal, spectra))
         if wanted["code"] and signal["code"]:
             short_codes = _short_codes(inputs, receiver, wanted, signal, notes)
     if np.isnan(signal["aggregate_gain_db"]):
         sky = sky_of(inputs, signal, reception, "aggregate_gain_db", "give the aggregate gain")
-        notes += sky.constellation.assumptions
+        notes += sky.constellation.notes
     if sky or short_codes:
-        notes += [] if signal["power_curve"] else [f"{label(signal)}: the same power at every elevation"]
-        notes += [] if receiver["antenna"] else ["receiving antenna of 0 dBi toward every interferer"]
-    return Path(agreed, spectra, short_codes, sky, pair, max(reception.antenna.level_db), tuple(notes))
+        notes += (
+            [] if signal["power_curve"] else [Note(f"{label(signal)}: the same power at every elevation")]
+        )
+        notes += [] if receiver["antenna"] else [Note("receiving antenna of 0 dBi toward every interferer")]
+    return Coupling(agreed, spectra, short_codes, sky, pair, max(reception.antenna.level_db), tuple(notes))
 
 
 def sky_of(inputs: Inputs, signal: Row, reception: Reception, column: str, remedy: str) -> Sky:
@@ -96,9 +69,8 @@ def sky_of(inputs: Inputs, signal: Row, reception: Reception, column: str, remed
 
 def counted_sky(inputs: Inputs, receiver: Row) -> Sky | None:
     """The receiver's own constellation, where Annex 2 needs a count that its row lacks."""
-    if np.isnan(receiver["acceptable_dbw_hz"]) or not np.isnan(
-        receiver["satellites"] + receiver["most_in_view"]
-    ):
+    is_counted = not np.isnan(receiver["satellites"] + receiver["most_in_view"])
+    if is_counted or np.isnan(receiver["acceptable_dbw_hz"]):
         return None
     if constellation_of(inputs.rows["orbits"], receiver["system"]) is None:
         message = "sharing it out needs the system's orbits, or satellites and most_in_view; give either."
@@ -116,9 +88,8 @@ def _apart(receiver: Row, wanted: Row, signal: Row) -> bool:
 
 
 def _spectrum_notes(wanted: Row, signal: Row, spectra: Spectra) -> list[str]:
-    notes = [
-        f"{label(row)}: unlimited bandwidth" for row in (wanted, signal) if np.isnan(row["bandwidth_mhz"])
-    ]
+    unlimited = (row for row in (wanted, signal) if np.isnan(row["bandwidth_mhz"]))
+    notes = [f"{label(row)}: unlimited bandwidth" for row in unlimited]
     if np.isinf(spectra.receiver.reach_hz):
         notes.append("receiver of unlimited bandwidth")
     if len(carriers_hz(signal)) > 1:
@@ -126,18 +97,16 @@ def _spectrum_notes(wanted: Row, signal: Row, spectra: Spectra) -> list[str]:
     return notes
 
 
-def _short_codes(inputs: Inputs, receiver: Row, wanted: Row, signal: Row, notes: list[str]) -> ShortCodes:
+def _short_codes(inputs: Inputs, receiver: Row, wanted: Row, signal: Row, notes: list[Note]) -> ShortCodes:
     rule = inputs.rules.rnss_sampling
     own, other = _code(inputs, wanted, notes), _code(inputs, signal, notes)
     integration_ms = given(receiver["integration_ms"], rule.integration_ms)
-    if integration_ms > _LONGEST_INTEGRATION_MS:
-        message = (
-            f"{integration_ms:g} is too long for the line model; give {_LONGEST_INTEGRATION_MS} or less."
-        )
+    if integration_ms > _LONGEST_MS:
+        message = f"{integration_ms:g} is too long for the line model; give {_LONGEST_MS} or less."
         raise Unusable.at("rnss_receivers", receiver, "integration_ms", message)
     own = own._replace(symbol_s=min(own.symbol_s, integration_ms / 1e3))
     if np.isnan(receiver["integration_ms"]):
-        notes.append(f"coherent integration over {own.symbol_s * 1e3:g} ms")
+        notes.append(Note(f"coherent integration over {own.symbol_s * 1e3:g} ms"))
     front_end = inputs.filter(receiver)
     try:
         lines.common_grid(own.coded(), other.coded(), front_end)
@@ -149,18 +118,18 @@ def _short_codes(inputs: Inputs, receiver: Row, wanted: Row, signal: Row, notes:
     return ShortCodes(own, other, signal is wanted, front_end, reception, sampling, rule.short_code_step_s)
 
 
-def _code(inputs: Inputs, row: Row, notes: list[str]) -> Code:
+def _code(inputs: Inputs, row: Row, notes: list[Note]) -> Code:
     signal = inputs.signal(row)
     if not isinstance(signal.spectrum, Modulated) or len(carriers_hz(row)) > 1:
         message = "the line model needs one carrier and a named modulation; give those, or empty the code."
         raise Unusable.at("rnss_signals", row, "code", message)
     constellation = inputs.constellation(row, "code", "empty the code")
     chips = tuple(code.astype(np.uint8).tobytes() for code in inputs.chips(row, constellation))
-    notes += constellation.assumptions
+    notes += constellation.notes
     if any(np.isnan(satellite["prn"]) for satellite in constellation.rows):
-        notes.append(f"{row['system']}: a satellite's number is its PRN")
+        notes.append(Note(f"{row['system']}: a satellite's number is its PRN"))
     if np.isnan(row["symbol_rate_bd"]):
-        notes.append(f"{label(row)}: no data on the code")
+        notes.append(Note(f"{label(row)}: no data on the code"))
     return Code(constellation, signal, chips, given(1 / row["symbol_rate_bd"], np.inf))
 
 
