@@ -8,12 +8,9 @@ from examiner.findings.notes import Effect, Notes, joined
 from examiner.network.antennas import BeamPatterns, beam_patterns
 from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Bools, Floats, Ints
-from examiner.radio.geometry import separation_deg
 from examiner.radio.view import is_in_view
 from examiner.register.database import Database, Diagram
 from examiner.rules.book import Rulebook
-
-_SAME_POSITION_DEG = 0.5
 
 
 @dataclass(frozen=True)
@@ -47,24 +44,19 @@ def beam_shapes(db: Database, rules: Rulebook) -> Shapes:
     refused = _refused_ellipses(db, oval & sound, sat_lon_deg)
     elongated = (beams["major_deg"] != beams["minor_deg"]).to_numpy() & given[:, 3]
     unturned = oval & elongated & beams["orientation_deg"].isna().to_numpy()
-    moved = np.full(len(beams), "", dtype=object)
     keys = beams["contours"].to_numpy()
     for beam in np.flatnonzero(drawn & sound).tolist():
-        diagram = db.diagrams[keys[beam]]
-        if not _is_seen(diagram, sat_lon_deg[beam]):
+        if not _is_seen(db.diagrams[keys[beam]], sat_lon_deg[beam]):
             refused[beam] = (
                 "contours",
                 "no contour can be seen from this satellite; give the beam's own file.",
             )
-        elif separation_deg(diagram.sat_lon_deg, sat_lon_deg[beam]) > _SAME_POSITION_DEG:
-            moved[beam] = f"contours drawn for a satellite at {diagram.sat_lon_deg:g}° are kept on the ground"
     assumptions = joined(
         patterns.assumptions.where(~shapeless),
         Notes.on(shapeless & ~steerable, "no beam shape: peak gain everywhere", Effect.OPTIMISTIC),
         Notes.on(shapeless & steerable, "steerable beam: peak gain everywhere", Effect.OPTIMISTIC),
         Notes.on(oval & ~given[:, 3], "no minor axis: a circular beam", Effect.OPTIMISTIC),
         Notes.on(unturned, "no orientation: the major axis runs east", Effect.DOUBTFUL),
-        Notes.of(moved),
     )
     usable = sound.copy()
     usable[list(refused)] = False

@@ -96,6 +96,7 @@ class Diagram:
     boresights: tuple[tuple[float, float, float], ...]  # lon_deg, lat_deg, level_db
     contours: tuple[Contour, ...]
     cross_polar: "Diagram | None" = None
+    doubt: str = ""  # why its file has no sure reading; its beams have this as their doubt
 
 
 @dataclass(frozen=True)

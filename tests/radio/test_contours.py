@@ -191,3 +191,7 @@ def test_the_highest_gain_is_never_less_than_the_plain_one_nor_above_the_peak():
         most_db = highest_db(lines, points)
         assert (gains_db(lines, points) - 1e-9 <= most_db).all()
         assert most_db.max() <= 0
+
+
+def test_a_weak_boresight_beyond_the_contours_is_no_floor():
+    assert marked("may_fall", [*MAIN_LOBE, line(-18, 4)], [-4.5, 1, 7]) == [False, True, True]

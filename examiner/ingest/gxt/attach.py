@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +13,7 @@ import pyarrow as pa
 from examiner.ingest.cells.columns import Column
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea
+from examiner.ingest.gxt.levels import under_peak
 from examiner.ingest.gxt.library import LooseFile, RealPaths, located, read_hashed
 from examiner.ingest.gxt.matching import UNSUBMITTED_IDS, Beam, Claim, Matcher, beams_of, named_for
 from examiner.ingest.gxt.writer import EMI_RCP, area_text, diagram_text
@@ -21,6 +24,8 @@ from examiner.radio.arrays import Ints
 from examiner.register.database import Problem
 
 NOUNS = {"co-polar": "co-polar diagram", "cross-polar": "cross-polar diagram", "area": "service area"}
+_DIAGRAMS: tuple[Kind, ...] = ("co-polar", "cross-polar")
+_CROSS_POLAR_DB = -20.0  # no diagram of G/T has its highest contour so low
 
 
 def attach_drawings(tables: Tables, raws: Sequence[RawSource], loose: Sequence[LooseFile]) -> dict[Path, str]:
@@ -33,9 +38,11 @@ def attach_drawings(tables: Tables, raws: Sequence[RawSource], loose: Sequence[L
         return {}
     work = _Attachment(tables, raws)
     for row, text in contours.items():
-        work.take_diagram(work.beams[row], work.claims_in(work.beams[row].source, text, work.beams[row]))
+        work.take_diagram(work.beams[row], work.claims_in(work.beams[row], text, _DIAGRAMS), named=True)
     for (beam, source, number, text), rows in work.groups_by_need(areas).items():
-        work.take_area(beam, source, number, rows, work.claims_in(source, text, beam))
+        work.take_area(
+            beam, source, number, rows, work.claims_in(beam._replace(source=source), text, ("area",))
+        )
     work.take_loose([file for file in loose if file.path not in work.hashes])
     work.finish()
     return work.hashes
@@ -55,22 +62,30 @@ class _Attachment:
         self._used: set[int] = set()  # drawings, by identity
         self._told: set[tuple[str, str]] = set()
         self._texts: dict[str, dict[int, str]] = {"contours": {}, "area": {}}
-        self._faults: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self._flags: dict[tuple[Literal["error", "doubt"], str, str], list[int]] = defaultdict(list)
         self._area_names: dict[tuple[int, int], str] = {}
         self._taken_names: set[tuple[int, str]] = set()
         self._points: list[tuple[int, str, float, float]] = []  # each with a group of its area
 
-    def claims_in(self, source: int, text: str, beam: Beam) -> list[Claim]:
-        """The drawings for a beam in the file that a cell names."""
-        if (source, text) not in self._read:
-            self._read[source, text] = defaultdict(list)
-            for drawing in self._drawings_at(self.raws[source].folder or Path(), text):
-                self._read[source, text][drawing.kind].append(drawing)
-        by_kind = self._read[source, text]
-        drawings = [each for kind in by_kind.values() for each in named_for(beam, kind)]
-        missing = f'{text} has none for the {beam.direction}link beam "{beam.name}"; name another file.'
-        last_resort = Claim((0,), Drawing(text, 1, "unknown", Label(), fault=missing))
-        return [last_resort, *(Claim((1,), drawing) for drawing in drawings)]
+    def claims_in(self, beam: Beam, text: str, kinds: tuple[Kind, ...]) -> list[Claim]:
+        """The drawings of these kinds for a beam in the file that a cell names, or else a fault."""
+        if (key := (beam.source, text)) not in self._read:
+            self._read[key] = {}
+            for drawing in self._drawings_at(self.raws[beam.source].folder or Path(), text):
+                self._read[key].setdefault(drawing.kind, []).append(drawing)
+        found = [each for each in named_for(beam, self._read[key]) if each.kind in (*kinds, "unknown")]
+        if not found:
+            noun = "service area" if "area" in kinds else "gain diagram"
+            held = (each.label for kind in kinds for each in self._read[key].get(kind, ()))
+            others = ", ".join(
+                f"{quoted(label.beam)} {EMI_RCP[label.direction]}" for label in islice(held, 5)
+            )
+            fault = (
+                f'{text} has no {noun} for the {beam.direction}link beam "{beam.name}"'
+                f"{others and f', only for {others}'}; name another file, or correct its beam_id and emi_rcp."
+            )
+            found = [Drawing(text, 1, "unknown", Label(), fault=fault)]
+        return [Claim((), drawing) for drawing in found]
 
     def _drawings_at(self, folder: Path, text: str) -> list[Drawing]:
         if (path := located(folder, text)) is None:
@@ -107,7 +122,7 @@ class _Attachment:
         shapeless = self.tables["beams"].columns["contours"].empty()
         for row in claims:
             if shapeless[row]:
-                self.take_diagram(self.beams[row], claims[row])
+                self.take_diagram(self.beams[row], claims[row], named=False)
         groups = self.tables["groups"]
         open_to = groups.columns["area"].empty() & np.isin(groups.links["beam_index"], list(claims))
         for (beam, source, number, _), rows in self.groups_by_need(_cells(groups, "area", open_to)).items():
@@ -116,17 +131,34 @@ class _Attachment:
             if id(drawing) not in self._used:
                 self.raws[-1].problems.append(_unused(drawing, [beam for beam, _ in claimed]))
 
-    def take_diagram(self, beam: Beam, claims: Sequence[Claim]) -> None:
-        co = self._best(beam, [claim for claim in claims if claim.drawing.kind in ("co-polar", "unknown")])
+    def take_diagram(self, beam: Beam, claims: Sequence[Claim], *, named: bool) -> None:
+        co = self._best([claim for claim in claims if claim.drawing.kind in ("co-polar", "unknown")])
+        crossed = [claim for claim in claims if claim.drawing.kind == "cross-polar"]
+        if co is None and not named:  # a loose diagram never stands in for a shape that the beam has
+            crossed = [claim for claim in crossed if not (beam.has_ellipse or _is_cross_polar(claim.drawing))]
+        cross = self._best(crossed)
+        if co is None and cross is not None:
+            co, cross = _as_co_polar(cross), None
         if co is None:
             return
-        cross = self._best(beam, [claim for claim in claims if claim.drawing.kind == "cross-polar"])
+        co = under_peak(co, beam.gain_dbi)
+        if beam.is_far_from(co.label):
+            co = co.doubted(
+                f"the diagram is drawn for a satellite at {co.label.sat_lon_deg:g}°, and is used for one at "
+                f"{beam.sat_lon_deg:g}°; check long_nom and the network's longitude."
+            )
+        cross = cross and under_peak(cross, beam.gain_dbi, co)
         if fault := co.fault or (cross.fault if cross else ""):
-            self._faults["contours", fault].append(beam.row)
+            self._flags["error", "contours", fault].append(beam.row)
         elif co.diagram is not None:
             self._texts["contours"][beam.row] = key = f"beam {beam.row}"
             diagram = replace(co.diagram, cross_polar=cross.diagram) if cross else co.diagram
             self.raws[beam.source].diagrams[key] = diagram
+            if diagram.doubt:
+                self._flags["doubt", "contours", diagram.doubt].append(beam.row)
+                co = co.warned(diagram.doubt)
+            for drawing in filter(None, (co, cross)):
+                self._warn(beam, drawing)
 
     def take_area(
         self, beam: Beam, source: int, number: str, rows: list[int], claims: Sequence[Claim]
@@ -136,36 +168,38 @@ class _Attachment:
         fitting = [
             each for each in areas if not number or each.drawing.label.area_no.lstrip("0") in ("", number)
         ]
-        if (drawing := self._best(beam, fitting)) is None:
+        if (drawing := self._best(fitting)) is None:
             return
         if drawing.area is None:
-            self._faults["area", drawing.fault] += rows
+            self._flags["error", "area", drawing.fault] += rows
+        self._warn(beam, drawing)
         name = self._area_name(source, drawing, rows[0])
         self._texts["area"] |= dict.fromkeys(rows, name)
 
-    def _best(self, beam: Beam, claims: Sequence[Claim]) -> Drawing | None:
-        """The drawing with the highest claim. It has a fault if that claim is in doubt, or has a rival."""
+    def _best(self, claims: Sequence[Claim]) -> Drawing | None:
+        """The drawing with the highest claim. It has a fault if that claim is ambiguous, or has an equal."""
         if not claims:
             return None
         rank = max(claim.rank for claim in claims)
-        first, *rivals = best = [claim for claim in claims if claim.rank == rank]
+        first, *others = best = [claim for claim in claims if claim.rank == rank]
         self._used.update(id(claim.drawing) for claim in best)
-        fault = next(filter(None, (claim.drawing.fault or claim.doubt for claim in best)), "")
-        for rival in rivals:
-            if not fault and _content(rival.drawing) != _content(first.drawing):
+        fault = next(filter(None, (claim.drawing.fault or claim.ambiguity for claim in best)), "")
+        for other in others:
+            if not fault and _content(other.drawing) != _content(first.drawing):
                 fault = (
-                    f"{first.drawing.place} and {rival.drawing.place} give different "
+                    f"{first.drawing.place} and {other.drawing.place} give different "
                     f"{NOUNS[first.drawing.kind]}s for it; keep one, or tell them apart by their labels."
                 )
         if fault:
             return Drawing(first.drawing.file, first.drawing.line, "unknown", Label(), fault=fault)
-        drawing = first.drawing.under_peak(beam.gain_dbi)
+        return first.drawing
+
+    def _warn(self, beam: Beam, drawing: Drawing) -> None:
         for message in (*drawing.warnings, *_mismatches(drawing, beam)):
             if (beam.network, message) not in self._told:
                 self._told.add((beam.network, message))
                 problem = Problem("warning", drawing.file, "", drawing.line, "", "", beam.network, message)
                 self.raws[beam.source].problems.append(problem)
-        return drawing
 
     def _area_name(self, source: int, drawing: Drawing, group_row: int) -> str:
         """An area is entered into its source once, under the name of its file."""
@@ -185,8 +219,9 @@ class _Attachment:
 
     def finish(self) -> None:
         of_column = {"contours": self.tables["beams"], "area": self.tables["groups"]}
-        for (column, fault), rows in self._faults.items():
-            of_column[column].flag("error", np.array(rows), column, lambda _, text=fault: text)  # type: ignore[misc]
+        for (kind, column, text), rows in self._flags.items():  # `_warn` has listed each doubt, with its file
+            listed: Literal["each", "never"] = "each" if kind == "error" else "never"
+            of_column[column].flag(kind, np.array(rows), column, lambda _: text, listed=listed)  # noqa: B023
         for column, texts in self._texts.items():
             set_texts(of_column[column], column, texts)
         if self._points:
@@ -210,6 +245,22 @@ def _add_points(points: Table, groups: Table, rows: Iterable[int], *cells: Seque
     points.given = len(points)
 
 
+def _is_cross_polar(drawing: Drawing) -> bool:
+    """By its levels, whatever its label."""
+    return drawing.diagram is not None and drawing.diagram.contours[0].level_db <= _CROSS_POLAR_DB
+
+
+def _as_co_polar(drawing: Drawing) -> Drawing:
+    """Some operators publish a beam's only diagram with polar_disc=X."""
+    if _is_cross_polar(drawing):
+        return drawing.refused(
+            "the beam's only diagram has polar_disc=X and the low levels of a cross-polar one; "
+            "add the co-polar diagram."
+        )
+    warning = "the beam's only diagram has polar_disc=X, and was taken as the co-polar one."
+    return replace(drawing, kind="co-polar").warned(warning)
+
+
 def _content(drawing: Drawing) -> str:
     if drawing.diagram is not None:
         return diagram_text(drawing.diagram, Label())
@@ -218,10 +269,10 @@ def _content(drawing: Drawing) -> str:
 
 def _mismatches(drawing: Drawing, beam: Beam) -> Iterable[str]:
     label = drawing.label
-    if beam.is_far_from(label) and drawing.kind != "area":
+    if label.direction not in ("", beam.direction) and beam.direction:
         yield (
-            f"{drawing.place}: it is drawn for a satellite at {label.sat_lon_deg:g}°, and is used for one at "
-            f"{beam.sat_lon_deg:g}°; check long_nom."
+            f"{drawing.place}: it has emi_rcp={EMI_RCP[label.direction]}, but is used for the "
+            f'{beam.direction}link beam "{beam.name}"; check that it is that beam\'s.'
         )
     if beam.ntc_id and label.ntc_id.lstrip("0") not in (beam.ntc_id, *UNSUBMITTED_IDS):
         yield f"{drawing.place}: its ntc_id is {label.ntc_id}, but it is used for {beam.network}; check it."

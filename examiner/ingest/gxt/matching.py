@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from examiner.ingest.gxt.drawings import Drawing, Label
+from examiner.ingest.gxt.drawings import Drawing, Kind, Label
 from examiner.ingest.gxt.library import LooseFile
 from examiner.ingest.validation.link import Tables
 
@@ -28,10 +28,15 @@ class Beam(NamedTuple):
     name: str
     direction: str
     gain_dbi: float
+    has_ellipse: bool
+    has_twin: bool  # its network has a beam of this name in the other direction too
 
     def fits(self, label: Label) -> bool:
-        """What the label leaves out fits any beam."""
-        return folded(label.beam) in ("", folded(self.name)) and label.direction in ("", self.direction)
+        """What the label leaves out fits any beam. Some programs write emi_rcp=E on every diagram."""
+        by_default = label.direction == "down" and not self.has_twin
+        return folded(label.beam) in ("", folded(self.name)) and (
+            label.direction in ("", self.direction) or by_default
+        )
 
     def is_far_from(self, label: Label) -> bool:
         return abs((label.sat_lon_deg - self.sat_lon_deg + 180) % 360 - 180) > SAME_POSITION_DEG
@@ -42,7 +47,7 @@ class Claim(NamedTuple):
 
     rank: tuple[int, ...]
     drawing: Drawing
-    doubt: str = ""  # why it cannot be used, although it is readable
+    ambiguity: str = ""  # why it cannot be used, although it is readable
 
 
 @lru_cache(maxsize=4096)
@@ -56,7 +61,7 @@ def beams_of(tables: Tables) -> dict[int, Beam]:
     rows = beams.kept()
     owners = beams.links["network_index"][rows]
     found = {}
-    for row, source, network, satellite, lon_deg, name, direction, gain_dbi in zip(
+    for row, source, network, satellite, lon_deg, name, direction, gain_dbi, has_ellipse in zip(
         rows.tolist(),
         beams.source_number[rows].tolist(),
         networks.texts("network", owners),
@@ -65,12 +70,18 @@ def beams_of(tables: Tables) -> dict[int, Beam]:
         beams.texts("beam", rows),
         beams.texts("direction", rows),
         np.asarray(beams.numbers("gain_dbi"))[rows].tolist(),
+        np.isfinite(beams.numbers("major_deg"))[rows].tolist(),
         strict=True,
     ):
         stem, ntc_id = match.groups() if (match := _WITH_ID.fullmatch(network)) else (network, "")
         names = frozenset(folded(each) for each in (network, stem, satellite) if each)
-        found[row] = Beam(row, source, network, ntc_id, names, lon_deg, name, direction, gain_dbi)
-    return found
+        found[row] = Beam(
+            row, source, network, ntc_id, names, lon_deg, name, direction, gain_dbi, has_ellipse, False
+        )
+    named = Counter((beam.network, folded(beam.name)) for beam in found.values())
+    return {
+        row: beam._replace(has_twin=named[beam.network, folded(beam.name)] > 1) for row, beam in found.items()
+    }
 
 
 class Matcher:
@@ -84,21 +95,21 @@ class Matcher:
                 self._by_name[name].append(beam)
 
     def claims(self, drawing: Drawing, file: LooseFile) -> list[tuple[Beam, Claim]]:
-        """None, one, or a doubtful claim on each of the beams that fit equally well."""
+        """None, one, or an ambiguous claim on each of the beams that fit equally well."""
         label = drawing.label
         exactness, beams = self._of_network(label)
         beams = [beam for beam in beams if beam.fits(label) and (label.beam or drawing.fault)]
         if len(beams) > 1:
+            beams = [beam for beam in beams if beam.direction == label.direction] or beams
             beams = [beam for beam in beams if not beam.is_far_from(label)] or beams
             beams = [beam for beam in beams if beam.source in file.homes] or beams
-        doubt = _ambiguity(drawing, beams) if len(beams) > 1 else ""
-        return [
-            (
-                beam,
-                Claim((bool(label.beam), exactness, file.named, beam.source in file.homes), drawing, doubt),
-            )
-            for beam in beams
-        ]
+        ambiguity = _ambiguity(drawing, beams) if len(beams) > 1 else ""
+        claims = []
+        for beam in beams:
+            same_way = label.direction in ("", beam.direction)
+            rank = bool(label.beam), same_way, exactness, file.named, beam.source in file.homes
+            claims.append((beam, Claim(rank, drawing, ambiguity)))
+        return claims
 
     def _of_network(self, label: Label) -> tuple[int, list[Beam]]:
         """The beams of the networks that fit best, and 1 if the fit is by ntc_id."""
@@ -117,10 +128,15 @@ def _ambiguity(drawing: Drawing, beams: Sequence[Beam]) -> str:
     )
 
 
-def named_for(beam: Beam, drawings: Sequence[Drawing]) -> list[Drawing]:
-    """Of the drawings of one kind in a file that a cell names, those for this beam. A lone one always is."""
-    if len(drawings) < 2:
-        return list(drawings)
-    fitting = [each for each in drawings if beam.fits(each.label)]
-    numbered = [each for each in fitting if each.label.ntc_id == beam.ntc_id not in UNSUBMITTED_IDS]
-    return numbered or [each for each in fitting if folded(each.label.sat_name) in beam.names] or fitting
+def named_for(beam: Beam, by_kind: Mapping[Kind, Sequence[Drawing]]) -> Iterator[Drawing]:
+    """Of the drawings in a file that a cell names, those for this beam. A lone one always is."""
+    for kind, drawings in by_kind.items():
+        if len(drawings) == 1 and (kind != "cross-polar" or len(by_kind.get("co-polar", ())) < 2):
+            yield drawings[0]
+            continue
+        fitting = [each for each in drawings if beam.fits(each.label)]
+        fitting = [each for each in fitting if each.label.direction in ("", beam.direction)] or fitting
+        numbered = [each for each in fitting if each.label.ntc_id == beam.ntc_id not in UNSUBMITTED_IDS]
+        yield from (
+            numbered or [each for each in fitting if folded(each.label.sat_name) in beam.names] or fitting
+        )

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea, lowered, relative_boresights
+from examiner.ingest.gxt.drawings import DOUBT_KEY, Drawing, Kind, Label, ServiceArea
 from examiner.ingest.gxt.sections import Section, Unreadable, sections_of
 from examiner.radio import geometry
 from examiner.radio.arrays import Floats
@@ -31,14 +30,10 @@ def parse_gxt(data: bytes, name: str) -> list[Drawing]:
     if len(data) > MAX_FILE_BYTES or data.count(b"[") > MAX_SECTIONS:
         limits = f"{MAX_FILE_BYTES >> 20} MB or {MAX_SECTIONS:,} sections"
         return [_unknown(name, f"it is past the limit of {limits}; export fewer diagrams to a file.")]
-    drawings = [
-        drawing
-        for main, sections in _split(sections_of(data), ("geomain",))
-        for drawing in _drawings(name, main, sections)
-    ]
-    return drawings or [
-        _unknown(name, "it has no [COHeader] or [SAHeader]; export it from GIMS as GXT text.")
-    ]
+    sections = sections_of(data)
+    if not any(section.kind in ("geomain", *PARTS) for section in sections):
+        return [_unknown(name, "it has no [COHeader] or [SAHeader]; export it from GIMS as GXT text.")]
+    return [each for main, rest in _split(sections, ("geomain",)) for each in _drawings(name, main, rest)]
 
 
 def _unknown(file: str, reason: str) -> Drawing:
@@ -66,6 +61,8 @@ def _drawings(file: str, main: Section, sections: list[Section]) -> Iterator[Dra
         _check_parts(loose, ())
         if main.number("n_diag", MAX_SECTIONS) > len(diagrams):
             main.check_count("n_diag", len(diagrams), "diagrams")
+        if main.name and not diagrams:
+            raise main.refusal("no [COHeader] or [SAHeader] follows; export the whole file again.")
     except Unreadable as error:
         yield Drawing(file, main.line, "unknown", label, fault=f"{file}, {error}")
 
@@ -83,15 +80,12 @@ def _drawing(file: str, main: Section, header: Section, parts: list[Section]) ->
             kind = "cross-polar"
         label = label._replace(sat_lon_deg=_wrapped(main.number("long_nom", 360)))
         _check_parts(parts, PARTS[header.kind])
-        area, diagram, absolute = None, None, False
-        if kind == "area":
-            area = _service_area(header, parts, label.sat_lon_deg, notes)
-        else:
-            diagram, absolute = _relative(_diagram(header, parts, label.sat_lon_deg, notes), kind, header)
+        area = _service_area(header, parts, label.sat_lon_deg, notes) if kind == "area" else None
+        diagram = None if kind == "area" else _diagram(header, parts, label.sat_lon_deg, notes)
     except Unreadable as error:
         return Drawing(file, header.line, kind, label, fault=f"{file}, {error}")
     warnings = tuple(f"{file}, {note}" for note in notes)
-    return Drawing(file, header.line, kind, label, diagram, absolute, area, warnings=warnings)
+    return Drawing(file, header.line, kind, label, diagram, area, warnings=warnings)
 
 
 def _wrapped(lon_deg: float) -> float:
@@ -112,22 +106,31 @@ def _check_parts(parts: list[Section], allowed: tuple[str, ...]) -> None:
 
 
 def _diagram(header: Section, parts: list[Section], sat_lon_deg: float, notes: list[str]) -> Diagram:
-    boresights = tuple((*part.position(), _level_db(part, 0.0)) for part in parts if part.kind == "b")
+    boresights = tuple(
+        (*part.position(), _level_db(part) if part.text("gain") else 0.0)
+        for part in parts
+        if part.kind == "b"
+    )
     contours = [_contour(part, sat_lon_deg, notes) for part in parts if part.kind == "c"]
     header.check_count("n_cont", len(contours), "contours")
     if header.number("n_bore", MAX_SECTIONS) > len(boresights):
         header.check_count("n_bore", len(boresights), "boresights")
     if not contours:
         raise header.refusal("no contour follows; export the diagram with its contours.")
-    return Diagram(sat_lon_deg, boresights, tuple(sorted(contours, key=lambda contour: -contour.level_db)))
+    contours.sort(key=lambda contour: -contour.level_db)
+    top, bottom = contours[0], contours[-1]
+    if top.level_db > bottom.level_db >= 0 and _surrounds(top, bottom):
+        raise header.refusal("the levels rise outward; write them relative to the peak, as -2, -4 and so on.")
+    doubt = header.text(DOUBT_KEY)
+    if not all(part.text("gain") for part in parts if part.kind == "b"):
+        doubt = "a boresight has no gain, and was taken as the peak, at 0 dB; give its level."
+    return Diagram(sat_lon_deg, boresights, tuple(contours), doubt=doubt)
 
 
-def _level_db(part: Section, default_db: float | None = None) -> float:
-    if not math.isnan(level_db := part.number("gain", MAX_LEVEL_DB)):
-        return level_db
-    if default_db is None:
+def _level_db(part: Section) -> float:
+    if math.isnan(level_db := part.number("gain", MAX_LEVEL_DB)):
         raise part.refusal("gain is missing; give the level in dB relative to the peak.")
-    return default_db
+    return level_db
 
 
 def _contour(part: Section, sat_lon_deg: float, notes: list[str]) -> Contour:
@@ -138,11 +141,21 @@ def _contour(part: Section, sat_lon_deg: float, notes: list[str]) -> Contour:
         lon[-1], lat[-1] = lon[0], lat[0]
         return Contour(_level_db(part), lon, lat, closed=True)
     if not _ends_on_horizon(lon, lat, sat_lon_deg):
+        _check_whole(part, lon)
         if _nearly_closes(lon, lat):
             return Contour(_level_db(part), np.append(lon, lon[0]), np.append(lat, lat[0]), closed=True)
         if not math.isnan(sat_lon_deg):
             notes.append(str(part.refusal("it is open, but ends short of the horizon; check the line.")))
     return Contour(_level_db(part), lon, lat, closed=False)
+
+
+def _check_whole(part: Section, lon: Floats) -> None:
+    """A line that neither closes nor reaches the horizon may have lost its end with that of the file."""
+    stops_in_last_point = not part.ends_its_line and lon[0] == lon[-1]
+    if part.is_last and (stops_in_last_point or not part.text("n_point")):
+        raise part.refusal(
+            "the file ends before this line closes; export the whole file again, or repeat the first point."
+        )
 
 
 def _repeats_its_start(lon: Floats, lat: Floats) -> bool:
@@ -162,24 +175,6 @@ def _nearly_closes(lon: Floats, lat: Floats) -> bool:
     sites = geometry.site_km(lon, lat)
     steps_km = geometry.distance_km(sites, np.roll(sites, 1, axis=0))
     return bool(len(lon) > 2 and steps_km[0] <= 1.5 * steps_km[1:].max())
-
-
-def _relative(diagram: Diagram, kind: Kind, header: Section) -> tuple[Diagram, bool]:
-    """The diagram relative to its peak; or as it is, and True, where only the beam's gain gives the peak."""
-    top, bottom = diagram.contours[0], diagram.contours[-1]
-    peak_db = max((level_db for _, _, level_db in diagram.boresights), default=0.0)
-    if top.level_db <= 0:
-        if peak_db <= 0:
-            return diagram, False
-        # A cross-polar peak in dBi says nothing about its distance from the co-polar one.
-        return replace(
-            diagram, boresights=relative_boresights(diagram, peak_db) * (kind == "co-polar")
-        ), False
-    if bottom.level_db >= 0 and top.level_db > bottom.level_db and _surrounds(top, bottom):
-        raise header.refusal("the levels rise outward; write them relative to the peak, as -2, -4 and so on.")
-    if kind == "cross-polar" or peak_db <= 0:
-        return diagram, True
-    return lowered(diagram, max(peak_db, top.level_db)), False
 
 
 def _surrounds(outer: Contour, inner: Contour) -> bool:
@@ -218,6 +213,7 @@ def _ring(
     if _repeats_its_start(lon, lat):
         return lon, lat
     if not _ends_on_horizon(lon, lat, sat_lon_deg):
+        _check_whole(part, lon)
         if not _nearly_closes(lon, lat):
             notes.append(str(part.refusal("it is open, and was closed by a straight line; check the area.")))
         return lon, lat

@@ -18,8 +18,9 @@ class Unreadable(Exception):
 
 
 class Section:
-    def __init__(self, name: str, line: int, body: str) -> None:
+    def __init__(self, name: str, line: int, body: str, *, is_last: bool = False) -> None:
         self.name, self.line, self._body = name, line, body
+        self.is_last, self.ends_its_line = is_last, not is_last or body.endswith("\n")
         self.kind = name.lower().rstrip("0123456789 ")
         self._tidy = self._tidy_points() if self.kind in ("c", "sr") else None
 
@@ -112,9 +113,10 @@ class Section:
 
 def sections_of(data: bytes) -> list[Section]:
     pieces = _HEADING.split("\n" + _decoded(data))
-    sections, line = [], pieces[0].count("\n") + 1
+    sections: list[Section] = []
+    line = pieces[0].count("\n") + 1
     for name, body in zip(pieces[1::2], pieces[2::2], strict=True):
-        sections.append(Section(name.strip(), line, body))
+        sections.append(Section(name.strip(), line, body, is_last=len(sections) + 1 == len(pieces) // 2))
         line += body.count("\n") + 1
     return sections
 

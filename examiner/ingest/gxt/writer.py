@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from examiner.ingest.gxt.drawings import Label, ServiceArea
+from examiner.ingest.gxt.drawings import DOUBT_KEY, Label, ServiceArea
 from examiner.radio.arrays import Floats
 from examiner.register.database import Diagram
 
@@ -23,7 +23,8 @@ def diagram_text(diagram: Diagram, label: Label) -> str:
     text = _opening(label._replace(sat_lon_deg=diagram.sat_lon_deg), len(polarizations))
     for letter, each in polarizations.items():
         counts = {"n_bore": len(each.boresights), "n_cont": len(each.contours)}
-        text += _section("COHeader", **_beam(label), polar_disc=letter, **counts)
+        doubt = {DOUBT_KEY: each.doubt} if each.doubt else {}
+        text += _section("COHeader", **_beam(label), polar_disc=letter, **counts, **doubt)
         for number, (lon_deg, lat_deg, level_db) in enumerate(each.boresights, 1):
             text += _section(f"B{number}", gain=level_db, p=f"{lon_deg};{lat_deg}")
         for number, contour in enumerate(each.contours, 1):

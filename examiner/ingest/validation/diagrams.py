@@ -39,6 +39,7 @@ def _digest(diagram: Diagram) -> str:
     for contour in diagram.contours:
         heading = [contour.level_db, contour.closed, len(contour.lon_deg)]
         digest.update(np.concatenate([heading, contour.lon_deg, contour.lat_deg]).astype("<f8").tobytes())
+    digest.update(diagram.doubt.encode())
     if diagram.cross_polar is not None:
         digest.update(_digest(diagram.cross_polar).encode())
     return digest.hexdigest()

@@ -96,13 +96,15 @@ def _mark_unpinned(rings: Records, parent: Ints, members: Ints) -> None:
     top, bottom = depth[members[rings["first_member"]]], depth[members[rings["end_member"] - 1]]
     lines, points = np.flatnonzero((parent >= 0) & ~rings["is_point"]), np.flatnonzero(rings["is_point"])
     ring, face, across = np.tile(lines, 2), np.append(lines, parent[lines]), np.append(parent[lines], lines)
-    pinned = top == 0
+    lowest_contour, pinned = np.zeros(len(rings)), top == 0
+    np.maximum.at(lowest_contour, face, depth[ring])
+    is_open_below = flat | (lowest_contour < bottom)  # a boresight is a summit, and so no floor
     pinned[parent[points[depth[points] == top[parent[points]]]]] = True
     marked = -1
     while marked < (marked := falls.sum() + rises.sum()):
         higher = (top[across] < depth[ring]) | (flat & (rises | pinned))[across]
         lower = (bottom[across] > depth[ring]) | (flat & falls)[across]
-        falls[face[(depth[ring] == bottom[face]) & higher & (~lower | flat[face])]] = True
+        falls[face[(depth[ring] == lowest_contour[face]) & higher & (~lower | is_open_below[face])]] = True
         rises[face[(depth[ring] == top[face]) & lower & (~higher | flat[face] & (face == ring))]] = True
     rises &= ~pinned
     with_assumed_peak = parent[rings["peak_assumed"]]

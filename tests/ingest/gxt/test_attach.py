@@ -5,10 +5,11 @@ import pytest
 
 import examiner
 from examiner.ingest.load import load_database
+from tests.builders import content
 from tests.ingest.gxt.texts import area, contours, main, square
 from tests.ingest.sns.exports import write_csv, write_sqlite
 from tests.ingest.sns.filing import frames, messages
-from tests.support import cli
+from tests.support import cli, reference
 
 ALPHA, BETA = {"ntc_id": 11, "sat_name": "ALPHA"}, {"ntc_id": 12, "sat_name": "BÊTA", "long_nom": 12.5}
 
@@ -41,12 +42,12 @@ def widths_deg(database):
     return [outline and outline.bounds[2] - outline.bounds[0] for outline in outlines]
 
 
-def native(tmp_path, contours="", area=""):
+def native(tmp_path, contours="", area="", **beam):
     group = {"group_id": [1]}
-    on_beam = {"network": ["SAT"], "beam": "C", "direction": "down"}
+    on_beam = {"network": ["SAT"], "beam": "C", "direction": beam.pop("direction", "down")}
     tables = {
         "networks": {"network": ["SAT"], "longitude_deg": 10},
-        "beams": on_beam | {"gain_dbi": 30, "contours": contours},
+        "beams": on_beam | {"gain_dbi": 30, "contours": contours} | beam,
         "groups": group | on_beam | {"bandwidth_mhz": 36, "area": area},
         "assignments": group | {"frequency_mhz": 3720},
         "emissions": group | {"designator": "36M0G7W", "power_dbw": 10},
@@ -167,7 +168,7 @@ def test_a_cell_names_a_file_whatever_its_labels(tmp_path):
 def test_a_cell_picks_its_beam_among_several(tmp_path):
     put(tmp_path, all=main(n_diag=3) + gain(-2, beam_id="K") + gain(-3) + gain(-4, emi_rcp="R"))
     assert levels(native(tmp_path, contours="all.gxt")) == [-3]
-    assert "all.gxt has none" in native(tmp_path, area="all.gxt").groups["fault"][0]
+    assert "all.gxt has no service area" in native(tmp_path, area="all.gxt").groups["fault"][0]
     assert 'there is no file "none.gxt"' in native(tmp_path, contours="none.gxt").beams["fault"][0]
 
 
@@ -175,3 +176,76 @@ def test_symbols_in_a_native_cell(tmp_path):
     assert widths_deg(native(tmp_path, area="XAA")) == [360]
     assert native(tmp_path, area="sui, F").groups["area"][0] == "F SUI"
     assert '"F CHE"' in native(tmp_path, area="F CHE").groups["fault"][0]
+
+
+NAMED_OR_LOOSE = pytest.mark.parametrize("cell", ["a.gxt", ""], ids=["named", "loose"])
+
+
+@NAMED_OR_LOOSE
+def test_an_only_diagram_marked_cross_polar_is_the_co_polar_one(tmp_path, cell):
+    found = native(put(tmp_path, a=main() + gain(6, boresights=[(9, 10, 0)], polar_disc="X")), cell)
+    assert levels(found) == [-3] and found.beams["doubt"][0] == ""
+    assert "taken as the co-polar one" in messages(found, "warning")[0]
+
+
+def test_a_true_cross_polar_diagram_is_no_shape_and_neither_is_one_beside_an_ellipse(tmp_path):
+    put(tmp_path, a=main() + gain(-30, polar_disc="X"))
+    assert "has polar_disc=X" in native(tmp_path, "a.gxt").beams["fault"][0]
+    put(tmp_path, a=main() + gain(3, polar_disc="X"))
+    assert levels(native(tmp_path, major_deg=2)) == [None]
+
+
+@NAMED_OR_LOOSE
+def test_a_receiving_beam_takes_a_diagram_marked_as_emitting_unless_it_has_its_own(tmp_path, cell):
+    both = main(n_diag=2) + gain(-2, beam_id="K") + gain(-3)
+    found = native(put(tmp_path, a=both), cell, direction="up")
+    assert levels(found) == [-3] and any("emi_rcp=E, but" in each for each in messages(found, "warning"))
+    assert levels(native(put(tmp_path, a=both + gain(-4, emi_rcp="R")), cell, direction="up")) == [-4]
+
+
+def test_a_refusal_lists_the_beams_that_the_file_has(tmp_path):
+    put(
+        tmp_path,
+        a=main(n_diag=3)
+        + gain(-2, beam_id="K")
+        + gain(-3, emi_rcp="R")
+        + gain(-9, beam_id="K", polar_disc="X"),
+    )
+    assert 'beam "C", only for "K" E, "C" R' in native(tmp_path, "a.gxt").beams["fault"][0]
+
+
+@NAMED_OR_LOOSE
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (main(long_nom=14) + gain(-3), "drawn for a satellite at 14°"),
+        (main() + gain(-3, boresights=[(2, 10, 0)]), "may be relative"),
+    ],
+    ids=["moved", "levels"],
+)
+def test_a_diagram_with_no_sure_reading_is_a_doubt_that_survives_conversion(tmp_path, cell, text, words):
+    found = native(put(tmp_path / "in", a=text), cell)
+    assert words in found.beams["doubt"][0] and found.beams["doubt_columns"][0] == "contours"
+    assert sum(words in each and "a.gxt" in each for each in messages(found, "warning")) == 1
+    assert cli("convert", tmp_path / "in", "--out", tmp_path / "out").status == 0
+    assert content(load_database([tmp_path / "out"])) == content(found)
+
+
+@NAMED_OR_LOOSE
+def test_a_file_cut_at_any_line_is_an_error(tmp_path, cell):
+    lines = (
+        main(n_diag=2) + contours([(-2, square(2)), (-9, square(5))]) + area([square(1), square(1, 14)])
+    ).splitlines(True)
+    for end in range(len(lines)):
+        found = native(put(tmp_path, a="".join(lines[:end])), cell, cell)
+        at_fault = found.beams["fault"][0] or found.groups["fault"][0]
+        assert at_fault if cell or end > 2 else messages(found, "error"), end
+
+
+def test_an_operators_diagrams_give_the_reference_margins():
+    ci = examiner.examine(reference("cases/real"))["ci"]
+    both = ci.merge(
+        pd.read_csv(reference("cases/expected/real_ci.csv")), on=["wanted_group", "interfering_network"]
+    )
+    assert len(both) == 10 and both["margin_db_x"].to_numpy() == pytest.approx(both["margin_db_y"], abs=0.02)
+    assert not both["assumptions"].str.contains("contour").any()

@@ -19,6 +19,7 @@ from examiner.ingest.gxt import (
     reader,
     sections,
 )
+from examiner.ingest.gxt.levels import under_peak
 from examiner.rules.book import load_rulebook
 from examiner.rules.geography import Geography
 from tests.ingest.gxt.texts import area, contours, main, square
@@ -79,7 +80,8 @@ def test_a_real_service_area():
     ids=lambda _: "",
 )
 def test_another_spelling_gives_the_same_diagram(data):
-    drawing = one(data)
+    drawing = under_peak(one(data), 35)
+    assert not drawing.warnings and not drawing.diagram.doubt
     assert levels(drawing) == [-2, -10] and drawing.diagram.boresights == ((10, 0, 0),)
     inner = drawing.diagram.contours[0]
     assert inner.closed and list(zip(inner.lon_deg, inner.lat_deg, strict=True)) == square(2)
@@ -87,18 +89,53 @@ def test_another_spelling_gives_the_same_diagram(data):
 
 def test_levels_in_dbi_with_no_peak_are_referred_to_the_beam():
     drawing = one(main() + contours([(33, square(2)), (25, square(6))], boresights=[]))
-    assert levels(drawing.under_peak(35)) == [-2, -10] and drawing.under_peak(35).warnings
+    assert levels(under_peak(drawing, 35)) == [-2, -10] and under_peak(drawing, 35).warnings
     for gain_dbi in (30, 50, math.nan):  # an e.i.r.p., a G/T, and a beam with no gain
-        assert "neither relative to the peak nor" in drawing.under_peak(gain_dbi).fault
+        assert "neither relative to the peak nor" in under_peak(drawing, gain_dbi).fault
 
 
 def test_a_cross_polar_diagram_in_dbi_is_referred_to_the_co_polar_peak():
-    drawing = one(main() + contours([(3, square(2))], boresights=[(5, 10, 0)], polar_disc="X")).under_peak(35)
+    crossed = one(main() + contours([(3, square(2))], boresights=[(5, 10, 0)], polar_disc="X"))
+    drawing = under_peak(crossed, 35, one(PLAIN))
     assert (drawing.kind, levels(drawing), drawing.diagram.boresights) == (
         "cross-polar",
         [-32],
         ((10, 0, -30),),
     )
+
+
+@pytest.mark.parametrize(
+    ("boresights_db", "levels_db", "expected_db", "said"),
+    [
+        ([-3.5], [-4, -7], [0, -0.5, -3.5], "warning"),
+        ([-3.5, -5], [-6, -7], [0, -1.5, -2.5, -3.5], "warning"),
+        ([-0.02], [-2, -4], [0, -1.98, -3.98], ""),
+        ([3, -1], [2, -2], [0, -4, -1, -5], ""),
+        ([1.5], [0, -2], [0, -1.5, -3.5], "warning"),
+        ([18.5], [-1, -2], [0, -1, -2], ""),
+        ([52], [-1, -2], [0, -1, -2], ""),
+        ([0], [17, 15], [0, -1, -3], "warning"),
+        ([1.5], [-1, -2], [0, -2.5, -3.5], "doubt"),
+        ([-5], [-2, -8], [-5, -2, -8], "doubt"),
+        ([40], [44, 42], [-4, 0, -2], "doubt"),
+    ],
+)
+def test_the_peak_of_an_18_dbi_beam(boresights_db, levels_db, expected_db, said):
+    lines = list(zip(levels_db, (square(2), square(6)), strict=True))
+    drawing = under_peak(one(main() + contours(lines, [(db, 10, 0) for db in boresights_db])), 18)
+    assert [db for *_, db in drawing.diagram.boresights] + levels(drawing) == expected_db
+    assert said == ("doubt" if drawing.diagram.doubt else "warning" if drawing.warnings else "")
+    again = under_peak(one(diagram_text(drawing.diagram, Label())), 18)
+    assert (
+        diagram_text(again.diagram, Label()) == diagram_text(drawing.diagram, Label()) and not again.warnings
+    )
+
+
+@pytest.mark.parametrize(("peak_db", "cross_db"), [(-4, -34), (8, -22), (55, 25), (36, -30)])
+def test_a_cross_polar_diagram_has_the_unit_of_the_co_polar_one(peak_db, cross_db):
+    co_polar = under_peak(one(main() + contours([(peak_db - 2, square(2))], [(peak_db, 10, 0)])), 36)
+    crossed = one(main() + contours([(cross_db, square(2))], [], polar_disc="X"))
+    assert levels(under_peak(crossed, 36, co_polar)) == [-30]
 
 
 def test_many_boresights_islands_and_long_contours():
@@ -176,6 +213,8 @@ def test_regions_and_separate_points_add_up():
         (PLAIN.replace("gain=-10\n", "gain=-10\ngain=-4\n"), "given twice"),
         (PLAIN.replace("emi_rcp=E", "emi_rcp=T"), 'emi_rcp is "T"; write E or R'),
         (main() + contours([(2, square(2)), (10, square(6))]), "rise outward"),
+        (PLAIN[: PLAIN.rindex("p4")].replace("n_point=5\n", ""), "ends before this line closes"),
+        (main() + contours([(-2, square(2, lat=25))])[:-2], "ends before this line closes"),
         (main() + contours([]), "no contour follows"),
     ],
     ids=lambda _: "",
@@ -187,6 +226,10 @@ def test_a_fault_names_its_place_and_keeps_the_label(text, words):
 
 def test_a_file_that_ends_between_diagrams_is_noticed():
     assert 'n_diag is "2", but 1 diagrams follow' in read(PLAIN.replace("n_diag=1", "n_diag=2"))[1].fault
+
+
+def test_a_boresight_that_has_lost_its_gain_is_a_doubt():
+    assert "has no gain" in under_peak(one(PLAIN.replace("gain=0\n", "")), 35).diagram.doubt
 
 
 def test_limits(monkeypatch):
@@ -231,7 +274,9 @@ def assert_result_or_fault(drawings):
         assert [bool(drawing.fault), drawing.diagram is not None, drawing.area is not None].count(True) == 1
         for contour in drawing.diagram.contours if drawing.diagram else ():
             assert np.abs(contour.lon_deg).max() <= 180 and np.abs(contour.lat_deg).max() <= 90
-            assert contour.level_db <= 0 or drawing.absolute
+        if diagram := under_peak(drawing, 35).diagram:
+            assert max(contour.level_db for contour in diagram.contours) <= 0
+            assert all(level_db <= 0 for *_, level_db in diagram.boresights)
         if drawing.area and (outline := drawing.area.outline) is not None:
             assert outline.is_valid and shapely.box(-180, -90, 180, 90).covers(outline)
 
