@@ -41,7 +41,7 @@ def test_a_run_that_dies_at_any_step_is_taken_up(site, small_limits, monkeypatch
         _before_each_rename(
             patch, lambda: states.append(shutil.copytree(site.out, tmp_path / str(len(states))))
         )
-        site.run(formats="parquet")
+        site.run("--jobs", 1, formats="parquet")
     new, expected = site.published(), site.table("toy")
     computed, journalled = [], 0
     for site.out in states:
