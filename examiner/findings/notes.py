@@ -148,6 +148,20 @@ class Notes:
         codes[parents] = self.codes[rows[first]]
         return Notes(codes, self.entries)
 
+    def joined_by(self, parent: Ints, count: int) -> "Notes":
+        """For each of `count` parents, the notes of all its rows, in order of text."""
+        rows = np.flatnonzero(self.codes)
+        if not len(rows):
+            return Notes.none(count)
+        found: list[list[Note]] = [[] for _ in range(count)]
+        for key in np.unique(parent[rows] * len(self.entries) + self.codes[rows]).tolist():
+            found[key // len(self.entries)] += self.entries[key % len(self.entries)]
+        return Notes.listed(map(sorted, found))
+
+    def has(self, effect: Effect) -> Bools:
+        """The rows with a note of just this effect."""
+        return np.array([any(note.effect == effect for note in entry) for entry in self.entries])[self.codes]
+
     @property
     def present(self) -> Bools:
         return np.asarray(self.codes != 0)

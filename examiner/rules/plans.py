@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from examiner.radio.arrays import Floats
+from examiner.radio.arrays import Bools, Floats
 from examiner.rules.base import Rule, Section, Strict
 
 PlanName = Literal["R13", "R2"]
@@ -25,6 +25,10 @@ class Plan(Rule):
         if self.decided_by == "epm" and None in (self.protection_down_db, self.protection_up_db):
             raise ValueError("a Plan that is decided by EPM needs protection_down_db and protection_up_db")
         return self
+
+    def is_beyond_arc(self, separation_deg: Floats) -> Bools:
+        """For a geocentric separation less both tolerances."""
+        return separation_deg > (math.inf if self.arc_deg is None else self.arc_deg)
 
 
 class PlanBands(Rule):
@@ -108,6 +112,10 @@ class PlanRules(Section):
     side_lobes: dict[Literal["down", "up"], SideLobes]
     equivalent_gain: EquivalentGain
     affected_listing: AffectedListing
+
+    def listed_from_db(self, plan: Plan) -> float:
+        """The degradation from which `affected` has every row."""
+        return min(self.affected_listing.least_degradation_db, plan.threshold_db)
 
     def protection_db(self, plan: Plan, direction: str, filed_db: Floats) -> Floats:
         """For each emission, from its own overall ratio if it states one (BO.1293-2, Annex 2, §3.2).

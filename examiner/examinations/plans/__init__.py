@@ -1,12 +1,125 @@
 """EPM and OEPM in the broadcasting-satellite Plans, and who is affected (ITU-R BO.1293-2).
 
-signals, neighbours   what each emission occupies, and so whose sums it enters
-paths, scene          the input as arrays
-offsets, coupling     an interferer's share of the spectrum, and its gain along the path
-aggregate, links      the sums, with and without each network
-verdicts, rows        margins and findings, and the two tables
+method              the method in plain code: open this first
+members, emissions  the networks of each Plan, their spectra, and so whose sums each enters
+filings             the input as the method reads it, with link_ends, straps and bureau
+evidence, links     the faults and assumptions of each carrier, and of each sum
+rows, tables        findings, and the tables `epm` and `affected`
+budget              one row, line by line
+search/             the same sums for a whole network at once, compiled
 """
 
-from examiner.examinations.plans.examination import Plans
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from examiner.examinations.base import Block, Examination
+from examiner.examinations.context import Context
+from examiner.examinations.plans.checks import problems_of
+from examiner.examinations.plans.conclusions import conclusions
+from examiner.examinations.plans.emissions import emissions_of
+from examiner.examinations.plans.members import members_of
+from examiner.examinations.plans.tables import AFFECTED, EPM
+from examiner.findings.budget import Budget
+from examiner.findings.conclusions import Conclusion
+from examiner.network.antennas import pattern_rules
+from examiner.register.database import Problem
+from examiner.register.digests import digest_of
+from examiner.rules.base import Rule
+from examiner.rules.ci import CiRules
+from examiner.rules.plans import PlanRules
+
+if TYPE_CHECKING:
+    from examiner.examinations.plans.search.sums import Search
+
+
+class Plans(Examination):
+    name = "plans"
+    tables = (EPM, AFFECTED)
+
+    def check(self, context: Context) -> list[Problem]:
+        return problems_of(members_of(context)) if _has_plans(context) else []
+
+    def blocks(self, context: Context) -> list[Block]:
+        if not _has_plans(context):
+            return []
+        members, only, options = members_of(context), context.only, context.options
+        names, networks = members.names, members.context.db.networks
+        digests = [
+            f"{own} {names[first]}" for own, first in zip(networks["digest"], members.satellite, strict=True)
+        ]
+        general = digest_of(_rule_digests(context), options.mask, options.propagation, options.within_deg)
+        blocks = []
+        for network in np.flatnonzero(networks["plan"] != "").tolist():
+            pairs = {
+                names[other]: digests[other] for other in np.flatnonzero(members.interferes[network]).tolist()
+            }
+            asked_for = None if not only or names[network] in only else sorted(only & pairs.keys())
+            if asked_for != []:
+                blocks.append(Block(names[network], digest_of(general, digests[network], asked_for), pairs))
+        return blocks
+
+    def prepare(self, context: Context, blocks: Sequence[Block]) -> "Search":
+        from examiner.examinations.plans.filings import filings_of
+        from examiner.examinations.plans.search.sums import search_of
+
+        return search_of(filings_of(members_of(context)))
+
+    def compute(self, prepared: "Search", block: Block) -> dict[str, pa.Table]:
+        from examiner.examinations.plans.filings import Victim
+        from examiner.examinations.plans.rows import block_rows
+        from examiner.examinations.plans.search.sums import links
+
+        victim = Victim(prepared.filings, block.wanted)
+        return block_rows(victim, links(prepared, victim))
+
+    def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
+        return conclusions(context, tally, self.name)
+
+    def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
+        from examiner.examinations.plans.budget import explain
+
+        return explain(context, table, row)
+
+    def rules_used(self, context: Context, network: str) -> list[Rule]:
+        """Those of its whole Plan, since any member may enter its sums."""
+        members, rulebook = members_of(context), context.rules
+        name = dict(zip(members.names, members.plan, strict=True)).get(network)
+        rules, ci_rules = rulebook.section(PlanRules), rulebook.section(CiRules)
+        networks = members.context.db.networks
+        db = members.context.db.subset(networks["network"][networks["plan"] == name].tolist())
+        emissions = emissions_of(Context(db, rulebook, context.options))
+        used: list[Rule] = [
+            rule for key, rule in (*rules.plan.items(), *rules.plan_pfd.items()) if key == name
+        ]
+        used += [rules.offset_weighting, rules.equivalent_gain, rules.affected_listing, ci_rules.overlap]
+        for applies, more in (
+            (db.emissions["protection_ratio_db"].notna().any(), [rules.feeder_link]),
+            (db.networks["tolerance_deg"].isna().any(), [ci_rules.station_keeping]),
+            (emissions.signals["tv_fm"].any(), [ci_rules.tv_fm_mask, rules.tv_fm_reach]),
+            (emissions.default_lobes.any(), list(rules.side_lobes.values())),
+        ):
+            used += more if applies else []
+        used += context.path_model.rules_used()
+        return used + pattern_rules(rulebook, db.stations["pattern"].unique(), db.beams["pattern"].unique())
+
+    def provenance(self, context: Context) -> dict[str, str]:
+        return {"BO.1293": "BO.1293-2 (2002)"} | context.path_model.editions()
+
+
+def _has_plans(context: Context) -> bool:
+    return bool((context.db.networks["plan"] != "").any())
+
+
+def _rule_digests(context: Context) -> list[str]:
+    """Of ci.toml, only what the Plans take from it."""
+    sections, ci_rules = context.rules.sections, context.rules.section(CiRules)
+    names = ("plans", "antennas", "sites")
+    borrowed = ci_rules.model_dump_json(include={"carrier_type", "tv_fm_mask", "overlap", "station_keeping"})
+    return [borrowed, context.path_model.digest(), *(sections[name].digest() for name in names)]
+
 
 EXAMINATION = Plans()

@@ -214,7 +214,7 @@ def _contributors(own: pd.DataFrame, received: pd.DataFrame) -> Table:
 
 
 def _mask(subject: Subject, own: pd.DataFrame) -> Figure | None:
-    from examiner.examinations.plans.explain import mask_in_use
+    from examiner.examinations.plans.budget import mask_in_use
 
     examined = own[(own["direction"] != "overall") & (own["finding"] != "not examined")]
     for row in examined.head(1).to_dict("records"):

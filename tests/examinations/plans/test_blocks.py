@@ -28,7 +28,8 @@ def blocks(tables, *rules, **options):
         ({"longitude_deg": 170, "aim_lon_deg": 170}, "annex1", False),
         ({"plan": "R2"}, "annex1", False),
         ({"plan": ""}, "annex1", False),
-        ({"satellite": "S"}, "annex1", False),
+        ({"satellite": "S", "administration": "A"}, "annex1", False),
+        ({"satellite": "S"}, "annex1", True),  # of another administration
         ({"channels": [1]}, "annex1", True),
         ({"channels": [2]}, "annex1", False),
         ({"channels": [3]}, "annex3", True),  # 57.5 MHz away; the second side lobe reaches 67

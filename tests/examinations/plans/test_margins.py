@@ -10,7 +10,10 @@ from pytest import approx
 
 import examiner
 from examiner.examinations.in_memory import examine
-from examiner.examinations.plans import links
+from examiner.examinations.plans import EXAMINATION
+from examiner.examinations.plans.budget import worked_out
+from examiner.examinations.plans.filings import Victim
+from examiner.examinations.plans.search import sums
 from examiner.examinations.plans.tables import AFFECTED, EPM
 from examiner.propagation import clear_air
 from examiner.propagation.path_model import path_model
@@ -79,6 +82,30 @@ def test_p619_agrees_with_plain_loops(seed):
     assert found["epm"]["assumptions"].str.contains("P.619").all()
 
 
+@pytest.mark.parametrize(
+    ("seed", "options"), [(4, {"mask": "annex3"}), (5, {}), (6, {"propagation": "p619"})]
+)
+def test_the_search_agrees_with_the_method(seed, options):
+    tables, chance = random_plans(seed, count=6), np.random.default_rng(seed)
+    tables["emissions"][chance.integers(8)]["power_dbw"] = "high"
+    context, compared = context_of(tables, **options), 0
+    search = EXAMINATION.prepare(context, blocks := EXAMINATION.blocks(context))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for victim in (Victim(search.filings, block.wanted) for block in blocks):
+            for link in (each for each in sums.links(search, victim) if not each.straps):
+                carrier, site = chance.integers((len(link.carriers), len(link.sites)))
+                plain = worked_out(victim, link.carriers[carrier], link.sites[[site]]).link
+                row = carrier * len(link.sites) + site
+                assert [each.at(row) for each in link.evidence] == [each.at(0) for each in plain.evidence]
+                if not plain.evidence.fault.present[0]:
+                    for found, expected in zip(link.sums, plain.sums, strict=True):
+                        np.testing.assert_allclose(found[row], expected[0], rtol=1e-9)
+                    if link.direction == "down":
+                        np.testing.assert_allclose(link.pfd_w_m2_mhz[carrier], plain.pfd_w_m2_mhz[0], 1e-9)
+                    compared += plain.sums.total[0] > 0
+    assert compared >= 8
+
+
 def test_two_identical_networks_by_hand():
     """At one position I = C, but for the product of the cross-polar gains, which is over 50 dB less."""
     found = findings(plan_of({"network": "A"}, {"network": "B"}))
@@ -114,7 +141,7 @@ def test_a_label_shared_across_versions_never_understates_the_sum():
 def test_the_size_of_a_batch_changes_no_figure(monkeypatch):
     tables = random_plans(3)
     whole = findings(tables, mask="annex3")
-    monkeypatch.setattr(links, "_CELLS", 1)
+    monkeypatch.setattr(sums, "_CELLS", 1)
     pieces = findings(tables, mask="annex3")
     for spec in (EPM, AFFECTED):
         one, other = (

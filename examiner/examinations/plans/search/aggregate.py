@@ -1,61 +1,44 @@
 """The aggregate interference, and the same without each network, in one pass (BO.1293-2, Annex 2, §3.1).
 
-The sum is over terms. A term is the worst of its parts, each of one network: the versions of a satellite, or
-the holders of an exclusive label that several satellites share. A part is a sum over sets, and a set is the
-worst of its groups, which share a label. Without a network, each term that it leads falls to its runner-up.
+Terms and sets are those of `method.alternatives`. Without a network, each term that it leads falls to its
+runner-up.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from examiner.examinations.plans.coupling import Couplings
-from examiner.examinations.plans.offsets import Received
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.examinations.plans.search.coupling import Couplings
+from examiner.examinations.plans.search.offsets import Received
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 from examiner.radio.jit import inner, kernel
 
 MEMBER = np.dtype([(name, np.int64) for name in ("network", "source", "term", "set")])
-# A network's standing in a sum. ROUGH: its feeder links may stand between the sites that were tried.
-ABSENT, PRESENT, ROUGH, FAULTY = range(4)
 _ENDS_NOTHING, _ENDS_SET, _ENDS_PART, _ENDS_TERM = range(4)
 # Below this share of the total, a reference is added up afresh: a subtraction would lose its digits.
 _LEAST_REMAINDER = 1e-4
 
 
-class Sums(NamedTuple):
+class Powers(NamedTuple):
     """By wanted carrier and site, and where a third axis is named, by network."""
 
     total: Floats
     reference: Floats  # by network: the total without it
     own: Floats  # by network: what it alone causes
-    standing: NDArray[np.int8]  # by network
+    is_faulty: Bools  # by network
     faulty_emission: Ints  # one that enters the sum, or -1
     flux: Floats  # by carrier and network: the greatest power density times `Couplings.flux`
 
 
-def arranged(satellite: Ints, network: Ints, label: Ints) -> tuple[Ints, Records]:
-    """The order in which groups are added up, and their members in that order, with no source yet."""
-    members = np.zeros(len(label), MEMBER)
-    members["network"], members["term"], members["set"] = network, satellite, -1 - np.arange(len(label))
-    labelled = np.flatnonzero(label >= 0)
-    if len(labelled):
-        holders = np.unique(np.stack([label[labelled], satellite[labelled]]), axis=1)[0]
-        shared = labelled[np.bincount(holders)[label[labelled]] > 1]
-        members["set"][labelled], members["term"][shared] = label[labelled], -1 - label[shared]
-    order = np.lexsort((members["set"], network, members["term"]))
-    return order, members[order]
-
-
-def add_up(members: Records, networks: int, received: Received, couplings: Couplings, band: Ints) -> Sums:
+def add_up(members: Records, networks: int, received: Received, couplings: Couplings, band: Ints) -> Powers:
     """`band` is each carrier's row of the couplings."""
     shape = (len(band), couplings.interfering.shape[1], networks)
-    sums = Sums(
+    sums = Powers(
         np.empty(shape[:2]),
         np.zeros(shape),
         np.zeros(shape),
-        np.zeros(shape, dtype=np.int8),
+        np.zeros(shape, dtype=bool),
         np.full(shape[:2], -1),
         np.zeros((len(band), networks)),
     )
@@ -121,7 +104,7 @@ def _add_all(
     band: Ints,
     lists: Ints,
     spare: Floats,
-    sums: Sums,
+    sums: Powers,
 ) -> None:
     for c in range(len(band)):
         power_w = received.power_w[c]
@@ -134,15 +117,12 @@ def _add_all(
             if math.isnan(power_w[h]):
                 for j in range(sums.total.shape[1]):
                     if couplings.interfering[band[c], j, source] > 0:
-                        sums.standing[c, j, network], sums.faulty_emission[c, j] = (
-                            FAULTY,
-                            received.emission[c, h],
-                        )
+                        sums.is_faulty[c, j, network] = True
+                        sums.faulty_emission[c, j] = max(sums.faulty_emission[c, j], received.emission[c, h])
         for j in range(sums.total.shape[1]):
             coupling, own, reference = couplings.interfering[band[c], j], sums.own[c, j], sums.reference[c, j]
             total = sums.total[c, j] = _total(members, active, ends, power_w, coupling, own, reference, -1)
             for network in range(len(own)):
-                sums.standing[c, j, network] = max(sums.standing[c, j, network], own[network] > 0)
                 reference[network] = total - reference[network]
                 if reference[network] < total * _LEAST_REMAINDER:
                     reference[network] = _total(

@@ -16,8 +16,7 @@ GROUP = np.dtype(
     ]
 )
 # Emissions with one signal on one list of frequencies have the same `comb`, and so the same share.
-EMISSION = np.dtype([("signal", np.int64), ("comb", np.int64), ("power_w", np.float64)])
-CARRIER = np.dtype([("group", np.int64), ("emission", np.int64), ("frequency_mhz", np.float64)])
+EMISSION = np.dtype([("signal", np.int64), ("comb", np.int64), ("power_w", np.float64), ("faulty", np.int64)])
 _REMEMBERED = np.dtype(
     [("wanted", np.int64), ("interfering", np.int64), ("offset_mhz", np.float64), ("share", np.float64)]
 )
@@ -55,19 +54,6 @@ def received(spectra: Spectra, carriers: Records, groups: Ints) -> Received:
     return found
 
 
-def mask_shares(spectra: Spectra, wanted: int, interfering: int, offsets_mhz: Floats) -> Floats:
-    """10^(−D/10) of one emission in another, at each offset: the mask that the sums apply."""
-    signal = spectra.emissions["signal"]
-    pair = spectra._replace(
-        groups=np.array([(0, 1, 0, 1, -1), (0, 1, 1, 2, -1)], GROUP),
-        frequencies_mhz=np.zeros(1),
-        emissions=np.array([(signal[wanted], 0, 1.0), (signal[interfering], 1, 1.0)], EMISSION),
-    )
-    carriers = np.zeros(len(offsets_mhz), CARRIER)
-    carriers["frequency_mhz"] = offsets_mhz
-    return received(pair, carriers, np.array([1])).power_w[:, 0]
-
-
 @inner
 def _spectrum(signal: Records) -> masks.Spectrum:
     return masks.Spectrum(
@@ -79,8 +65,6 @@ def _spectrum(signal: Records) -> masks.Spectrum:
 def _share(spectra: Spectra, wanted: int, interfering: int, offset_mhz: float, memory: Records) -> float:
     """10^(−D/10) of one signal in another."""
     own, other, rule = spectra.signals[wanted], spectra.signals[interfering], spectra.rule
-    if other.faulty or math.isnan(offset_mhz):
-        return 1.0
     if own.tv_fm and other.tv_fm:
         if offset_mhz > rule.tv_fm_reach_mhz:
             return 0.0
@@ -104,15 +88,18 @@ def _share(spectra: Spectra, wanted: int, interfering: int, offset_mhz: float, m
 
 
 @inner
-def _comb_share(spectra: Spectra, carrier: Records, group: int, signal: int, memory: Records) -> float:
+def _comb_share(spectra: Spectra, carrier: Records, group: int, other: Records, memory: Records) -> float:
     """Summed over the group's assignments, other than the wanted one itself."""
-    wanted = spectra.emissions[carrier.emission].signal
+    wanted, signal = spectra.emissions[carrier.emission].signal, other.signal
     limit_mhz = spectra.signals[wanted].span_mhz + spectra.signals[signal].reach_mhz - spectra.rule.least_mhz
     total = 0.0
     for n in range(spectra.groups[group].first_frequency, spectra.groups[group].end_frequency):
         offset_mhz = abs(spectra.frequencies_mhz[n] - carrier.frequency_mhz)
         if not (offset_mhz >= limit_mhz or (group == carrier.group and offset_mhz == 0)):
-            total += _share(spectra, wanted, signal, np.rint(offset_mhz * 1e6) / 1e6, memory)
+            unknown = other.faulty or math.isnan(offset_mhz)
+            total += (
+                1.0 if unknown else _share(spectra, wanted, signal, np.rint(offset_mhz * 1e6) / 1e6, memory)
+            )
     return total
 
 
@@ -136,12 +123,12 @@ def _receive(
             for e in range(group.first_emission, group.end_emission):
                 emission = spectra.emissions[e]
                 if is_own or shared_for[emission.comb] != c:
-                    shares[emission.comb] = _comb_share(spectra, carrier, groups[h], emission.signal, memory)
+                    shares[emission.comb] = _comb_share(spectra, carrier, groups[h], emission, memory)
                     shared_for[emission.comb] = -1 if is_own else c
                 if shares[emission.comb] == 0:
                     continue
                 signal, power_w = spectra.signals[emission.signal], emission.power_w * shares[emission.comb]
-                if signal.faulty:
+                if emission.faulty:
                     found.power_w[c, h], found.emission[c, h] = np.nan, e
                     break
                 if power_w > found.power_w[c, h]:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.examinations.plans.paths import LINEAR, UNKNOWN
 from examiner.radio.antennas.compiled import (
     cross_curve_dbi,
     curve_gain_dbi,
@@ -27,7 +26,7 @@ _PER_DB = math.log(10) / 10
 
 
 class Antennas(NamedTuple):
-    paths: Records
+    ends: Records
     sites: Records
     beams: BeamSet
     crossed_beams: BeamSet  # with cross-polar contours in place of the co-polar ones, where there are any
@@ -36,9 +35,9 @@ class Antennas(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """The interfering paths."""
+    """The ends of the interfering links."""
 
-    path: Ints
+    ends: Ints
     crossing: Floats  # sin²β
     closest_km: Floats  # x and y of the wanted satellite, then of the interfering one, at their closest
 
@@ -51,27 +50,13 @@ class Couplings(NamedTuple):
     flux: Floats  # by source alone: the co-polar gain over the squared distance, at its greatest
 
 
-def polarization_angle_rad(wanted: Records, others: Records, circular_to_linear_deg: float) -> Floats:
-    """β between one path and others."""
-    sense = others["sense"]
-    if wanted["sense"] == LINEAR:
-        beta = np.where(
-            sense == LINEAR, others["angle_rad"] - wanted["angle_rad"], math.radians(circular_to_linear_deg)
-        )
-    else:
-        beta = np.where(
-            sense == LINEAR, math.radians(circular_to_linear_deg), (sense != wanted["sense"]) * np.pi / 2
-        )
-    return np.where((sense == UNKNOWN) | (wanted["sense"] == UNKNOWN), 0.0, beta)
-
-
-def couplings(antennas: Antennas, path: int, is_uplink: bool, sources: Sources, loss_db: Floats) -> Couplings:
-    sites = antennas.paths["end_site"][path] - antennas.paths["first_site"][path]
-    bands, count = max(len(loss_db), 1), len(sources.path)
+def couplings(antennas: Antennas, own: int, is_uplink: bool, sources: Sources, loss_db: Floats) -> Couplings:
+    sites = antennas.ends["end_site"][own] - antennas.ends["first_site"][own]
+    bands, count = max(len(loss_db), 1), len(sources.ends)
     found = Couplings(
         np.zeros((bands, 1 if is_uplink else sites, count)), np.empty((bands, sites)), np.zeros(count)
     )
-    _couple(antennas, path, is_uplink, sources, loss_db, found)
+    _couple(antennas, own, is_uplink, sources, loss_db, found)
     return found
 
 
@@ -124,7 +109,7 @@ def _sight(beam: Records, site: Records) -> tuple[float, float]:
 
 @inner
 def _clear_air(loss_db: Floats, band: int, sine: float) -> float:
-    """The power that the atmosphere lets through, from the table of `path_loss`."""
+    """The power that the atmosphere lets through, from the path model's table."""
     if len(loss_db) == 0 or math.isnan(sine):
         return 1.0
     position = math.sqrt(max(sine, 0.0)) * (loss_db.shape[1] - 1)
@@ -135,17 +120,17 @@ def _clear_air(loss_db: Floats, band: int, sine: float) -> float:
 
 @kernel
 def _couple(
-    antennas: Antennas, path: int, is_uplink: bool, sources: Sources, loss_db: Floats, found: Couplings
+    antennas: Antennas, own: int, is_uplink: bool, sources: Sources, loss_db: Floats, found: Couplings
 ) -> None:
-    wanted, bands = antennas.paths[path], len(found.wanted)
+    wanted, bands = antennas.ends[own], len(found.wanted)
     for j in range(wanted.end_site - wanted.first_site):
         site = antennas.sites[wanted.first_site + j]
         square_km2, sine = _sight(antennas.beams.records[wanted.beam], site)
         gain = math.exp((site.own_gain_dbi + site.station_gain_dbi) * _PER_DB) / square_km2
         for band in range(bands):
             found.wanted[band, j] = gain * _clear_air(loss_db, band, sine)
-    for source in range(len(sources.path)):
-        other = antennas.paths[sources.path[source]]
+    for source in range(len(sources.ends)):
+        other = antennas.ends[sources.ends[source]]
         # An uplink's interference comes from the other's sites to the wanted beam; a downlink's, the reverse.
         ground, beam = (other, wanted.beam) if is_uplink else (wanted, other.beam)
         if is_uplink and not other.sends:

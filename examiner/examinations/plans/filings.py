@@ -1,0 +1,116 @@
+"""The Plans' filings as the method and the search both read them. They are built once, and then only read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from examiner.examinations.plans.bureau import BureauMargins, bureau_margins
+from examiner.examinations.plans.emissions import with_stand_ins
+from examiner.examinations.plans.evidence import FiledNotes, filed_notes
+from examiner.examinations.plans.link_ends import LinkEnds, distinct_names, link_ends
+from examiner.examinations.plans.members import Members
+from examiner.examinations.plans.straps import Channel, Strap, channels, straps_by_downlink
+from examiner.findings.columns import Names
+from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.radio.geometry import closest_longitudes_deg
+from examiner.register.database import Database
+from examiner.rules.plans import PlanRules
+
+# An assignment with one emission of its group. `band` is a row of `Filings.excess_db`.
+CARRIER = np.dtype(
+    [
+        *((name, np.int64) for name in ("group", "emission", "assignment", "band")),
+        ("frequency_mhz", np.float64),
+    ]
+)
+_ANY_MHZ = 12_000.0  # for the path of a carrier that has no frequency, and so no margin
+
+
+@dataclass(frozen=True)
+class Filings:
+    members: Members
+    ends: LinkEnds
+    notes: FiledNotes
+    carriers: Records  # in order of group
+    channels: list[Channel]  # by carrier
+    group_names: Names
+    emission_names: Names
+    network: Ints  # by group, as the next two are
+    direction: np.ndarray
+    label: Ints  # its exclusive label, or -1
+    straps: dict[Channel, list[Strap]]  # by downlink
+    feeders: set[Channel]  # the uplinks that a sound strap names
+    bureau_margins: BureauMargins
+    excess_db: Floats  # the path model's table
+
+
+def filings_of(members: Members) -> Filings:
+    context, db, emissions = members.context, members.context.db, members.emissions
+    rows = np.flatnonzero(~db.assignments.duplicated(["group_index", "frequency_mhz"]))
+    rows, group = with_stand_ins(rows, db.assignments["group_index"].to_numpy()[rows], len(db.groups))
+    first = offsets(emissions.group, len(db.groups))
+    counts = np.diff(first)[group]
+    carriers = np.zeros(counts.sum(), CARRIER)
+    carriers["group"], carriers["assignment"] = group.repeat(counts), rows.repeat(counts)
+    carriers["emission"] = np.arange(len(carriers)) + (first[group] - np.cumsum(counts) + counts).repeat(
+        counts
+    )
+    carriers["frequency_mhz"] = np.append(db.assignments["frequency_mhz"], np.nan)[carriers["assignment"]]
+    known_mhz = np.nan_to_num(carriers["frequency_mhz"], nan=_ANY_MHZ)
+    bands_mhz, carriers["band"] = np.unique(known_mhz, return_inverse=True)
+    network, ends, straps = db.groups["network_index"].to_numpy(), link_ends(context), straps_by_downlink(db)
+    designators = distinct_names(db.emissions["group_index"].to_numpy(), db.emissions["designator"].tolist())
+    return Filings(
+        members=members,
+        ends=ends,
+        notes=filed_notes(members, ends, carriers),
+        carriers=carriers,
+        channels=channels(carriers["group"], carriers["frequency_mhz"]),
+        group_names=Names.of(distinct_names(network, db.groups["group_id"].tolist())),
+        emission_names=Names.of(np.array([*designators, ""], object)[emissions.row]),
+        network=network,
+        direction=db.groups["direction"].to_numpy(dtype="U4"),
+        label=_labels(db),
+        straps=straps,
+        feeders={strap.feeder for each in straps.values() for strap in each if not strap.is_faulty},
+        bureau_margins=bureau_margins(db),
+        excess_db=context.path_model.excess_table_db(bands_mhz),
+    )
+
+
+class Victim:
+    """A wanted network, and the networks that enter its sums. Sums number them as `networks` does."""
+
+    def __init__(self, filings: Filings, name: str) -> None:
+        members, context = filings.members, filings.members.context
+        self.filings, self.name, self.index = filings, name, members.names.index(name)
+        self.rules = context.rules.section(PlanRules)
+        self.plan = self.rules.plan[members.plan[self.index]]
+        self.pfd_mask = self.rules.plan_pfd.get(members.plan[self.index])
+        self.networks = np.union1d(np.flatnonzero(members.interferes[self.index]), [self.index])
+        self.position = np.full(len(members.names), -1)  # of each member among `networks`
+        self.position[self.networks] = np.arange(len(self.networks))
+        lon_deg, tolerance_deg = context.db.networks["longitude_deg"].to_numpy(), context.tolerances_deg
+        self.closest_deg = closest_longitudes_deg(
+            lon_deg[self.index],
+            tolerance_deg[self.index],
+            lon_deg[self.networks],
+            tolerance_deg[self.networks],
+        )
+        self.separation_deg = np.abs(self.closest_deg[1] - self.closest_deg[0]).round(9)
+        self.beyond_arc = self.plan.is_beyond_arc(self.separation_deg)
+        self.carriers = np.flatnonzero(filings.network[filings.carriers["group"]] == self.index)
+
+    def groups_around(self, *, is_uplink: bool) -> Ints:
+        """Those that may interfere in this direction. One of unknown direction may in both."""
+        opposite = self.filings.direction == ("down" if is_uplink else "up")
+        return np.flatnonzero((self.position[self.filings.network] >= 0) & ~opposite)
+
+
+def _labels(db: Database) -> Ints:
+    """A number for each exclusive label within its administration, in order of name; -1 for none."""
+    owners = db.networks["administration"].to_numpy(dtype=object)[db.groups["network_index"].to_numpy()]
+    cells = zip(owners, db.groups["network"].tolist(), db.groups["exclusive"].tolist(), strict=True)
+    keys = [(owner, "" if owner else network, label) if label else () for owner, network, label in cells]
+    numbers = {key: number for number, key in enumerate(sorted({(), *keys}), -1)}
+    return np.array([numbers[key] for key in keys], np.int64)
