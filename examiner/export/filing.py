@@ -7,9 +7,9 @@ from examiner.errors import ExaminerError
 from examiner.export.csv_file import write_verbatim_csv
 from examiner.export.sheet import Filing, Value
 from examiner.export.sqlite_file import write_sqlite
+from examiner.ingest import native
 from examiner.ingest.cells.columns import number_text
 from examiner.ingest.names import table_named
-from examiner.ingest.tabular import native
 
 _NOT_WRITTEN = (
     *native.WORKBOOK_SUFFIXES,

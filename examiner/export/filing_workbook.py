@@ -8,9 +8,9 @@ from examiner.errors import ExaminerError
 from examiner.export.sheet import Sheet, Value
 from examiner.export.workbook import CHARACTERS_PER_CELL, ROWS_PER_SHEET, open_workbook, write_cell
 from examiner.ingest.cells.columns import number_text
+from examiner.ingest.native import HELP_SHEET
 from examiner.ingest.schema import FORMAT_VERSION, REFUSED, TABLES, Field
-from examiner.ingest.tabular.native import HELP_SHEET
-from examiner.ingest.tabular.xlsx import VERSION_PROPERTY
+from examiner.ingest.workbooks.xlsx import VERSION_PROPERTY
 
 _REFUSED = Field(REFUSED, "Why this row is not examined. Correct the row, then empty this cell.")
 

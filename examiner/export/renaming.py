@@ -3,8 +3,8 @@
 import numpy as np
 
 from examiner.ingest.cells.columns import Column
-from examiner.ingest.validation.link import GROUP_PARTS, Tables
-from examiner.ingest.validation.table import Table
+from examiner.ingest.schema import GROUP_PARTS
+from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
 
 # Every cell that holds such an id, those that define it first.

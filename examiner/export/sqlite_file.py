@@ -7,8 +7,8 @@ from pathlib import Path
 
 from examiner.errors import ExaminerError
 from examiner.export.sheet import Sheet
+from examiner.ingest import sqlite
 from examiner.ingest.schema import FORMAT_VERSION, TABLES
-from examiner.ingest.tabular import sqlite
 
 
 def write_sqlite(sheets: Sequence[Sheet], path: Path) -> None:

@@ -10,6 +10,7 @@ MAX_WORKBOOK_BYTES = 2 * 2**30  # unpacked; a workbook is held in memory whole
 MAX_ROWS = 50_000_000  # in one table
 MAX_COLUMNS = 1_000
 MAX_SHEET_CELLS = 40_000_000  # empty ones too, up to the farthest that is used
+_SPLIT = "split it into several sources."
 
 
 def check_file_size(path: Path) -> None:
@@ -19,16 +20,13 @@ def check_file_size(path: Path) -> None:
 def check_bytes(where: str, size: int, limit: int, verb: str = "unpacks to") -> None:
     if size > limit:
         raise ExaminerError(
-            f"{where} {verb} {size / 2**30:,.1f} GiB, and the limit is {limit / 2**30:g} GiB; "
-            "split it into several sources."
+            f"{where} {verb} {size / 2**30:,.1f} GiB, and the limit is {limit / 2**30:g} GiB; " + _SPLIT
         )
 
 
 def check_shape(where: str, rows: int, columns: int = 0) -> None:
     if rows > MAX_ROWS:
-        raise ExaminerError(
-            f"{where} has more rows than the limit of {MAX_ROWS:,}; split it into several sources."
-        )
+        raise ExaminerError(f"{where} has more rows than the limit of {MAX_ROWS:,}; {_SPLIT}")
     if columns > MAX_COLUMNS:
         raise ExaminerError(
             f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; delete the unused ones."

@@ -37,12 +37,18 @@ class RawTable:
     name: str  # a key of `schema.TABLES`
     file: str  # as a message names it: "emissions.csv", "ific3074.mdb, table emiss"
     cells: pa.Table
-    rows: Ints | None = None  # each row's number in the file; by default 2, 3, 4...
+    numbering: int | Ints = 2  # the number that the first row has in the file, or that of each
     faults: list[RowFault] = field(default_factory=list)
     separator: str = ""  # of a text file; it hints at the decimal mark
     table: str = ""  # the user's name of the table, where it is not the native one
     headers: dict[str, str] = field(default_factory=dict)  # the user's names of columns, for messages
-    row_key: Callable[[int], str] | None = None  # by a row's number, a sentence that helps to find the row
+    row_key: Callable[[int], str] = lambda _: ""  # by a row's number, a sentence that helps to find it
+
+    @property
+    def rows(self) -> Ints:
+        return (
+            self.numbering + np.arange(len(self.cells)) if isinstance(self.numbering, int) else self.numbering
+        )
 
 
 class FiledArea(NamedTuple):
@@ -68,11 +74,10 @@ class RawSource:
     folder: Path | None = None  # where the paths in its cells start
 
     def add_hash(self, path: Path) -> None:
-        with path.open("rb") as stream:
-            self.hashes[str(path)] = hashlib.file_digest(stream, "sha256").hexdigest()
+        self.hashes[str(path)] = sha256_of(path)
 
-    def warn(self, message: str, table: str = "", value: str = "") -> None:
-        self.problems.append(Problem("warning", self.label, table, None, "", value, "", message))
+    def warn(self, message: str, table: str = "", value: str = "", column: str = "") -> None:
+        self.problems.append(Problem("warning", self.label, table, None, column, value, "", message))
 
     def lose(self, table: str, message: str, certain: bool = True, column: str = "", value: str = "") -> None:
         """Rows of this table may be lost: an error if that is certain, and otherwise a warning."""
@@ -80,9 +85,10 @@ class RawSource:
         self.problems.append(Problem(severity, self.label, table, None, column, value, "", message))
         self.gaps.append(Gap(table, frozenset(), message, certain))
 
-    def note(self, message: str) -> None:
-        self.problems.append(Problem("note", self.label, "", None, "", "", "", message))
+    def note(self, message: str, table: str = "", network: str = "") -> None:
+        self.problems.append(Problem("note", self.label, table, None, "", "", network, message))
 
 
-def numbered_from(first: int, count: int) -> Ints:
-    return np.arange(first, first + count)
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

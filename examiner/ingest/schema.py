@@ -18,6 +18,15 @@ TINY = 1e-12  # the lower end of a range that leaves out zero
 CARRIED_OVER = "carried_over"
 REFUSED = "refused"  # a column that any table may have: text in it makes the row a fault
 DOUBTED = "doubted"  # likewise, for a doubt
+NETWORK_TABLES = ("networks", "beams", "groups")
+GROUP_PARTS = ("assignments", "emissions", "stations")
+SYSTEM_TABLES = ("heo_links", "rnss_signals", "rnss_receivers")  # those that make a system exist
+# The tables whose rows are found by a name, the first of their key, and the cells that ask for it.
+USED_BY = {
+    "rnss_curves": {"rnss_signals": "power_curve", "rnss_receivers": "antenna"},
+    "rnss_spectra": {"rnss_signals": "modulation", "rnss_receivers": "filter"},
+    "rnss_codes": {"rnss_signals": "code"},
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ class Spec:
 
     help: str
     fields: tuple[Field, ...]
-    order: tuple[str, ...]
+    order: tuple[str, ...] = ()
     key: tuple[str, ...] = ()
     replaced_by: tuple[str, ...] = ()
 
@@ -58,7 +67,12 @@ def check_format_version(where: str, version: int) -> None:
         )
 
 
-def _need(field: Field) -> Field:
+def _table(help: str, *fields: Field, key: str = "", order: str = "", replaced_by: str = "") -> Spec:
+    """Columns are given with spaces between them. Rows are sorted by their key, unless an order is given."""
+    return Spec(help, fields, *(tuple(names.split()) for names in (order or key, key, replaced_by)))
+
+
+def required(field: Field) -> Field:
     return replace(field, required=True)
 
 
@@ -66,44 +80,44 @@ def _name(name: str, help: str) -> Field:
     return Field(name, help, required=True)
 
 
-def _number(name: str, help: str, unit: str, valid: Range, usual: Range = ANY, doubt: str = "") -> Field:
+def number(name: str, help: str, unit: str, valid: Range, usual: Range = ANY, doubt: str = "") -> Field:
     return Field(name, help, "number", unit=unit, valid=valid, usual=usual, doubt=doubt)
 
 
 def _db(name: str, help: str, unit: str = "dB", usual: Range = ANY, doubt: str = "") -> Field:
-    return _number(name, help, unit, (-400, 400), usual, doubt)
+    return number(name, help, unit, (-400, 400), usual, doubt)
 
 
 def _count(name: str, help: str, most: float = 1e9) -> Field:
     return Field(name, help, "number", valid=(1, most), whole=True)
 
 
-def _lon(name: str, help: str) -> Field:
+def longitude(name: str, help: str) -> Field:
     return Field(name, help, "longitude", unit="degrees east", valid=(-180, 360))
 
 
-def _lat(name: str, help: str) -> Field:
+def latitude(name: str, help: str) -> Field:
     return Field(name, help, "latitude", unit="degrees north", valid=(-90, 90))
 
 
 def _angle(name: str, help: str, valid: Range = (-360, 360)) -> Field:
-    return _number(name, help, "degrees", valid)
+    return number(name, help, "degrees", valid)
 
 
 def _frequency(name: str, help: str) -> Field:
-    return _need(_number(name, help, "MHz", (TINY, 3e6), (100, 3e5), "is it in GHz or kHz?"))
+    return required(number(name, help, "MHz", (TINY, 3e6), (100, 3e5), "is it in GHz or kHz?"))
 
 
 def _bandwidth(help: str) -> Field:
-    return _number("bandwidth_mhz", help, "MHz", (TINY, 3e6), (0, 10_000), "is it in kHz or Hz?")
+    return number("bandwidth_mhz", help, "MHz", (TINY, 3e6), (0, 10_000), "is it in kHz or Hz?")
 
 
 def _gain(name: str, help: str) -> Field:
-    return _number(name, help, "dBi", (-100, 150), (-20, 85), "is it a ratio, or an e.i.r.p.?")
+    return number(name, help, "dBi", (-100, 150), (-20, 85), "is it a ratio, or an e.i.r.p.?")
 
 
 def _noise(help: str) -> Field:
-    return _number("noise_temp_k", help, "K", (TINY, 1e9), (15, 1e5), "is it a noise figure in dB?")
+    return number("noise_temp_k", help, "K", (TINY, 1e9), (15, 1e5), "is it a noise figure in dB?")
 
 
 def _power(help: str) -> Field:
@@ -111,7 +125,7 @@ def _power(help: str) -> Field:
 
 
 def _received_power(name: str, help: str) -> Field:
-    return _need(_db(name, help, "dBW", (-220, -135), "is it in dBm, or is its sign missing?"))
+    return required(_db(name, help, "dBW", (-220, -135), "is it in dBm, or is its sign missing?"))
 
 
 def _noise_density(name: str, help: str) -> Field:
@@ -124,316 +138,256 @@ _GROUP = _name("group_id", "An id in the table groups.")
 _SYSTEM = _name("system", "The system's name.")
 _SIGNAL = _name("signal", "The signal's name within its system.")
 _DIRECTION = Field("direction", "up (Earth to space) or down.", "choice", True, choices=("up", "down"))
+_REFERENCE_BANDWIDTH = Field(
+    "reference_bandwidth_khz", "The bandwidth to which the pfd or the power refers.", "number", True, "kHz"
+)
 _ORBIT_FILE = Field("orbits", "A YUMA, SEM, TLE or OMM file, relative to the source.")
-_ACTIVE_ABOVE = _lat("active_above_lat_deg", "A satellite transmits only above this latitude.")
+_ACTIVE_ABOVE = latitude("active_above_lat_deg", "A satellite transmits only above this latitude.")
 _PROCESSING_LOSS = _db(
     "processing_loss_db", "Loss in the correlator.", usual=(0, 30), doubt="a loss is positive."
 )
 
 TABLES: dict[str, Spec] = {
-    "networks": Spec(
+    "networks": _table(
         "One row for each geostationary network.",
-        (
-            _name("network", "The network's name."),
-            _need(_lon("longitude_deg", "Nominal longitude.")),
-            _number(
-                "tolerance_deg", "Station keeping, east and west.", "degrees", (0, 180), (0, 5), "check it."
-            ),
-            Field("administration", "The notifying administration."),
-            Field("received", "Date of receipt, as 2020-04-03.", "date"),
-            Field("plan", "R13 or R2, for a network of a Plan.", "choice", choices=("R13", "R2")),
-            Field("satellite", "Networks that share this name are versions of one."),
-        ),
-        order=("network",),
-        key=("network",),
+        _name("network", "The network's name."),
+        required(longitude("longitude_deg", "Nominal longitude.")),
+        number("tolerance_deg", "Station keeping, east and west.", "degrees", (0, 180), (0, 5), "check it."),
+        Field("administration", "The notifying administration."),
+        Field("received", "Date of receipt, as 2020-04-03.", "date"),
+        Field("plan", "R13 or R2, for a network of a Plan.", "choice", choices=("R13", "R2")),
+        Field("satellite", "Networks that share this name are versions of one."),
+        key="network",
     ),
-    "beams": Spec(
+    "beams": _table(
         "One row for each satellite beam and direction.",
-        (
-            _NETWORK,
-            _name("beam", "The beam's name within its network."),
-            _DIRECTION,
-            _need(_gain("gain_dbi", "Peak gain.")),
-            Field("pattern", "The pattern of an elliptical beam, such as REC-672."),
-            _lon("aim_lon_deg", "Where the beam's axis meets the Earth."),
-            _lat("aim_lat_deg", "Where the beam's axis meets the Earth."),
-            _angle("major_deg", "Full half-power width along the major axis.", (TINY, 360)),
-            _angle("minor_deg", "Full half-power width along the minor axis.", (TINY, 360)),
-            _angle("orientation_deg", "From east to the major axis, anticlockwise."),
-            _angle("beamlet_deg", "The beamlet of a pattern with fast roll-off.", (TINY, 360)),
-            Field("contours", "A .gxt file, relative to the source."),
-            Field("steerable", "yes if the beam can point anywhere.", "flag"),
-        ),
-        order=("network_index", "beam", "direction"),
-        key=("network", "beam", "direction"),
+        _NETWORK,
+        _name("beam", "The beam's name within its network."),
+        _DIRECTION,
+        required(_gain("gain_dbi", "Peak gain.")),
+        Field("pattern", "The pattern of an elliptical beam, such as REC-672."),
+        longitude("aim_lon_deg", "Where the beam's axis meets the Earth."),
+        latitude("aim_lat_deg", "Where the beam's axis meets the Earth."),
+        _angle("major_deg", "Full half-power width along the major axis.", (TINY, 360)),
+        _angle("minor_deg", "Full half-power width along the minor axis.", (TINY, 360)),
+        _angle("orientation_deg", "From east to the major axis, anticlockwise."),
+        _angle("beamlet_deg", "The beamlet of a pattern with fast roll-off.", (TINY, 360)),
+        Field("contours", "A .gxt file, relative to the source."),
+        Field("steerable", "yes if the beam can point anywhere.", "flag"),
+        order="network_index beam direction",
+        key="network beam direction",
     ),
-    "groups": Spec(
+    "groups": _table(
         "A group stands for every combination of its assignments, emissions and stations.",
-        (
-            _name("group_id", "An id that no other group of this source has."),
-            _NETWORK,
-            _name("beam", "A beam of that network."),
-            _DIRECTION,
-            _need(_bandwidth("The assigned band around each frequency.")),
-            Field("area", "A name in the table points, a .gxt file, or ITU country symbols."),
-            _noise("The satellite's noise temperature, for an uplink."),
-            Field("polarization", "CL, CR, H, V or an angle in degrees.", "polarization"),
-            Field("exclusive", "Groups of one administration with the same label never operate together."),
-        ),
-        order=("network_index", "group_id"),
-        key=("group_id",),
+        _name("group_id", "An id that no other group of this source has."),
+        _NETWORK,
+        _name("beam", "A beam of that network."),
+        _DIRECTION,
+        required(_bandwidth("The assigned band around each frequency.")),
+        Field("area", "A name in the table points, a .gxt file, or ITU country symbols."),
+        _noise("The satellite's noise temperature, for an uplink."),
+        Field("polarization", "CL, CR, H, V or an angle in degrees.", "polarization"),
+        Field("exclusive", "Groups of one administration with the same label never operate together."),
+        order="network_index group_id",
+        key="group_id",
     ),
-    "assignments": Spec(
+    "assignments": _table(
         "The assigned frequencies of each group.",
-        (_GROUP, _frequency("frequency_mhz", "Centre of the assigned band.")),
-        order=("group_index", "frequency_mhz"),
+        _GROUP,
+        _frequency("frequency_mhz", "Centre of the assigned band."),
+        order="group_index frequency_mhz",
     ),
-    "emissions": Spec(
+    "emissions": _table(
         "The carriers of each group.",
-        (
-            _GROUP,
-            Field("designator", "Bandwidth and class of emission, such as 36M0G7W.", "designator", True),
-            _need(_power("Maximum peak envelope power at the antenna.")),
-            _db("density_dbw_hz", "Maximum power density at the antenna.", "dBW/Hz"),
-            _db("cn_objective_db", "The C/N objective.", usual=(-40, 60), doubt="is it a C/N0 in dB-Hz?"),
-            _db("protection_ratio_db", "For a Plan: the co-channel protection ratio."),
-            _number("symbol_rate_mbd", "Symbol rate.", "MBd", (TINY, 1e9), (0, 5000), "is it in kBd or Bd?"),
-            _number("roll_off", "Roll-off factor, 0 to 1.", "", (0, 1)),
-            _db("sidelobe1_db", "Level of the first spectral side lobe."),
-            _db("sidelobe2_db", "Level of the second spectral side lobe."),
-            _db("filter_db", "Attenuation of the side lobes by the output filter."),
-        ),
-        order=("group_index",),
+        _GROUP,
+        Field("designator", "Bandwidth and class of emission, such as 36M0G7W.", "designator", True),
+        required(_power("Maximum peak envelope power at the antenna.")),
+        _db("density_dbw_hz", "Maximum power density at the antenna.", "dBW/Hz"),
+        _db("cn_objective_db", "The C/N objective.", usual=(-40, 60), doubt="is it a C/N0 in dB-Hz?"),
+        _db("protection_ratio_db", "For a Plan: the co-channel protection ratio."),
+        number("symbol_rate_mbd", "Symbol rate.", "MBd", (TINY, 1e9), (0, 5000), "is it in kBd or Bd?"),
+        number("roll_off", "Roll-off factor, 0 to 1.", "", (0, 1)),
+        _db("sidelobe1_db", "Level of the first spectral side lobe."),
+        _db("sidelobe2_db", "Level of the second spectral side lobe."),
+        _db("filter_db", "Attenuation of the side lobes by the output filter."),
+        order="group_index",
     ),
-    "stations": Spec(
+    "stations": _table(
         "The earth stations of each group.",
-        (
-            _GROUP,
-            _name("station", "The station's name."),
-            _need(_gain("gain_dbi", "Peak gain.")),
-            _name("pattern", "The antenna pattern, such as REC-580-6."),
-            _noise("The station's noise temperature, for a downlink."),
-            _number("diameter_m", "Antenna diameter.", "m", (TINY, 1e4), (0, 40), "is it in centimetres?"),
-            _lon("lon_deg", "Empty for a typical station, anywhere in the area."),
-            _lat("lat_deg", "Empty for a typical station, anywhere in the area."),
-            *(_db(f"coef_{c}", f"{c.upper()}, for a pattern that takes coefficients.") for c in "abcd"),
-            _angle("phi1_deg", "The break angle, for a pattern that takes one.", (0, 180)),
-        ),
-        order=("group_index",),
+        _GROUP,
+        _name("station", "The station's name."),
+        required(_gain("gain_dbi", "Peak gain.")),
+        _name("pattern", "The antenna pattern, such as REC-580-6."),
+        _noise("The station's noise temperature, for a downlink."),
+        number("diameter_m", "Antenna diameter.", "m", (TINY, 1e4), (0, 40), "is it in centimetres?"),
+        longitude("lon_deg", "Empty for a typical station, anywhere in the area."),
+        latitude("lat_deg", "Empty for a typical station, anywhere in the area."),
+        *(_db(f"coef_{c}", f"{c.upper()}, for a pattern that takes coefficients.") for c in "abcd"),
+        _angle("phi1_deg", "The break angle, for a pattern that takes one.", (0, 180)),
+        order="group_index",
     ),
-    "points": Spec(
+    "points": _table(
         "The points of each service area.",
-        (
-            _name("area", "The area's name."),
-            _need(_lon("lon_deg", "Longitude.")),
-            _need(_lat("lat_deg", "Latitude.")),
-            Field("point", "The point's name."),
-        ),
-        order=("area_index", "point"),
+        _name("area", "The area's name."),
+        required(longitude("lon_deg", "Longitude.")),
+        required(latitude("lat_deg", "Latitude.")),
+        Field("point", "The point's name."),
+        order="area_index point",
     ),
-    "straps": Spec(
+    "straps": _table(
         "Which uplink channel feeds which downlink channel.",
-        (
-            _name("up_group_id", "The uplink's group."),
-            _frequency("up_frequency_mhz", "One of its assigned frequencies."),
-            _name("down_group_id", "The downlink's group."),
-            _frequency("down_frequency_mhz", "One of its assigned frequencies."),
-        ),
-        order=("up_group_index", "down_group_index", "up_frequency_mhz", "down_frequency_mhz"),
+        _name("up_group_id", "The uplink's group."),
+        _frequency("up_frequency_mhz", "One of its assigned frequencies."),
+        _name("down_group_id", "The downlink's group."),
+        _frequency("down_frequency_mhz", "One of its assigned frequencies."),
+        order="up_group_index down_group_index up_frequency_mhz down_frequency_mhz",
     ),
-    "reference_margins": Spec(
+    "reference_margins": _table(
         "The Bureau's own margins for a Plan, shown beside the computed ones.",
-        (
-            _GROUP,
-            replace(_DIRECTION, help="up, down or overall.", choices=("up", "down", "overall")),
-            replace(_frequency("frequency_mhz", "The assigned frequency."), required=False),
-            Field("emission", "The emission's designator."),
-            Field("point", "The test point's name."),
-            _need(_number("margin_db", "The reference margin.", "dB", ANY)),
-        ),
-        order=("group_index", "direction", "frequency_mhz", "emission", "point"),
+        _GROUP,
+        replace(_DIRECTION, help="up, down or overall.", choices=("up", "down", "overall")),
+        replace(_frequency("frequency_mhz", "The assigned frequency."), required=False),
+        Field("emission", "The emission's designator."),
+        Field("point", "The test point's name."),
+        required(number("margin_db", "The reference margin.", "dB", ANY)),
+        order="group_index direction frequency_mhz emission point",
     ),
-    "agreements": Spec(
+    "agreements": _table(
         "Values agreed between two networks, used in place of the rulebook's.",
-        (
-            _name("wanted_network", "The network that is protected."),
-            _name("interfering_network", "The network that interferes."),
-            Field("wanted_group", "Empty for all groups of the wanted network."),
-            _db("ci_required_db", "The agreed C/I."),
-            _number("polarization_isolation_db", "The agreed isolation.", "dB", (0, 400)),
-        ),
-        order=("wanted_network", "interfering_network", "wanted_group"),
-        key=("wanted_network", "interfering_network", "wanted_group"),
-        replaced_by=("wanted_network", "interfering_network", "wanted_group"),
+        _name("wanted_network", "The network that is protected."),
+        _name("interfering_network", "The network that interferes."),
+        Field("wanted_group", "Empty for all groups of the wanted network."),
+        _db("ci_required_db", "The agreed C/I."),
+        number("polarization_isolation_db", "The agreed isolation.", "dB", (0, 400)),
+        key="wanted_network interfering_network wanted_group",
+        replaced_by="wanted_network interfering_network wanted_group",
     ),
-    "heo_links": Spec(
+    "heo_links": _table(
         "The links of systems in highly elliptical orbits.",
-        (
-            _SYSTEM,
-            _DIRECTION,
-            _frequency("low_mhz", "Lower edge of the band."),
-            _frequency("high_mhz", "Upper edge of the band."),
-            _count("count", "How many transmit at once in the band; empty to use orbits."),
-            _need(
-                _number(
-                    "reference_bandwidth_khz",
-                    "The bandwidth to which the pfd or the power refers.",
-                    "kHz",
-                    (TINY, 1e9),
-                    (0.001, 10_000),
-                    "is it in Hz?",
-                )
-            ),
-            _angle(
-                "separation_deg", "Least angle from the geostationary arc; empty to use orbits.", (0, 180)
-            ),
-            _db("pfd_dbw_m2", "Downlink pfd on the ground.", "dBW/m²", (-400, -60), "is its sign missing?"),
-            _power("Uplink power at the antenna."),
-            _gain("station_gain_dbi", "Peak gain of the uplink station."),
-            Field("station_pattern", "The antenna pattern of the uplink station."),
-            _ORBIT_FILE,
-            _ACTIVE_ABOVE,
-            _angle("min_elevation_deg", "The least elevation at which a link is used.", (0, 90)),
-        ),
-        order=("system", "direction", "low_mhz", "high_mhz"),
-        replaced_by=("system",),
+        _SYSTEM,
+        _DIRECTION,
+        _frequency("low_mhz", "Lower edge of the band."),
+        _frequency("high_mhz", "Upper edge of the band."),
+        _count("count", "How many transmit at once in the band; empty to use orbits."),
+        replace(_REFERENCE_BANDWIDTH, valid=(TINY, 1e9), usual=(0.001, 10_000), doubt="is it in Hz?"),
+        _angle("separation_deg", "Least angle from the geostationary arc; empty to use orbits.", (0, 180)),
+        _db("pfd_dbw_m2", "Downlink pfd on the ground.", "dBW/m²", (-400, -60), "is its sign missing?"),
+        _power("Uplink power at the antenna."),
+        _gain("station_gain_dbi", "Peak gain of the uplink station."),
+        Field("station_pattern", "The antenna pattern of the uplink station."),
+        _ORBIT_FILE,
+        _ACTIVE_ABOVE,
+        _angle("min_elevation_deg", "The least elevation at which a link is used.", (0, 90)),
+        order="system direction low_mhz high_mhz",
+        replaced_by="system",
     ),
-    "orbits": Spec(
+    "orbits": _table(
         "One row for each non-geostationary satellite.",
-        (
-            _SYSTEM,
-            _name("satellite", "The satellite's name within its system."),
-            _need(_number("semi_major_km", "Semi-major axis, from the Earth's centre.", "km", (6378, 2e6))),
-            _need(_angle("inclination_deg", "Inclination.", (0, 180))),
-            _need(_angle("raan_deg", "The ascending node, east of Greenwich at the start.")),
-            _need(_angle("mean_anomaly_deg", "Mean anomaly at the start.")),
-            _number("eccentricity", "Eccentricity.", "", (0, 0.999999)),
-            _angle("perigee_deg", "Argument of perigee."),
-            _ACTIVE_ABOVE,
-            _lat("active_below_lat_deg", "A satellite transmits only below this latitude."),
-            _number("active_above_km", "A satellite transmits only above this height.", "km", (0, 2e6)),
-            _count("prn", "The number of the satellite's spreading code."),
-        ),
-        order=("system", "satellite"),
-        key=("system", "satellite"),
-        replaced_by=("system",),
+        _SYSTEM,
+        _name("satellite", "The satellite's name within its system."),
+        required(number("semi_major_km", "Semi-major axis, from the Earth's centre.", "km", (6378, 2e6))),
+        required(_angle("inclination_deg", "Inclination.", (0, 180))),
+        required(_angle("raan_deg", "The ascending node, east of Greenwich at the start.")),
+        required(_angle("mean_anomaly_deg", "Mean anomaly at the start.")),
+        number("eccentricity", "Eccentricity.", "", (0, 0.999999)),
+        _angle("perigee_deg", "Argument of perigee."),
+        _ACTIVE_ABOVE,
+        latitude("active_below_lat_deg", "A satellite transmits only below this latitude."),
+        number("active_above_km", "A satellite transmits only above this height.", "km", (0, 2e6)),
+        _count("prn", "The number of the satellite's spreading code."),
+        key="system satellite",
+        replaced_by="system",
     ),
-    "rnss_signals": Spec(
+    "rnss_signals": _table(
         "The signals that navigation systems transmit.",
-        (
-            _SYSTEM,
-            _SIGNAL,
-            _frequency("frequency_mhz", "Carrier frequency; of several, the middle."),
-            _received_power("max_power_dbw", "Greatest power received from one satellite."),
-            Field("modulation", "Such as BPSK(1) or BOC(10,5)."),
-            _bandwidth("Transmit bandwidth."),
-            _db("aggregate_gain_db", "All satellites over one; empty to use orbits."),
-            _PROCESSING_LOSS,
-            _ORBIT_FILE,
-            Field("power_curve", "Received power against elevation: a name in rnss_curves."),
-            Field("code", "For the line model: GPS-CA, or a name in rnss_codes."),
-            _number("symbol_rate_bd", "Rate of the data symbols.", "Bd", (TINY, 1e12)),
-            _count("channels", "How many carriers the signal has.", 100),
-            _number("channel_spacing_mhz", "Spacing of those carriers.", "MHz", (TINY, 1e5)),
-        ),
-        order=("system", "signal"),
-        key=("system", "signal"),
-        replaced_by=("system",),
+        _SYSTEM,
+        _SIGNAL,
+        _frequency("frequency_mhz", "Carrier frequency; of several, the middle."),
+        _received_power("max_power_dbw", "Greatest power received from one satellite."),
+        Field("modulation", "Such as BPSK(1) or BOC(10,5)."),
+        _bandwidth("Transmit bandwidth."),
+        _db("aggregate_gain_db", "All satellites over one; empty to use orbits."),
+        _PROCESSING_LOSS,
+        _ORBIT_FILE,
+        Field("power_curve", "Received power against elevation: a name in rnss_curves."),
+        Field("code", "For the line model: GPS-CA, or a name in rnss_codes."),
+        number("symbol_rate_bd", "Rate of the data symbols.", "Bd", (TINY, 1e12)),
+        _count("channels", "How many carriers the signal has.", 100),
+        number("channel_spacing_mhz", "Spacing of those carriers.", "MHz", (TINY, 1e5)),
+        key="system signal",
+        replaced_by="system",
     ),
-    "rnss_receivers": Spec(
+    "rnss_receivers": _table(
         "The navigation signals to protect.",
-        (
-            _SYSTEM,
-            _SIGNAL,
-            _received_power("min_power_dbw", "Least power received from one satellite."),
-            _need(_noise_density("noise_dbw_hz", "Thermal noise density.")),
-            _bandwidth("Receiver bandwidth."),
-            _gain("min_gain_dbi", "Least gain of the receiving antenna."),
-            _PROCESSING_LOSS,
-            _noise_density("external_dbw_hz", "Interference from other services."),
-            _db("threshold_dbhz", "Least effective C/N0.", "dB-Hz"),
-            _number("max_degradation_db", "Greatest loss of C/N0 to one system.", "dB", (0, 400)),
-            Field("antenna", "Gain against elevation: a name in rnss_curves."),
-            Field("filter", "The receiver's response: a name in rnss_spectra."),
-            _number("integration_ms", "Coherent integration time.", "ms", (TINY, 1e9)),
-            _noise_density("acceptable_dbw_hz", "The acceptable interference from all sources."),
-            _count("satellites", "How many satellites the system has."),
-            _count("most_in_view", "The most of them that are in view at once."),
-        ),
-        order=("system", "signal"),
-        key=("system", "signal"),
-        replaced_by=("system",),
+        _SYSTEM,
+        _SIGNAL,
+        _received_power("min_power_dbw", "Least power received from one satellite."),
+        required(_noise_density("noise_dbw_hz", "Thermal noise density.")),
+        _bandwidth("Receiver bandwidth."),
+        _gain("min_gain_dbi", "Least gain of the receiving antenna."),
+        _PROCESSING_LOSS,
+        _noise_density("external_dbw_hz", "Interference from other services."),
+        _db("threshold_dbhz", "Least effective C/N0.", "dB-Hz"),
+        number("max_degradation_db", "Greatest loss of C/N0 to one system.", "dB", (0, 400)),
+        Field("antenna", "Gain against elevation: a name in rnss_curves."),
+        Field("filter", "The receiver's response: a name in rnss_spectra."),
+        number("integration_ms", "Coherent integration time.", "ms", (TINY, 1e9)),
+        _noise_density("acceptable_dbw_hz", "The acceptable interference from all sources."),
+        _count("satellites", "How many satellites the system has."),
+        _count("most_in_view", "The most of them that are in view at once."),
+        key="system signal",
+        replaced_by="system",
     ),
-    "rnss_ssc": Spec(
+    "rnss_ssc": _table(
         "Agreed spectral separation coefficients, used in place of computed ones.",
-        (
-            _name("wanted_system", "The system that is protected."),
-            _name("wanted_signal", "Its signal."),
-            _name("system", "The system that interferes."),
-            _name("signal", "Its signal."),
-            _need(_db("ssc_db_hz", "The coefficient.", "dB/Hz", (-400, -20), "is its sign missing?")),
-        ),
-        order=("wanted_system", "wanted_signal", "system", "signal"),
-        key=("wanted_system", "wanted_signal", "system", "signal"),
-        replaced_by=("wanted_system", "wanted_signal", "system", "signal"),
+        _name("wanted_system", "The system that is protected."),
+        _name("wanted_signal", "Its signal."),
+        _name("system", "The system that interferes."),
+        _name("signal", "Its signal."),
+        required(_db("ssc_db_hz", "The coefficient.", "dB/Hz", (-400, -20), "is its sign missing?")),
+        key="wanted_system wanted_signal system signal",
+        replaced_by="wanted_system wanted_signal system signal",
     ),
-    "rnss_curves": Spec(
+    "rnss_curves": _table(
         "Received power or antenna gain against elevation.",
-        (
-            _name("curve", "The curve's name."),
-            _need(_angle("elevation_deg", "Elevation.", (-90, 90))),
-            _need(_db("level_db", "The level at this elevation.")),
-        ),
-        order=("curve", "elevation_deg"),
-        key=("curve", "elevation_deg"),
-        replaced_by=("curve",),
+        _name("curve", "The curve's name."),
+        required(_angle("elevation_deg", "Elevation.", (-90, 90))),
+        required(_db("level_db", "The level at this elevation.")),
+        key="curve elevation_deg",
+        replaced_by="curve",
     ),
-    "rnss_spectra": Spec(
+    "rnss_spectra": _table(
         "Tabulated spectra and filter responses.",
-        (
-            _name("spectrum", "The spectrum's name."),
-            _need(_number("offset_mhz", "Offset from the carrier.", "MHz", (-1e5, 1e5))),
-            _need(_db("level_db", "The level at this offset.")),
-        ),
-        order=("spectrum", "offset_mhz"),
-        key=("spectrum", "offset_mhz"),
-        replaced_by=("spectrum",),
+        _name("spectrum", "The spectrum's name."),
+        required(number("offset_mhz", "Offset from the carrier.", "MHz", (-1e5, 1e5))),
+        required(_db("level_db", "The level at this offset.")),
+        key="spectrum offset_mhz",
+        replaced_by="spectrum",
     ),
-    "rnss_codes": Spec(
+    "rnss_codes": _table(
         "The chips of short spreading codes.",
-        (
-            _name("code", "The name of the family of codes."),
-            _need(_count("prn", "The code's number in its family.")),
-            _name("chips", "One period, as 0s and 1s."),
-        ),
-        order=("code", "prn"),
-        key=("code", "prn"),
-        replaced_by=("code",),
+        _name("code", "The name of the family of codes."),
+        required(_count("prn", "The code's number in its family.")),
+        _name("chips", "One period, as 0s and 1s."),
+        key="code prn",
+        replaced_by="code",
     ),
-    "rnss_pairs": Spec(
+    "rnss_pairs": _table(
         "Values agreed between two navigation systems.",
-        (
-            _name("wanted_system", "The system that is protected."),
-            _name("system", "The system that interferes."),
-            _number("alpha", "The factor on this system's interference.", "", (1, 1e9)),
-            _number("max_degradation_db", "Greatest loss of C/N0 to this system.", "dB", (0, 400)),
-            _number("share", "This system's share of the acceptable interference.", "", (TINY, 1)),
-        ),
-        order=("wanted_system", "system"),
-        key=("wanted_system", "system"),
-        replaced_by=("wanted_system", "system"),
+        _name("wanted_system", "The system that is protected."),
+        _name("system", "The system that interferes."),
+        number("alpha", "The factor on this system's interference.", "", (1, 1e9)),
+        number("max_degradation_db", "Greatest loss of C/N0 to this system.", "dB", (0, 400)),
+        number("share", "This system's share of the acceptable interference.", "", (TINY, 1)),
+        key="wanted_system system",
+        replaced_by="wanted_system system",
     ),
-    CARRIED_OVER: Spec(
+    CARRIED_OVER: _table(
         "Written by convert: what was left out of the original sources.",
-        (
-            Field(
-                "kind", "error, gap, possible gap or out of scope.", "choice", True, choices=_CARRIED_KINDS
-            ),
-            _name("message", "What was left out, and why."),
-            Field("network", "The network concerned."),
-            _count("count", "How many notices were out of scope."),
-            Field("table", "The table that a gap is in; empty for any."),
-        ),
-        order=(),
+        Field("kind", "error, gap, possible gap or out of scope.", "choice", True, choices=_CARRIED_KINDS),
+        _name("message", "What was left out, and why."),
+        Field("network", "The network concerned."),
+        _count("count", "How many notices were out of scope."),
+        Field("table", "The table that a gap is in; empty for any."),
     ),
 }

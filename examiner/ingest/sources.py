@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from examiner.errors import ExaminerError
-from examiner.ingest.almanacs.reader import kind_of
+from examiner.ingest import native
+from examiner.ingest.almanacs.orbit_file import kind_of
 from examiner.ingest.almanacs.systems import OrbitFile, attach_orbits
-from examiner.ingest.archives import Archives, is_zip
 from examiner.ingest.gxt.library import LooseFile, RealPaths, is_gxt
+from examiner.ingest.in_memory import Frames, read_frames
 from examiner.ingest.names import table_named
-from examiner.ingest.raw import RawSource
-from examiner.ingest.sns import containers as sns
-from examiner.ingest.tabular import native
-from examiner.ingest.tabular.memory import Frames, read_frames
+from examiner.ingest.raw import RawSource, sha256_of
+from examiner.ingest.sns import parts as sns
+from examiner.ingest.zips import Archives, is_zip
 
 if TYPE_CHECKING:
     from examiner.rules.book import Rulebook
@@ -32,7 +32,6 @@ class Input:
     raws: list[RawSource] = field(default_factory=list)
     loose: dict[Path, LooseFile] = field(default_factory=dict)
     real: RealPaths = field(default_factory=RealPaths)
-    zips: list[Path] = field(default_factory=list)
     # The files of each ITU database, by the name that its parts share, and its position in `raws`.
     databases: dict[object, tuple[int, list[Path]]] = field(default_factory=dict)
     orbit_files: list[OrbitFile] = field(default_factory=list)
@@ -71,12 +70,7 @@ class Input:
         """A zip's hash stands for all that it holds."""
         found = {file: digest for raw in self.raws for file, digest in raw.hashes.items()}
         found |= {str(path): digest for path, digest in of_drawings.items()}
-        if not self.zips:
-            return found
-        packed = RawSource("")
-        for path in self.zips:
-            packed.add_hash(path)
-        found |= packed.hashes
+        found |= {str(path): sha256_of(path) for path in self.archives.zips}
         return {file: digest for file, digest in found.items() if not self.archives.holds(Path(file))}
 
 
@@ -85,7 +79,7 @@ def read_sources(sources: Sequence[Source], rulebook: Callable[[], "Rulebook"]) 
     """The files that were unpacked from zips last until the block ends."""
     if not sources:
         raise ExaminerError("no source was given; name a folder of tables, a workbook or a database.")
-    paths = [Path(source) for source in sources if not isinstance(source, Mapping)]
+    paths = list(dict.fromkeys(Path(source) for source in sources if not isinstance(source, Mapping)))
     for path in paths:
         if not path.exists():
             raise ExaminerError(f"{path}: there is no such file or folder; check the path.")
@@ -126,7 +120,6 @@ def _read_folder(path: Path, found: Input) -> None:
 
 def _unpacked(path: Path, found: Input) -> Path:
     """The zip's files, or the one folder that holds them all."""
-    found.zips.append(path)
     folder = found.archives.unpack(path)
     while len(inside := _files_in(folder)) == 1 and inside[0].is_dir():
         folder = inside[0]
@@ -153,15 +146,11 @@ def _add_databases(folder: Path, found: Input) -> tuple[list[int], set[Path]]:
 
 
 def _read_file(path: Path, given: Sequence[Path], found: Input) -> None:
-    if is_gxt(path):
+    if is_gxt(path) or found.add_orbit_file(path):
         found.add_loose([path], path.parent)
         return
-    if found.add_orbit_file(path):
-        return
     # Tables of one folder that are named one by one, as `filing/*.csv` does, are one source.
-    fellows = [
-        each for each in dict.fromkeys(given) if each.parent == path.parent and native.is_table_file(each)
-    ]
+    fellows = [each for each in given if each.parent == path.parent and native.is_table_file(each)]
     exports = sns.exports_among(fellows) if path in fellows and not table_named(path.stem) else []
     if exports or sns.is_database(path):
         home = found.add_database(exports or [path])
@@ -170,24 +159,14 @@ def _read_file(path: Path, given: Sequence[Path], found: Input) -> None:
         if path in files[1:]:
             return
         home = len(found.raws)
-        found.raws.append(_read_native(path, files))
-    found.add_loose(_files_in(path.parent), path.parent, [home])
-
-
-def _read_native(path: Path, table_files: Sequence[Path]) -> RawSource:
-    if path in table_files:
-        source = native.read_files(
-            str(path.parent if len(table_files) > 1 else path), path.parent, table_files
+        label = str(path.parent if len(files) > 1 else path)
+        source = (
+            native.read_files(label, path.parent, files) if path in files else native.read_container(path)
         )
-    elif native.is_sqlite(path):
-        source = native.read_sqlite(path)
-    elif native.is_workbook(path):
-        source = native.read_workbook(path)
-    else:
-        raise ExaminerError(native.unknown_file(path))
-    if not source.tables:
-        raise ExaminerError(native.nothing_found(source))
-    return source
+        if not source.tables:
+            raise ExaminerError(native.nothing_found(source))
+        found.raws.append(source)
+    found.add_loose(_files_in(path.parent), path.parent, [home])
 
 
 def _read_databases(found: Input, rulebook: Callable[[], "Rulebook"]) -> None:

@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
 from examiner.ingest.load import load_database
-from examiner.ingest.schema import Field
-from examiner.ingest.tabular.single_table import read_single_table
+from examiner.ingest.path_tables.reader import read_paths
+from examiner.ingest.path_tables.schema import PATH_FIELDS
 from tests.builders import content, database, errors, filing, grid, network, warnings, write_folder
 
 HEADER = "group_id,designator,power_dbw,density_dbw_hz,cn_objective_db"
@@ -286,15 +286,15 @@ def test_a_workbook_is_refused_before_it_fills_the_memory(tmp_path, monkeypatch)
         load_database([path])
 
 
-def test_a_single_table_keeps_the_columns_of_its_user(tmp_path):
-    (tmp_path / "x.csv").write_text("Label;Height km;dept\n007;1,5;\n\nb;?;\n", encoding="utf-8")
-    fields = [Field("height_km", "", "number", required=True), Field("depth", "", "number")]
-    table = read_single_table(tmp_path / "x.csv", "paths", fields)
+def test_a_table_of_paths_keeps_the_columns_of_its_user(tmp_path):
+    header = "Label;Frequency GHz;station_lon_deg;station_lat_deg;sat_lon_deg;terain"
+    (tmp_path / "x.csv").write_text(f"{header}\n007;1,5;0;0;0;\n\nb;?;0;0;0;\n", encoding="utf-8")
+    table = read_paths(tmp_path / "x.csv", "paths", PATH_FIELDS, 0.0)
     assert table.cells["Label"].to_pylist() == ["007", "b"]
-    assert table.values["height_km"][0] == 1.5
+    assert table.values["frequency_ghz"][0] == 1.5
     assert [(p.severity, p.row, p.column) for p in table.problems] == [
-        ("warning", None, "dept"),
-        ("error", 4, "height_km"),
+        ("warning", None, "terain"),
+        ("error", 4, "frequency_ghz"),
     ]
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from examiner.ingest.cells.spelling import quoted
 
@@ -26,7 +26,12 @@ class Satellite:
     elements_at: Callable[[float], Elements] | None = None
     elements: Elements = (math.nan,) * len(ELEMENTS)
     error: str = ""
+    doubt: str = ""
     warning: str = ""
+
+    @property
+    def severity(self) -> Literal["error", "doubt", "warning"]:
+        return "error" if self.error else "doubt" if self.doubt else "warning"
 
 
 def parsed(satellite: Satellite, parse: Callable[..., None], *arguments: Any) -> Satellite:

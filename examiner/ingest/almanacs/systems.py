@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from examiner.errors import ExaminerError
-from examiner.ingest.almanacs.reader import Almanac, kind_of, read_almanac
+from examiner.ingest.almanacs.orbit_file import Almanac, kind_of, read_almanac
 from examiner.ingest.almanacs.records import ELEMENTS, Satellite
 from examiner.ingest.cells.cleaning import clean_table
 from examiner.ingest.cells.spelling import quoted
@@ -78,15 +78,10 @@ def _uses(raws: Sequence[RawSource], tables: tuple[str, ...]) -> Iterator[_Use]:
         for raw in (raw for raw in source.tables if raw.name in tables):
             table = clean_table(raw, RawSource(source.label))
             rows = table.kept()
-            if raw.name not in _DERIVED:
-                yield from (
-                    _Use(source, raw, -1, system, "", False) for system in table.texts("system", rows)
-                )
-                continue
-            needs = table.columns[_DERIVED[raw.name]].empty()[rows]
-            for cells in zip(
-                rows, table.texts("system", rows), table.texts("orbits", rows), needs, strict=True
-            ):
+            is_user = raw.name in _DERIVED
+            files = table.texts("orbits", rows) if is_user else [""] * len(rows)
+            needs = table.columns[_DERIVED[raw.name]].empty()[rows] if is_user else [False] * len(rows)
+            for cells in zip(rows, table.texts("system", rows), files, needs, strict=True):
                 yield _Use(source, raw, *cells)
 
 
@@ -143,11 +138,8 @@ def _attach_unsure(
         _add_rows(source, almanac, family or almanac.path.stem)
     elif len(lacking) == 1 and not (family and _family_named(lacking[0]) not in ("", family)):
         _add_rows(source, almanac, lacking[0])
-        source.warn(
-            f"{name} is taken for {quoted(lacking[0])}, as only that lacks orbits; to be sure, {remedy}",
-            "orbits",
-            name,
-        )
+        message = f"{name} is taken for {quoted(lacking[0])}, as only that lacks orbits; to be sure, {remedy}"
+        source.warn(message, "orbits", name)
     else:
         source.add_hash(almanac.path)
         source.warn(
@@ -191,9 +183,9 @@ def _add_rows(source: RawSource, almanac: Almanac, system: str) -> None:
         **dict(zip(ELEMENTS, elements.T, strict=True)),
     }
     faults = [
-        RowFault([position], "*", each.name, each.error or each.warning, "error" if each.error else "warning")
+        RowFault([position], "*", each.name, each.error or each.doubt or each.warning, each.severity)
         for position, each in enumerate(satellites)
-        if each.error or each.warning
+        if each.error or each.doubt or each.warning
     ]
     rows = np.array([each.row for each in satellites])
     source.tables.append(RawTable("orbits", almanac.path.name, pa.table(cells), rows, faults))

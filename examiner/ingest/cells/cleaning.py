@@ -1,7 +1,8 @@
 """From a reader's cells to clean values. Arrow reads the plain ones; the rest are read one by one."""
 
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Literal
 
@@ -16,9 +17,8 @@ from examiner.ingest.cells.spelling import DecimalMark, quoted
 from examiner.ingest.names import column_names, nearest
 from examiner.ingest.raw import RawSource, RawTable, RowFault
 from examiner.ingest.schema import DOUBTED, REFUSED, TABLES, Field, Spec
-from examiner.ingest.validation.table import Origin, Remark, Table
+from examiner.ingest.validation.table import Origin, Remark, Table, blank
 from examiner.radio.arrays import Bools, Floats
-from examiner.register.database import Problem
 from examiner.rules.designator import parse_designator
 
 _PADDING = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + spelling.INVISIBLE
@@ -40,21 +40,21 @@ def clean_table(raw: RawTable, source: RawSource, number: int = 0, own: Spec | N
     has_header = any(header.strip() for header in raw.cells.column_names)
     if not has_header and not size:
         source.lose(raw.name, f"{raw.file} is empty, without even a header; fill it in, or delete it.")
-    rows = np.arange(2, size + 2, dtype=np.int32) if raw.rows is None else np.asarray(raw.rows, np.int32)
-    table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), rows)
-    table.remarks += map(_reader_remark, raw.faults)
+    table = Table(raw.name, spec, {}, [origin], np.broadcast_to(np.int32(0), size), raw.rows.astype(np.int32))
+    table.remarks += map(_remark, raw.faults)
     mark = _decimal_mark(spec, given, raw.separator)
-    for field in table.spec.fields:
+    for field in spec.fields:
         if field.name in given and field.name not in doubled:
             table.columns[field.name] = _clean_column(table, field, given[field.name], mark)
             continue
-        table.columns[field.name] = Column.constant(np.nan if field.is_numeric else "", size)
+        table.columns[field.name] = blank(field, size)
         if field.name in doubled:
-            _refuse_column(table, field, "two columns have this name and differ; delete one.", "once")
+            message = "two columns have this name and differ; delete one."
+            table.remarks.append(_remark(RowFault(np.arange(size), field.name, "", message), "once"))
         elif field.required and (has_header or size):
             message = f"this required column is missing; add it. {field.help}"
-            _refuse_column(table, field, message, "never")
-            source.lose(raw.name, f"{raw.file}, {field.name}: {message}", column=field.name)
+            table.remarks.append(_remark(RowFault(np.arange(size), field.name, "", message), "never"))
+            source.lose(raw.name, origin.placed(0, field.name, message), column=field.name)
     if REFUSED in given:
         table.remarks += _stated(spec, given[REFUSED], "error")
         table.refused = ~given[REFUSED].empty()
@@ -66,17 +66,13 @@ def clean_table(raw: RawTable, source: RawSource, number: int = 0, own: Spec | N
 
 def _named_columns(raw: RawTable, spec: Spec, origin: Origin) -> tuple[dict[str, Column], set[str]]:
     """The known columns as trimmed text, and those of them that stand twice with different cells."""
-    given: dict[str, Column] = {}
-    doubled = set()
-    named = column_names(spec)
+    given, doubled, named = dict[str, Column](), set(), column_names(spec)
     for header, cells in zip(raw.cells.column_names, raw.cells.columns, strict=True):
-        name = named(header)
-        if name is None:
-            continue
-        column = _trimmed(cells, header, origin)
-        if name in given and not column.cells().equals(given[name].cells()):
-            doubled.add(name)
-        given[name] = column
+        if name := named(header):
+            column = _trimmed(cells, header, origin)
+            if name in given and not column.cells().equals(given[name].cells()):
+                doubled.add(name)
+            given[name] = column
     return given, doubled
 
 
@@ -102,9 +98,7 @@ def _report_unknown_columns(
             continue
         close, is_named = nearest(header, known), bool(header.strip())
         is_misspelt = close is not None and close not in given
-        filled = (
-            ~_trimmed(cells, header, origin).empty() if is_misspelt or not is_named else np.zeros(0, bool)
-        )
+        filled = ~_trimmed(cells, header, origin).empty() if is_misspelt or not is_named else np.zeros(0)
         remedy = f"did you mean {close}?" if close else f"the columns of {raw.name} are {', '.join(known)}."
         what = f"the column {quoted(header)} is not known" if is_named else "a column has no name"
         message = f"{origin.file}: {what}, and is not read; {remedy}"
@@ -112,9 +106,7 @@ def _report_unknown_columns(
         if filled.any() and (is_misspelt or lost_its_name):
             source.lose(raw.name, message, False, header, header)
         elif is_misspelt or (all_of_them and (is_named or filled.any())):
-            source.problems.append(
-                Problem("warning", source.label, raw.name, None, header, header, "", message)
-            )
+            source.warn(message, raw.name, header, header)
 
 
 def _decimal_mark(spec: Spec, given: dict[str, Column], separator: str) -> DecimalMark:
@@ -134,19 +126,15 @@ def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) 
     if field.is_numeric:
         numbers, errors = _numbers(texts.values, field, mark)
         values = pa.array(numbers)
-        unusual = np.flatnonzero((numbers < field.usual[0]) | (numbers > field.usual[1]))
-        if len(unusual):
-            rows = np.isin(texts.codes, unusual)
-            table.flag(
-                "doubt", rows, field.name, partial(_unusual_message, field), Column(texts.codes, values)
-            )
+        if (unusual := (numbers < field.usual[0]) | (numbers > field.usual[1])).any():
+            message = f"{{}} is unusual in {field.unit}, and is used as it stands; {field.doubt}"
+            table.flag("doubt", texts.spread(unusual), field.name, message, Column(texts.codes, values))
     elif field.kind == "text":
         values, errors = texts.values, {}
     else:
         values, errors = _words(texts.values, field)
     if field.kind == "date":
-        doubtful = np.array([*map(spelling.is_day_first_by_custom, texts.values.to_pylist())], bool)
-        table.flag("warning", texts.spread(doubtful), field.name, _day_first_message, texts)
+        table.flag("warning", texts.matches(spelling.is_day_first_by_custom), field.name, _day_first, texts)
     if field.required:
         empty = np.flatnonzero(mask(pc.equal(texts.values, ""))).tolist()
         errors |= dict.fromkeys(empty, f"the cell is empty, and is required; fill it in. {field.help}")
@@ -154,12 +142,8 @@ def _clean_column(table: Table, field: Field, texts: Column, mark: DecimalMark) 
     return Column(texts.codes, values)
 
 
-def _day_first_message(value: str) -> str:
+def _day_first(value: str) -> str:
     return f"{quoted(value)} is read with the day first, as {spelling.read_date(value)}; write it so."
-
-
-def _unusual_message(field: Field, value: str) -> str:
-    return f"{quoted(value)} is unusual in {field.unit}, and is used as it stands; {field.doubt}"
 
 
 def _numbers(texts: pa.Array, field: Field, mark: DecimalMark) -> tuple[Floats, Messages]:
@@ -176,9 +160,8 @@ def _numbers(texts: pa.Array, field: Field, mark: DecimalMark) -> tuple[Floats, 
     outside = (numbers < field.valid[0]) | (numbers > field.valid[1])
     if field.whole:
         outside |= numbers % 1 > 0
-    for position, text in zip(
-        np.flatnonzero(outside).tolist(), texts.filter(outside).to_pylist(), strict=True
-    ):
+    wrong = np.flatnonzero(outside)
+    for position, text in zip(wrong.tolist(), texts.take(wrong).to_pylist(), strict=True):
         numbers[position], errors[position] = np.nan, spelling.range_message(text, field)
     if field.kind == "longitude":
         # Rounded, so that 330.1 and -29.9 are one number.
@@ -237,51 +220,41 @@ def _refuse_cells(table: Table, field: Field, texts: Column, errors: Messages) -
     explained = texts.empty() & table.faulty(field.name) & ~table.faulty("*")  # by the reader
     rows = np.flatnonzero(texts.spread(entry >= 0) & ~explained)
     if len(rows):
-        values = texts.values.take(list(errors)).to_pylist()
-        codes = entry[texts.codes[rows]]
+        values, codes = texts.values.take(list(errors)).to_pylist(), entry[texts.codes[rows]]
         table.remarks.append(
             Remark("error", field.name, rows, codes, values, [*errors.values()], cause="cell")
         )
 
 
-def _refuse_column(table: Table, field: Field, message: str, listed: Literal["once", "never"]) -> None:
-    rows, codes = np.arange(len(table)), np.zeros(len(table), np.int32)
-    table.remarks.append(Remark("error", field.name, rows, codes, [""], [message], listed, "reader"))
-
-
-def _reader_remark(fault: RowFault) -> Remark:
+def _remark(fault: RowFault, listed: Literal["each", "once", "never"] = "each") -> Remark:
     rows = np.asarray(fault.positions, np.int64)
     codes = np.zeros(len(rows), np.int32)
-    return Remark(fault.severity, fault.column, rows, codes, [fault.value], [fault.message], cause="reader")
+    return Remark(fault.severity, fault.column, rows, codes, [fault.value], [fault.message], listed, "reader")
 
 
-def _stated(spec: Spec, notes: Column, severity: Literal["error", "doubt"]) -> list[Remark]:
+def _stated(spec: Spec, notes: Column, severity: Literal["error", "doubt"]) -> Iterator[Remark]:
     """What the column `refused` or `doubted` states: one to a line, each perhaps after its column's name."""
-    rows = np.flatnonzero(~notes.empty())
+    rows, known = np.flatnonzero(~notes.empty()), {field.name for field in spec.fields}
     codes, texts = notes.take(rows).distinct()
-    known = {field.name for field in spec.fields}
-    by_column: dict[str, dict[int, list[str]]] = {}
+    by_column: dict[str, list[str]] = defaultdict(lambda: [""] * len(texts))
     for code, text in enumerate(texts):
         for line in filter(None, text.splitlines()):
             column, _, message = line.partition(": ")
             column, message = (column, message) if column in known and message else ("*", line)
-            by_column.setdefault(column, {}).setdefault(code, []).append(message)
-    remarks = []
-    for column, lines in by_column.items():
-        messages = [" ".join(lines.get(code, ())) for code in range(len(texts))]
-        chosen = np.isin(codes, list(lines))
-        remarks.append(
-            Remark(severity, column, rows[chosen], codes[chosen], [""] * len(texts), messages, cause="reader")
+            by_column[column][code] = f"{by_column[column][code]} {message}".lstrip()
+    for column, messages in by_column.items():
+        chosen = np.array(list(map(bool, messages)))[codes]
+        yield Remark(
+            severity, column, rows[chosen], codes[chosen], [""] * len(texts), messages, cause="reader"
         )
-    return remarks
 
 
 def _skip_blank_rows(table: Table, given: dict[str, Column], raw: RawTable) -> None:
-    blank = np.full(len(table), bool(given))
+    is_blank = np.full(len(table), bool(given))
     for column in given.values():
-        blank &= column.empty()
-        if not blank.any():
+        is_blank &= column.empty()
+        if not is_blank.any():
             return
     for fault in raw.faults:
-        blank[np.asarray(fault.positions, np.int64)] &= fault.severity != "error"
-    table.skipped |= blank
+        is_blank[np.asarray(fault.positions, np.int64)] &= fault.severity != "error"
+    table.skipped |= is_blank

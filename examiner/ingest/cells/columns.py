@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,9 @@ class Column:
     def equals(self, text: str) -> Bools:
         return self.spread(mask(pc.equal(self.values, text)))
 
+    def matches(self, test: Callable[[str], bool]) -> Bools:
+        return self.spread(np.array([*map(test, self.values.to_pylist())], bool))
+
     def distinct(self) -> tuple[Ints, list[str]]:
         """The values in use, as text, and each row's position among them."""
         codes, used = pd.factorize(self.codes)
@@ -99,6 +103,7 @@ class Column:
             return self.spread(pc.rank(self.values, tiebreaker="dense").to_numpy().astype(np.int64))
         return self.spread(np.unique(self.values.to_numpy(), return_inverse=True)[1])
 
+    @cached_property
     def value_hashes(self) -> Hashes:
         """Zero for an empty value, so that a column left out and one left empty are the same."""
         if self.is_text:
@@ -153,6 +158,10 @@ def find(keys: Hashes, among: Hashes, positions: Ints) -> Ints:
         first = ~index.duplicated()
         index, positions = index[first], positions[first]
     return np.append(positions, -1).take(index.get_indexer(pd.Index(keys, copy=False)))
+
+
+def repeated(keys: Hashes) -> Bools:
+    return pd.Index(keys).duplicated(keep=False)
 
 
 def sort_order(ranks: Sequence[Codes], hashes: Hashes) -> Ints:

@@ -32,10 +32,13 @@ _WORDS = {
 _MAX_CHARACTERS = 64  # of a number or a date
 
 
-def quoted(text: str) -> str:
+def shown(text: str) -> str:
     """A value for a message: on one line, and not too long to read."""
-    shown = text if len(text) <= 80 else f"{text[:77]}..."
-    return f'"{spelled_out(shown)}"'
+    return spelled_out(text if len(text) <= 80 else f"{text[:77]}...")
+
+
+def quoted(text: str) -> str:
+    return f'"{shown(text)}"'
 
 
 def plain(text: str) -> str:
@@ -158,10 +161,6 @@ def read_polarization(text: str) -> str:
         return read_choice(text, ("CL", "CR", "H", "V"))
     except ValueError:
         body = plain(text).removesuffix("°").strip().replace(",", ".")
-    if (
-        _NUMBER.fullmatch(body[: _MAX_CHARACTERS + 1])
-        and len(body) <= _MAX_CHARACTERS
-        and abs(float(body)) <= 360
-    ):
+    if len(body) <= _MAX_CHARACTERS and _NUMBER.fullmatch(body) and abs(float(body)) <= 360:
         return number_text(float(body) + 0.0)
     raise ValueError(f"{quoted(text)} is not a polarization; write CL, CR, H, V or an angle in degrees.")

@@ -18,8 +18,7 @@ from examiner.ingest.gxt.library import LooseFile, RealPaths, located, read_hash
 from examiner.ingest.gxt.matching import UNSUBMITTED_IDS, Beam, Claim, Matcher, beams_of, named_for
 from examiner.ingest.gxt.writer import EMI_RCP, area_text, diagram_text
 from examiner.ingest.raw import RawSource
-from examiner.ingest.validation.link import Tables
-from examiner.ingest.validation.table import Table
+from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
 from examiner.register.database import Problem
 

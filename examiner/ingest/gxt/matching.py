@@ -11,7 +11,7 @@ import numpy as np
 
 from examiner.ingest.gxt.drawings import Drawing, Kind, Label
 from examiner.ingest.gxt.library import LooseFile
-from examiner.ingest.validation.link import Tables
+from examiner.ingest.validation.table import Tables
 
 UNSUBMITTED_IDS = ("", "0", "1")  # every file has one of these until the Bureau gives it a number
 SAME_POSITION_DEG = 0.5

@@ -12,15 +12,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
+from examiner.ingest.raw import RawTable
 from examiner.ingest.sns.layout import LAYOUTS, column_of
-from examiner.ingest.sns.tables import Cells
 
 SIGNATURES = (b"\0\1\0\0Standard Jet DB", b"\0\1\0\0Standard ACE DB")
 PROGRAMS = ("mdb-schema", "mdb-count", "mdb-export")
@@ -31,7 +30,7 @@ REMEDY = "download it again, or run Compact and Repair on it in Access."
 
 
 class Access:
-    """One file. `names` are its tables, in lower case."""
+    """One file. `names` are its tables, by their lower case."""
 
     def __init__(self, path: Path, label: str) -> None:
         self._path, self._label = path.resolve(), label
@@ -46,22 +45,18 @@ class Access:
         except _Failed:
             self._mdbtools = None
         with self._explained():
-            self._spellings = {name.lower(): name for name in (self._mdbtools or self._python).names}
-        self.names = self._spellings.keys()
+            self.names = {name.lower(): name for name in (self._mdbtools or self._python).names}
+        self.reads_in_parallel = self._mdbtools is not None
 
-    @property
-    def reads_in_parallel(self) -> bool:
-        return self._mdbtools is not None
-
-    def read(self, name: str) -> Cells:
+    def read(self, name: str) -> RawTable:
         file = f"{self._label}, table {name}"
         with self._explained():
-            cells, stated = self._read(self._spellings[name], LAYOUTS[name].columns, file)
+            cells, stated = self._read(self.names[name], LAYOUTS[name].columns, file)
         if cells.num_rows < stated:
             raise ExaminerError(
                 f"{file}: only {cells.num_rows:,} of its {stated:,} rows can be read; {REMEDY}"
             )
-        return Cells(file, cells, np.arange(1, cells.num_rows + 1))
+        return RawTable(name, file, cells, 1)
 
     def _read(self, name: str, wanted: Collection[str], file: str) -> tuple[pa.Table, int]:
         """The cells, and the number of rows that the table says it has."""

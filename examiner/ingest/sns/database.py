@@ -1,21 +1,25 @@
 """One SNS database, in one file or several, as a source of native tables."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from examiner.errors import ExaminerError
+from examiner.ingest import sqlite
 from examiner.ingest.cells.spelling import quoted
-from examiner.ingest.raw import RawSource
+from examiner.ingest.delimited.csv_file import read_delimited
+from examiner.ingest.raw import RawSource, RawTable
 from examiner.ingest.sns import groups, notices, orbits, plans
-from examiner.ingest.sns.containers import all_parts, exports_among
+from examiner.ingest.sns.access import Access
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
-from examiner.ingest.sns.parts import Part, opened
+from examiner.ingest.sns.parts import all_parts, exports_among, is_access
 from examiner.ingest.sns.stations import sites_of
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, is_in, joint, tidied
+from examiner.ingest.sns.tables import Native, SnsTable, Tables, tidied
+from examiner.ingest.sns.texts import is_in, joint
 from examiner.rules.book import Rulebook
 from examiner.rules.geography import Geography
 from examiner.rules.sns import SnsRules
@@ -26,15 +30,45 @@ WITH_ORBITS = "non-geostationary, with their orbits read but no links to examine
 WITHOUT_ORBITS = "non-geostationary, without complete orbits around the Earth"
 
 
-def read_tables(parts: Sequence[Part], names: Iterable[str]) -> dict[str, SnsTable]:
-    def read(name: str) -> SnsTable:
-        return tidied(name, [part.read(name) for part in parts if name in part.names])
+class Part(NamedTuple):
+    """One file of a database, or all its exports. `names` are its tables, in lower case."""
 
-    names = list(names)
+    names: Collection[str]
+    read: Callable[[str], RawTable]
+    reads_in_parallel: bool = False
+
+
+def _exports(files: Sequence[Path], source: RawSource) -> Part:
+    paths: dict[str, Path] = {}
+    for path in files:
+        if (first := paths.setdefault(path.stem.lower(), path)) != path:
+            raise ExaminerError(f"{first} and {path.name} hold the same table; keep one.")
+
+    def read(name: str) -> RawTable:
+        table = read_delimited(paths[name], name, LAYOUTS[name].knows, source, files)
+        if not table.cells.num_columns and name not in ("srs_ooak", *plans.MARGINS):
+            source.lose(name, f"{table.file} is empty, without even a header; export it again.")
+        return table
+
+    return Part(paths, read)
+
+
+def _database(path: Path, label: str) -> Part:
+    if is_access(path):
+        access = Access(path, label)
+        return Part(access.names, access.read, access.reads_in_parallel)
+    names = {name.lower(): name for name in sqlite.table_names(path)}
+    return Part(names, lambda name: sqlite.read_table(path, names[name], name, LAYOUTS[name].knows))
+
+
+def read_tables(parts: Sequence[Part], names: Iterable[str]) -> dict[str, SnsTable]:
+    def read(name: str) -> tuple[str, SnsTable]:
+        return name, tidied(name, [part.read(name) for part in parts if name in part.names])
+
     if not all(part.reads_in_parallel for part in parts):
-        return {name: read(name) for name in names}
+        return dict(map(read, names))
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
-        return dict(zip(names, pool.map(read, names), strict=True))
+        return dict(pool.map(read, names))
 
 
 def read_database(
@@ -42,20 +76,19 @@ def read_database(
 ) -> bool:
     """Fill the source, and say whether the files are an SNS database. `shown` names a file for users."""
     files, missing = all_parts(given)
-    parts = opened(files, source, shown)
+    are_exports = bool(exports_among(files))
+    parts = (
+        [_exports(files, source)] if are_exports else [_database(path, shown(path).name) for path in files]
+    )
     if not missing and not any(name in part.names for part in parts for name in (*TELLTALES, "geo")):
-        message = (
-            f"{source.label} has no SNS table such as notice or grp, and is not read; "
-            "if it is a GIMS database, export its diagrams from GIMS as .gxt files."
-        )
-        source.warn(message)
+        remedy = "if it is a GIMS database, export its diagrams from GIMS as .gxt files."
+        source.warn(f"{source.label} has no SNS table such as notice or grp, and is not read; {remedy}")
         return False
     if missing:
         parts_named = " and ".join(map(str, missing))
         source.lose("", f"{source.label}: part {parts_named} is missing; put it beside the others.", False)
-    if not exports_among(files):
-        for path in files:
-            source.add_hash(path)
+    for path in () if are_exports else files:
+        source.add_hash(path)
     _convert(parts, source, rulebook)
     return True
 
@@ -92,12 +125,9 @@ def _check(tables: Tables, source: RawSource) -> None:
         )
     for version in tables["srs_ooak"]["version_no"][:1]:
         if version.partition(".")[0] not in VERSIONS:
-            source.warn(
-                f'{tables["srs_ooak"].file}, version_no: "{version}" is read as if it were version '
-                f"{' or '.join(VERSIONS)}; bring it up to date with the ITU's SRSConvert.",
-                "srs_ooak",
-                version,
-            )
+            said = f'{tables["srs_ooak"].file}, version_no: "{version}" is read as if it were version'
+            remedy = "bring it up to date with the ITU's SRSConvert."
+            source.warn(f"{said} {' or '.join(VERSIONS)}; {remedy}", "srs_ooak", version)
 
 
 def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource) -> None:

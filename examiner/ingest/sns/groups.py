@@ -4,22 +4,11 @@ from collections import defaultdict
 
 import pandas as pd
 
-from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import FiledArea
 from examiner.ingest.sns.notices import network_names
 from examiner.ingest.sns.stations import pattern_names
-from examiner.ingest.sns.tables import (
-    Native,
-    SnsTable,
-    Tables,
-    as_text,
-    first_filled,
-    is_in,
-    looked_up,
-    mapped,
-    numbers_in,
-    unless_zero,
-)
+from examiner.ingest.sns.tables import Native, SnsTable, Tables
+from examiner.ingest.sns.texts import as_text, first_filled, is_in, looked_up, mapped, numbers_in, unless_zero
 from examiner.rules.sns import Patterns
 
 DIRECTIONS = {"E": "down", "R": "up"}
@@ -27,6 +16,7 @@ MHZ_PER_UNIT = {"K": 1e-3, "M": 1.0, "G": 1e3}
 SENSES = ("CL", "CR", "H", "V")
 LINEAR = ("", "L", "SL", "SR")  # told by polar_ang
 NO_ISOLATION = ("D", "M")  # dual and mixed
+_AIM = {"aim_lon_deg": "bore_long", "aim_lat_deg": "bore_lat", "orientation_deg": "orient"}
 
 
 def directions(table: SnsTable) -> pd.Series:
@@ -37,12 +27,8 @@ def _on_beam(name: str, origin: SnsTable, geo: SnsTable) -> Native:
     table = Native(name, origin).copy(beam="beam_name")
     table.put("network", "ntc_id", network_names(origin["ntc_id"], geo))
     table.put("direction", "emi_rcp", direction := directions(origin))
-    table.flag(
-        "error",
-        "direction",
-        origin["emi_rcp"][direction == ""],
-        lambda code: f'"{code}" is no direction; write E for a downlink or R for an uplink.',
-    )
+    message = '"{}" is no direction; write E for a downlink or R for an uplink.'
+    table.flag("error", "direction", origin["emi_rcp"][direction == ""], message)
     return table
 
 
@@ -56,11 +42,7 @@ def beams(tables: Tables, rules: Patterns) -> Native:
     table.put("beamlet_deg", "beamlet", unless_zero(origin["beamlet"]))
     table.put("major_deg", "maj_axis", major).put("minor_deg", "min_axis", minor)
     table.put("pattern", "pattern_id", pattern_names(origin, tables["ant_type"], rules).where(elliptical, ""))
-    for column, header in (
-        ("aim_lon_deg", "bore_long"),
-        ("aim_lat_deg", "bore_lat"),
-        ("orientation_deg", "orient"),
-    ):
+    for column, header in _AIM.items():
         table.put(column, header, origin[header].where(elliptical, ""))
     return table
 
@@ -82,12 +64,8 @@ def _put_bandwidth(table: Native, assgn: SnsTable) -> None:
     """bdwdth is in kHz. Without it, the band follows from the group's edges and its outermost frequencies."""
     origin = table.origin
     filed = as_text(origin.numbers("bdwdth") / 1e3)
-    table.flag(
-        "error",
-        "bandwidth_mhz",
-        origin["bdwdth"][(filed == "") & (origin["bdwdth"] != "")],
-        lambda text: f"{quoted(text)} is not a plain number; give the band in kHz, as 36000.",
-    )
+    message = '"{}" is not a plain number; give the band in kHz, as 36000.'
+    table.flag("error", "bandwidth_mhz", origin["bdwdth"][(filed == "") & (origin["bdwdth"] != "")], message)
     lacking = origin.where(origin["bdwdth"] == "")
     own = assgn.where(is_in(assgn["grp_id"], lacking["grp_id"]))
     by_group = numbers_in(frequencies_mhz(own)).groupby(own["grp_id"])
@@ -95,12 +73,8 @@ def _put_bandwidth(table: Native, assgn: SnsTable) -> None:
     width_mhz = (lacking.numbers("freq_max") - lacking.numbers("freq_min") - span_mhz).round(6)
     derived = as_text(width_mhz[width_mhz > 0])
     table.put("bandwidth_mhz", "bdwdth", filed.mask(filed.index.isin(derived.index), derived))
-    table.flag(
-        "warning",
-        "bandwidth_mhz",
-        derived,
-        lambda width: f"none is filed; {width} MHz is used, which freq_min and freq_max imply.",
-    )
+    message = "none is filed; {} MHz is used, which freq_min and freq_max imply."
+    table.flag("warning", "bandwidth_mhz", derived, message)
 
 
 def _put_polarization(table: Native) -> None:
@@ -108,14 +82,8 @@ def _put_polarization(table: Native) -> None:
     kind = origin.codes("polar_type")
     angle = origin["polar_ang"].where(kind.isin(LINEAR) & ((kind == "L") | (origin["polar_ang"] != "0")), "")
     table.put("polarization", "polar_type or polar_ang", kind.where(kind.isin(SENSES), angle))
-    table.flag(
-        "warning",
-        "polarization",
-        kind[~kind.isin([*SENSES, *LINEAR, *NO_ISOLATION])],
-        lambda code: (
-            f'"{code}" is not known, so no isolation is counted; write CL, CR, H, V, or L with an angle.'
-        ),
-    )
+    message = '"{}" is not known, so no isolation is counted; write CL, CR, H, V, or L with an angle.'
+    table.flag("warning", "polarization", kind[~kind.isin([*SENSES, *LINEAR, *NO_ISOLATION])], message)
 
 
 def filed_areas(tables: Tables) -> dict[str, FiledArea]:
@@ -152,10 +120,5 @@ def assignments(assgn: SnsTable) -> Native:
 
 
 def emissions(emiss: SnsTable) -> Native:
-    return Native("emissions", emiss).copy(
-        group_id="grp_id",
-        designator="design_emi",
-        power_dbw="pep_max",
-        density_dbw_hz="pwr_ds_max",
-        cn_objective_db="c_to_n",
-    )
+    table = Native("emissions", emiss).copy(group_id="grp_id", designator="design_emi", power_dbw="pep_max")
+    return table.copy(density_dbw_hz="pwr_ds_max", cn_objective_db="c_to_n")

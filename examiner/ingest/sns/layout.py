@@ -14,6 +14,9 @@ class Layout(NamedTuple):
     def columns(self) -> list[str]:
         return f"{self.keys} {self.texts} {self.numbers}".split()
 
+    def knows(self, header: str) -> bool:
+        return column_of(header) in self.columns
+
 
 def column_of(header: str) -> str:
     return "_".join(header.lower().split())

@@ -5,17 +5,8 @@ import re
 import pandas as pd
 
 from examiner.ingest.raw import RawSource
-from examiner.ingest.sns.tables import (
-    Native,
-    SnsTable,
-    Tables,
-    as_text,
-    first_filled,
-    is_in,
-    looked_up,
-    mapped,
-)
-from examiner.register.database import Problem
+from examiner.ingest.sns.tables import Native, SnsTable, Tables
+from examiner.ingest.sns.texts import as_text, first_filled, is_in, looked_up, mapped
 from examiner.rules.sns import OutOfScope
 
 NO_GROUPS = "geostationary, with no frequency groups to examine"
@@ -24,6 +15,8 @@ FIRST_TWO_DIGIT_YEAR = 60  # 1960: there is no earlier filing
 # 1900-01-01 stands for none, and so does day 0 of Access, 1899-12-30.
 _NO_DATE = r"1900\W?01\W?01|1899\W?12\W?30|0?1\W(0?1|Jan)\W1900|01/01/00 |12/30/99 |0$"
 _EXPORTED_DATE = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)( \d\d?:\d\d.*)?")
+_UNKNOWN_PLAN = "the notice {} is of Appendix 30 or 30A, but fits no one Plan; set its plan_id to R13 or R2."
+_NO_NOTICE = "{} is not in the table notice, so it is examined as unplanned, with no date; add its row."
 
 
 def network_names(ntc_ids: pd.Series, stations: SnsTable) -> pd.Series:
@@ -57,7 +50,7 @@ def groups_in_scope(tables: Tables, left_out: pd.Series, source: RawSource) -> S
         for network, found in ids[rows].groupby(network_names(groups["ntc_id"][rows], tables["geo"])):
             listed = ", ".join(found[:10]) + (" and more" if len(found) > 10 else "")
             message = f"{groups.file}: groups left out as {reason}: {len(found):,} (grp_id {listed})."
-            source.problems.append(Problem("note", source.label, "grp", None, "", "", str(network), message))
+            source.note(message, "grp", str(network))
     return groups.where(~pd.concat(apart, axis=1).any(axis=1))
 
 
@@ -81,20 +74,10 @@ def networks(tables: Tables, ntc_ids: pd.Series, plans: pd.Series, source: RawSo
         table.put("received", "notice.d_rcv", looked_up(ids, notice["ntc_id"], received))
         plan = ids.map(plans).astype("str").fillna("")
         table.put("plan", "notice.plan_id", plan.where(plan != "?", ""))
-        table.flag("error", "plan", ids[plan == "?"], _unknown_plan)
+        table.flag("error", "plan", ids[plan == "?"], _UNKNOWN_PLAN)
     unlisted = geo["ntc_id"][~is_in(geo["ntc_id"], notice["ntc_id"])]
-    placed.flag("warning", "network", unlisted, _no_notice)
+    placed.flag("warning", "network", unlisted, _NO_NOTICE)
     return [placed, unplaced]
-
-
-def _unknown_plan(ntc_id: str) -> str:
-    return (
-        f"the notice {ntc_id} is of Appendix 30 or 30A, but fits no one Plan; set its plan_id to R13 or R2."
-    )
-
-
-def _no_notice(ntc_id: str) -> str:
-    return f"{ntc_id} is not in the table notice, so it is examined as unplanned, with no date; add its row."
 
 
 def _dates(notice: SnsTable, source: RawSource) -> pd.Series:

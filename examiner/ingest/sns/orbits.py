@@ -5,7 +5,8 @@ import pandas as pd
 
 from examiner.ingest.schema import TABLES as NATIVE
 from examiner.ingest.sns.notices import network_names
-from examiner.ingest.sns.tables import Native, SnsTable, Tables, joint
+from examiner.ingest.sns.tables import Native, SnsTable, Tables
+from examiner.ingest.sns.texts import joint
 from examiner.radio.geometry import EARTH_RADIUS_KM
 from examiner.radio.orbits import mean_anomaly_rad
 

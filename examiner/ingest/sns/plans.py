@@ -4,21 +4,19 @@ import pandas as pd
 
 from examiner.ingest.sns.groups import directions, frequencies_mhz, in_mhz
 from examiner.ingest.sns.stations import coordinates, site_names
-from examiner.ingest.sns.tables import (
-    Native,
-    SnsTable,
-    Tables,
-    first_filled,
-    is_in,
-    joint,
-    looked_up,
-    numbers_in,
-)
+from examiner.ingest.sns.tables import Native, SnsTable, Tables
+from examiner.ingest.sns.texts import first_filled, is_in, joint, looked_up, numbers_in
 from examiner.rules.geography import Geography
 from examiner.rules.sns import Plans
 
 SAME_FREQUENCY_MHZ = 0.005
-TABLES = ("ex_op_grp", "strap", "pl_strap", "link_epm", "ovrl_epm")
+MARGINS = {  # the column of the margin, and the sequence numbers of its point, frequency and emission
+    "link_epm": ("epm", "seq_e_as", "seq_assgn", "seq_emiss"),
+    "ovrl_epm": ("oepm", "seq_e_as_dn", "seq_asn_dn", "seq_emi_dn"),
+}
+TABLES = ("ex_op_grp", "strap", "pl_strap", *MARGINS)
+_NO_CHANNEL = 'no group of the beam "{}" is assigned this frequency; correct the strap.'
+_NO_ROW = "the group has no row with the seq_no {}, so this margin is compared with nothing."
 
 
 def plans_of(tables: Tables, rules: Plans, geography: Geography) -> pd.Series:
@@ -94,9 +92,8 @@ def straps(tables: Tables, planned: SnsTable) -> list[Native]:
 def _channels_at(keys: pd.Series, filed: pd.Series, among: pd.Series, channels: pd.DataFrame) -> pd.DataFrame:
     """The assignments with a row's key and, but for rounding, its frequency. The index is that of the row."""
     wanted = pd.DataFrame({"key": keys, "filed_mhz": numbers_in(filed)}).reset_index(names="position")
-    found = wanted.merge(channels[["grp_id", "text", "mhz"]].assign(key=among), on="key").set_index(
-        "position"
-    )
+    found = wanted.merge(channels[["grp_id", "text", "mhz"]].assign(key=among), on="key")
+    found = found.set_index("position")
     return found.loc[(found["mhz"] - found["filed_mhz"]).abs() <= SAME_FREQUENCY_MHZ, ["grp_id", "text"]]
 
 
@@ -116,12 +113,8 @@ def _by_beam(strap: SnsTable, channels: pd.DataFrame) -> Native:
         table.put(f"{direction}_frequency_mhz", f"freq_{end}", frame[f"text_{end}"])
         lost = frame[f"beam_{end}"][frame[f"grp_id_{end}"] == ""]
         for column in (f"{direction}_group_id", f"{direction}_frequency_mhz"):
-            table.flag("error", column, lost, _no_channel)
+            table.flag("error", column, lost, _NO_CHANNEL)
     return table
-
-
-def _no_channel(beam: str) -> str:
-    return f'no group of the beam "{beam}" is assigned this frequency; correct the strap.'
 
 
 def reference_margins(tables: Tables, planned: SnsTable) -> list[Native]:
@@ -133,35 +126,19 @@ def reference_margins(tables: Tables, planned: SnsTable) -> list[Native]:
         ("emission", emiss, emiss.codes("design_emi")),
     )
     found = []
-    for name, margin, *numbers in (
-        ("link_epm", "epm", "seq_e_as", "seq_assgn", "seq_emiss"),
-        ("ovrl_epm", "oepm", "seq_e_as_dn", "seq_asn_dn", "seq_emi_dn"),
-    ):
-        origin = tables[name].where(
-            is_in(tables[name]["grp_id"], planned["grp_id"]) & (tables[name][margin] != "")
-        )
-        cells = {
-            column: looked_up(
-                joint(origin["grp_id"], origin[number]), joint(of["grp_id"], of["seq_no"]), values
-            )
-            for (column, of, values), number in zip(targets, numbers, strict=True)
-        }
-        lost = [
-            (cells[column] == "") & (origin[number] != "")
-            for column, number in zip(cells, numbers, strict=True)
-        ]
+    for name, (margin, *numbers) in MARGINS.items():
+        every = tables[name]
+        origin = every.where(is_in(every["grp_id"], planned["grp_id"]) & (every[margin] != ""))
         table = Native("reference_margins", origin).copy(group_id="grp_id", margin_db=margin)
-        for column, number, rows in zip(cells, numbers, lost, strict=True):
-            table.put(column, number, cells[column])
-            table.flag("warning", column, origin[number][rows], _no_row)
-        any_lost = pd.concat(lost, axis=1).any(axis=1)
-        table.put("point", numbers[0], cells["point"].mask(any_lost, "not in the database"))
+        any_lost = pd.Series(False, origin.frame.index)
+        for (column, of, values), number in zip(targets, numbers, strict=True):
+            keys = joint(origin["grp_id"], origin[number])
+            table.put(column, number, cells := looked_up(keys, joint(of["grp_id"], of["seq_no"]), values))
+            any_lost |= (lost := (cells == "") & (origin[number] != ""))
+            table.flag("warning", column, origin[number][lost], _NO_ROW)
+        table.put("point", numbers[0], table.columns["point"].mask(any_lost, "not in the database"))
         link = looked_up(origin["grp_id"], planned["grp_id"], directions(planned))
         found.append(
             table.put("direction", "grp_id", link if name == "link_epm" else link.str[:0] + "overall")
         )
     return found
-
-
-def _no_row(number: str) -> str:
-    return f"the group has no row with the seq_no {number}, so this margin is compared with nothing."

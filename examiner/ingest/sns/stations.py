@@ -4,27 +4,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from examiner.ingest.sns.tables import (
-    Native,
-    SnsTable,
-    Tables,
-    as_text,
-    first_filled,
-    is_in,
-    joint,
-    looked_up,
-    unless_zero,
-)
+from examiner.ingest.sns.tables import Native, SnsTable, Tables
+from examiner.ingest.sns.texts import as_text, first_filled, is_in, joint, looked_up, unless_zero
 from examiner.rules.sns import Patterns
 
 NO_PATTERN = "none filed"
-COEFFICIENTS = {
-    "coef_a": "coefa",
-    "coef_b": "coefb",
-    "coef_c": "coefc",
-    "coef_d": "coefd",
-    "phi1_deg": "phi1",
-}
+COEFFICIENTS = {f"coef_{letter}": f"coef{letter}" for letter in "abcd"} | {"phi1_deg": "phi1"}
+_NO_POSITION = (
+    "a station of type {} has no position, so it is taken as typical; fill in long_dec and lat_dec."
+)
+_NO_PATTERN = "none is filed, so the station is examined only if the rulebook names a fallback; fill it in."
 
 
 class Sites(NamedTuple):
@@ -37,7 +26,7 @@ def pattern_names(table: SnsTable, ant_type: SnsTable, rules: Patterns) -> pd.Se
     """An id that nothing explains keeps a name that no pattern has, so that it is never guessed."""
     ids = unless_zero(table["pattern_id"])
     known = {str(number): name for name, numbers in rules.ids.items() for number in numbers}
-    listed = looked_up(ids, ant_type["pattern_id"], ant_type.first_of("apl_name", "pattern"))
+    listed = looked_up(ids, ant_type["pattern_id"], first_filled(ant_type["apl_name"], ant_type["pattern"]))
     unexplained = ("pattern_id " + ids).where(ids != "", "")
     return first_filled(listed, ids.map(known).astype("str").fillna(""), unexplained)
 
@@ -81,25 +70,15 @@ def sites_of(tables: Tables, rules: Patterns) -> Sites:
     anywhere = is_shared | (kind == "T")
     table.put("lon_deg", "long_dec", lon.mask(anywhere, "")).put("lat_deg", "lat_dec", lat.mask(anywhere, ""))
     unplaced = is_station & ~anywhere & (kind != "") & (lon == "") & (lat == "")
-    table.flag("warning", "lon_deg", kind[unplaced], _no_position)
+    table.flag("warning", "lon_deg", kind[unplaced], _NO_POSITION)
     patterns = pattern_names(origin, ant_type, rules)
     table.put("pattern", "pattern_id", patterns.replace("", NO_PATTERN))
-    table.flag("warning", "pattern", patterns[patterns == ""], _no_pattern)
+    table.flag("warning", "pattern", patterns[patterns == ""], _NO_PATTERN)
     takes_some = unless_zero(ant_type["coefa"]) != ""
     for column, header in COEFFICIENTS.items():
         cells = looked_up(origin["pattern_id"], ant_type["pattern_id"][takes_some], ant_type[header])
         table.put(column, f"ant_type.{header}", cells)
     return Sites(table, *_test_points(sites.where(is_point), tables["grp"], names, lon, lat))
-
-
-def _no_position(kind: str) -> str:
-    return (
-        f"a station of type {kind} has no position, so it is taken as typical; fill in long_dec and lat_dec."
-    )
-
-
-def _no_pattern(_: str) -> str:
-    return "none is filed, so the station is examined only if the rulebook names a fallback; fill it in."
 
 
 def _antennas(sites: SnsTable, is_point: pd.Series) -> tuple[pd.Series, pd.Series]:

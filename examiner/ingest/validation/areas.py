@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from examiner.ingest.cells.columns import Column, find
-from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.schema import Spec
 from examiner.ingest.validation.table import Table
 
@@ -17,14 +16,16 @@ if TYPE_CHECKING:
 
 Outlines = Mapping[tuple[int, str], "BaseGeometry"]  # by the source's number and the area's name
 
-_SPEC = Spec("", (), order=("area",))
+_UNKNOWN = (
+    "the area {} is not in the table points of this source, and is neither a .gxt file nor "
+    "ITU country symbols; add its points, or correct the name."
+)
 
 
 def link_areas(groups: Table, points: Table, outlines: Outlines) -> tuple[Table, dict[int, "BaseGeometry"]]:
     """The table of areas, and their outlines by position in it."""
-    areas = Table(
-        "areas", _SPEC, {"area": Column.constant("", 0)}, [], np.zeros(0, np.int32), np.zeros(0, np.int64)
-    )
+    nothing = np.zeros(0, np.int32)
+    areas = Table("areas", Spec("", (), ("area",)), {"area": Column.constant("", 0)}, [], nothing, nothing)
     points.left_out |= points.columns["area"].empty()
     point_keys, group_keys = (table.key("area", within_source=True) for table in (points, groups))
     named = ~groups.columns["area"].empty()
@@ -46,22 +47,11 @@ def link_areas(groups: Table, points: Table, outlines: Outlines) -> tuple[Table,
     shapes = {position: outlines[name] for position, name in enumerate(names) if name in outlines}
     unknown = np.arange(len(areas)) >= with_points
     unknown[list(shapes)] = False
-    areas.flag("error", unknown, "*", _unknown_area, areas.columns["area"], listed="never")
-    groups.flag(
-        "error",
-        np.append(unknown, False)[groups.links["area_index"]] & ~groups.faulty("area"),
-        "area",
-        _unknown_area,
-    )
+    areas.flag("error", unknown, "*", _UNKNOWN, areas.columns["area"], listed="never")
+    is_lost = np.append(unknown, False)[groups.links["area_index"]]
+    groups.flag("error", is_lost & ~groups.faulty("area"), "area", _UNKNOWN)
     _inherit_faults(areas, points)
     return areas, shapes
-
-
-def _unknown_area(name: str) -> str:
-    return (
-        f"the area {quoted(name)} is not in the table points of this source, and is neither a .gxt file nor "
-        "ITU country symbols; add its points, or correct the name."
-    )
 
 
 def _inherit_faults(areas: Table, points: Table) -> None:
@@ -70,14 +60,11 @@ def _inherit_faults(areas: Table, points: Table) -> None:
     in_use = ~points.skipped & ~points.left_out
     for remark in points.errors():
         entries = np.flatnonzero(in_use[remark.rows])
-        entries = entries[
-            Column.of_texts(remark.messages).ranks()[remark.codes[entries]].argsort(kind="stable")
-        ]
+        ranks = Column.of_texts(remark.messages).ranks()
+        entries = entries[ranks[remark.codes[entries]].argsort(kind="stable")]
         area, first = np.unique(points.links["area_index"][remark.rows[entries]], return_index=True)
         area, entries = area[~spoilt[area]], entries[first][~spoilt[area]]
         spoilt[area] = True
-        areas.row[area], areas.origin[area] = (
-            points.row[remark.rows[entries]],
-            points.origin[remark.rows[entries]],
-        )
+        rows = remark.rows[entries]
+        areas.row[area], areas.origin[area] = points.row[rows], points.origin[rows]
         areas.remarks.append(replace(remark, rows=area, codes=remark.codes[entries]))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from examiner.ingest.cells.columns import Column
-from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.raw import RawSource
 from examiner.ingest.validation.table import Table
 from examiner.register.database import Diagram
@@ -20,12 +19,8 @@ def link_diagrams(beams: Table, raws: Sequence[RawSource]) -> dict[str, Diagram]
     distinct = {id(diagram): diagram for diagram in drawn if diagram is not None}
     keys = {identity: f"diagram-{_digest(diagram)}" for identity, diagram in distinct.items()}
     lost = rows[np.array([diagram is None for diagram in drawn], bool)]
-    beams.flag(
-        "error",
-        lost[~beams.faulty("contours")[lost]],
-        "contours",
-        lambda name: f"{quoted(name)} gives no diagram; name a .gxt file, relative to the source.",
-    )
+    message = "{} gives no diagram; name a .gxt file, relative to the source."
+    beams.flag("error", lost[~beams.faulty("contours")[lost]], "contours", message)
     if len(rows):
         texts = Column.of_texts([keys.get(id(diagram), "") for diagram in drawn])
         beams.columns["contours"] = beams.columns["contours"].with_texts(rows, texts)

@@ -47,9 +47,8 @@ def build_frames(
 
 def _area_hashes(areas: Table, points: Table, outlines: Mapping[int, "BaseGeometry"]) -> Hashes:
     rows = points.kept()
-    total = areas.content_hashes() + sums(
-        points.content_hashes()[rows], points.links["area_index"][rows], len(areas)
-    )
+    of_points = sums(points.content_hashes()[rows], points.links["area_index"][rows], len(areas))
+    total = areas.content_hashes() + of_points
     by_shape = {id(shape): shape for shape in outlines.values()}
     hashes = {key: hash_of(shape.wkb) for key, shape in by_shape.items()}
     total[list(outlines)] += np.array([hashes[id(shape)] for shape in outlines.values()], np.uint64)
@@ -145,7 +144,5 @@ def _network_digests(frames: Mapping[str, pd.DataFrame]) -> list[str]:
     for table in ("assignments", "emissions", "stations", "reference_margins", "straps"):
         for link in frames[table].columns[frames[table].columns.str.endswith("group_index")]:
             parts.append(sums(column(table), owner[column(table, link)], count))
-    return [
-        hashlib.blake2b(row.tobytes(), digest_size=16).hexdigest()
-        for row in np.column_stack(parts).astype("<u8")
-    ]
+    rows = np.column_stack(parts).astype("<u8")
+    return [hashlib.blake2b(row.tobytes(), digest_size=16).hexdigest() for row in rows]

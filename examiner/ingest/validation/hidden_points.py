@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from examiner.ingest.validation.link import Tables
+from examiner.ingest.validation.table import Tables
 from examiner.radio.arrays import Floats, offsets
 from examiner.radio.view import is_in_view
 

@@ -1,4 +1,4 @@
-"""A table's remarks, as rows of `problems` and as each row's `fault`."""
+"""A table's remarks, as rows of `problems` and as each row's `fault` and `doubt`."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from examiner.findings.notes import Note, Notes, joined
 from examiner.ingest.cells.columns import Column
-from examiner.ingest.validation.table import Origin, Remark, Table
+from examiner.ingest.validation.table import Remark, Table, Tables
 from examiner.radio.arrays import Ints
 from examiner.register.database import Problem
 
@@ -15,50 +16,56 @@ from examiner.register.database import Problem
 MAX_LISTED = 10_000
 
 
-def list_problems(table: Table, network: Column) -> list[Problem]:
-    """`network` names the network or system of each row."""
+def list_problems(table: Table, tables: Tables) -> list[Problem]:
+    """`tables` are those that this one links to."""
     found: list[Problem] = []
-    for remark in table.remarks:
+    remarks = [remark for remark in table.remarks if remark.listed != "never"]
+    network = _owners(table, tables) if remarks else Column.constant("", 0)
+    for remark in remarks:
         entries = np.flatnonzero(~table.skipped[remark.rows])
-        if remark.listed == "each":
-            found += _each(table, remark, entries[:MAX_LISTED], network)
+        found += _each(table, remark, entries[: MAX_LISTED if remark.listed == "each" else 1], network)
+        if remark.listed == "each" and len(entries) > MAX_LISTED:
             found += _counted(table, remark, entries[MAX_LISTED:], network)
-        elif remark.listed == "once" and len(entries):
-            origin = table.origins[table.origin[remark.rows[0]]]
-            found.append(_problem(table, remark, origin, 0, 0, ""))
     return sorted(found, key=lambda problem: (problem.source, problem.row or 0))
 
 
-def _problem(table: Table, remark: Remark, origin: Origin, row: int, code: int, network: str) -> Problem:
-    return Problem(
-        "warning" if remark.severity == "doubt" else remark.severity,
-        origin.source,
-        origin.table or table.name,
-        row or None,
-        "" if remark.column == "*" else origin.headers.get(remark.column, remark.column),
-        remark.values[code][:1000],
-        network,
-        placed(origin, row, remark.column, remark.messages[code])
-        + (origin.row_key(row) if origin.row_key and row else ""),
-    )
+def _owners(table: Table, tables: Tables) -> Column:
+    """The network or system of each row, where it has one."""
+    if not table.links or table.owner_columns:
+        return (
+            table.columns[table.owner_columns[0]] if table.owner_columns else Column.constant("", len(table))
+        )
+    groups = tables["groups"]
+    networks = Column.joined([groups.columns["network"], Column.constant("", 1)])
+    if table.name != "points":
+        return networks.take(table.links["down_group_index" if table.name == "straps" else "group_index"])
+    # An area that several networks use has no one owner.
+    rows = groups.kept()[groups.links["area_index"][groups.kept()] >= 0]
+    area, owner = groups.links["area_index"][rows], groups.links["network_index"]
+    user = np.full(len(tables["areas"]) + 1, -1)
+    user[area] = rows
+    user[area[owner[user[area]] != owner[rows]]] = -1
+    return networks.take(user[table.links["area_index"]])
 
 
 def _each(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
-    rows = remark.rows[entries]
-    names = network.take(rows).cells().to_pylist()
-    for origin, row, code, name in zip(
-        table.origin[rows].tolist(),
-        table.row[rows].tolist(),
-        remark.codes[entries].tolist(),
-        names,
-        strict=True,
-    ):
-        yield _problem(table, remark, table.origins[origin], row, code, name)
+    rows, column = remark.rows[entries], remark.column
+    places = (each.tolist() for each in (table.origin[rows], table.row[rows], remark.codes[entries]))
+    for number, row, code, name in zip(*places, network.take(rows).cells().to_pylist(), strict=True):
+        origin, (row, name) = table.origins[number], (0, "") if remark.listed == "once" else (row, name)
+        yield Problem(
+            "warning" if remark.severity == "doubt" else remark.severity,
+            origin.source,
+            origin.table or table.name,
+            row or None,
+            "" if column == "*" else origin.headers.get(column, column),
+            remark.values[code][:1000],
+            name,
+            origin.placed(row, column, remark.messages[code]) + (origin.row_key(row) if row else ""),
+        )
 
 
 def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> Iterator[Problem]:
-    if not len(entries):
-        return
     rows = remark.rows[entries]
     owner = network.take(rows).ranks() * len(table.origins) + table.origin[rows]
     _, first, counts = np.unique(owner, return_index=True, return_counts=True)
@@ -67,63 +74,37 @@ def _counted(table: Table, remark: Remark, entries: Ints, network: Column) -> It
         yield problem._replace(message=problem.message + more) if count > 1 else problem
 
 
-def placed(origin: Origin, row: int, column: str, message: str) -> str:
-    parts = origin.file, f"row {row}" if row else "", origin.headers.get(column, column)
-    return f"{', '.join(part for part in parts if part not in ('', '*'))}: {message}"
-
-
 def marks(table: Table, order: Ints) -> dict[str, pd.Categorical]:
     """`fault`, `doubt` and their columns, of the rows in `order`."""
-    return _marks(table, order, "fault", table.errors()) | _marks(table, order, "doubt", table.doubts())
-
-
-def _marks(table: Table, order: Ints, kind: str, errors: list[Remark]) -> dict[str, pd.Categorical]:
-    if not errors:
-        return {name: categorical([""], np.zeros(len(order), np.int8)) for name in (kind, f"{kind}_columns")}
-    fault, columns = _Notes(len(table), " "), _Notes(len(table), ",")
-    for remark in errors:
-        # Rows that are not listed one by one share their text.
-        row = np.zeros(len(remark.rows), np.int64)
-        if remark.listed != "once":
-            row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
-        cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
-        texts = [
-            placed(table.origins[origin], row, remark.column, remark.messages[code])
-            for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
-        ]
-        fault.add(
-            remark.rows.astype(np.int64),
-            cases.groupby(list(cases), sort=False).ngroup().to_numpy(np.int64),
-            texts,
+    found = {}
+    for kind, remarks in (("fault", table.errors()), ("doubt", table.doubts())):
+        if not remarks:
+            found[kind] = found[f"{kind}_columns"] = categorical([""], np.zeros(len(order), np.int8))
+            continue
+        said = [notes_of(table, remark).take(order) for remark in remarks]
+        notes = joined(*said)
+        found[kind] = categorical(
+            [" ".join(note.text for note in each) for each in notes.entries], notes.codes
         )
-    marked = {remark.column: np.zeros(len(table), bool) for remark in errors}
-    for remark in errors:
-        marked[remark.column][remark.rows] = True
-    whole = marked.get("*", np.zeros(len(table), bool))
-    for column in sorted({remark.column for remark in errors}):
-        rows = np.flatnonzero(whole if column == "*" else marked[column] & ~whole)
-        columns.add(rows, np.zeros(len(rows), np.int64), [column])
-    return {kind: fault.categorical(order), f"{kind}_columns": columns.categorical(order)}
+        notes = joined(*(Notes.on(each.present, of.column) for each, of in zip(said, remarks, strict=True)))
+        names = [sorted(note.text for note in entry) for entry in notes.entries]
+        found[f"{kind}_columns"] = categorical(["*" if "*" in n else ",".join(n) for n in names], notes.codes)
+    return found
 
 
-class _Notes:
-    """A text for each row, which grows. Rows with the same text share it."""
-
-    def __init__(self, size: int, separator: str) -> None:
-        self.codes = np.zeros(size, np.int64)
-        self.texts = [""]
-        self.separator = separator
-
-    def add(self, rows: Ints, codes: np.ndarray, texts: list[str]) -> None:
-        new_codes, pairs = pd.factorize(self.codes[rows] * len(texts) + codes)
-        self.codes[rows] = new_codes + len(self.texts)
-        for pair in pairs.tolist():
-            old, new = divmod(pair, len(texts))
-            self.texts.append(self.texts[old] + self.separator + texts[new] if old else texts[new])
-
-    def categorical(self, order: Ints) -> pd.Categorical:
-        codes, used = pd.factorize(np.append(0, self.codes[order]))
-        return categorical([self.texts[code] for code in used], codes[1:])
+def notes_of(table: Table, remark: Remark) -> Notes:
+    """The remark on each row, with its place. Rows that are not listed one by one share their text."""
+    row = np.zeros(len(remark.rows), np.int64)
+    if remark.listed != "once":
+        row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
+    cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
+    codes = np.zeros(len(table), np.int64)
+    codes[remark.rows] = cases.groupby(list(cases), sort=False).ngroup().to_numpy(np.int64) + 1
+    entries = [
+        (Note(table.origins[origin].placed(row, remark.column, remark.messages[code])),)
+        for origin, row, code in cases.drop_duplicates().to_numpy().tolist()
+    ]
+    return Notes(codes, [(), *entries])
 
 
 def categorical(texts: list[str], codes: np.ndarray) -> pd.Categorical:
@@ -131,13 +112,10 @@ def categorical(texts: list[str], codes: np.ndarray) -> pd.Categorical:
     position = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     if len(position) < len(texts):
         codes = np.array([position[text] for text in texts])[codes]
-    dtype = (_few_categories if len(position) < 10 else _categories)(tuple(position))
+    dtype = (_categories if len(position) < 10 else _categories.__wrapped__)(tuple(position))
     return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
 
 
+@lru_cache(maxsize=64)  # each takes pandas a millisecond to check, and most tables have the same few
 def _categories(texts: tuple[str, ...]) -> pd.CategoricalDtype:
     return pd.CategoricalDtype(pd.Index(texts, dtype="str"))
-
-
-# Each takes pandas a millisecond to check, and most tables have the same few.
-_few_categories = lru_cache(maxsize=64)(_categories)

@@ -8,9 +8,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from examiner.ingest.cells.columns import Codes, Column, Hashes, mix, salted
-from examiner.ingest.schema import TABLES, Spec
+from examiner.ingest.cells.spelling import quoted
+from examiner.ingest.schema import TABLES, Field, Spec
 from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.register.database import Severity
+
+UNNAMED = "(unnamed)"  # the network of rows that name none
+_OWNER_COLUMNS = ("network", "wanted_network", "interfering_network", "wanted_system", "system")
 
 
 class Origin(NamedTuple):
@@ -19,7 +23,11 @@ class Origin(NamedTuple):
     file: str
     table: str = ""  # the user's name of the table, where it differs
     headers: Mapping[str, str] = MappingProxyType({})  # the user's names of columns, where they differ
-    row_key: Callable[[int], str] | None = None
+    row_key: Callable[[int], str] = lambda _: ""
+
+    def placed(self, row: int, column: str, message: str) -> str:
+        parts = self.file, f"row {row}" if row else "", self.headers.get(column, column)
+        return f"{', '.join(part for part in parts if part not in ('', '*'))}: {message}"
 
 
 @dataclass(frozen=True)
@@ -55,13 +63,10 @@ class Table:
     left_out: Bools = field(init=False)  # reported, but not in the Database
     refused: Bools = field(init=False)  # by the column of that name
     given: int = field(init=False)  # the rows from here on stand in for ones that the input lacks
-    _hashes: dict[str, tuple[object, Hashes]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         self.given = len(self)
-        self.skipped = np.zeros(len(self), bool)
-        self.left_out = np.zeros(len(self), bool)
-        self.refused = np.zeros(len(self), bool)
+        self.skipped, self.left_out, self.refused = np.zeros((3, len(self)), bool)
 
     def __len__(self) -> int:
         return len(self.row)
@@ -69,6 +74,16 @@ class Table:
     @property
     def source_number(self) -> Ints:
         return np.array([origin.source_number for origin in self.origins], np.int64).take(self.origin)
+
+    @property
+    def owner_columns(self) -> list[str]:
+        """Those that name a network or a system."""
+        return [name for name in _OWNER_COLUMNS if name in self.columns]
+
+    def owners(self, source: int | None = None) -> set[str]:
+        """The names in the first of them, in all sources or in one."""
+        rows = ~self.skipped if source is None else ~self.skipped & (self.source_number == source)
+        return set(self.columns[self.owner_columns[0]].take(np.flatnonzero(rows)).distinct()[1]) - {""}
 
     def kept(self) -> Ints:
         return np.flatnonzero(~(self.skipped | self.left_out))
@@ -83,7 +98,7 @@ class Table:
         """A hash of these cells, by which rows of any two tables can be matched."""
         total = np.zeros(len(self), np.uint64)
         for position, name in enumerate(columns):
-            total += self.columns[name].spread(salted(self._value_hashes(name), str(position)))
+            total += self.columns[name].spread(salted(self.columns[name].value_hashes, str(position)))
         if within_source and any(origin.source_number for origin in self.origins):
             total += salted(self.source_number.view(np.uint64), "source")
         return total
@@ -93,9 +108,9 @@ class Table:
         total = np.ones(len(self), np.uint64)
         for name, column in self.columns.items():
             if not column.is_blank:
-                total += column.spread(salted(self._value_hashes(name), name))
+                total += column.spread(salted(column.value_hashes, name))
         for remark in self.errors() + self.doubts():
-            messages = Column.of_texts(remark.messages).value_hashes()
+            messages = Column.of_texts(remark.messages).value_hashes
             total[remark.rows] += salted(messages, f"fault in {remark.column}").take(remark.codes)
         return mix(total)
 
@@ -113,77 +128,60 @@ class Table:
                 found[remark.rows] = True
         return found
 
-    def remarked(self, column: str) -> Bools:
-        """Rows of which something has been said in this column, or that are at fault as a whole."""
-        found = self.faulty(column)
-        for remark in self.remarks:
-            found[remark.rows] |= remark.column == column
-        return found
-
     def flag(
         self,
         severity: Severity | Literal["doubt"],
         where: Bools | Ints,
         column: str,
-        message: Callable[[str], str],
+        message: str | Callable[[str], str],
         shown: Column | None = None,
         listed: Literal["each", "once", "never"] = "each",
     ) -> None:
-        """Remark on some rows. `message` is given the cell, or that of `shown`, once for each value."""
+        """Remark on some rows. The cell, or that of `shown`, is quoted for `{}`, or given to the function."""
         rows = np.flatnonzero(where) if where.dtype == bool else where.astype(np.int64)
         if len(rows):
             codes, values = (shown or self.columns[column]).take(rows).distinct()
-            self.remarks.append(
-                Remark(severity, column, rows, codes, values, [*map(message, values)], listed)
-            )
+            texts = [
+                message(each) if callable(message) else message.replace("{}", quoted(each)) for each in values
+            ]
+            self.remarks.append(Remark(severity, column, rows, codes, values, texts, listed))
 
     def add_stand_ins(self, referrer: "Table", rows: Ints, columns: Sequence[str]) -> Ints:
         """Append a row for each of the referrer's, with its place and these cells. Gives their positions."""
         added = np.arange(len(self), len(self) + len(rows))
         for name, column in self.columns.items():
-            blank = Column.constant("" if column.is_text else np.nan, len(rows))
-            self.columns[name] = Column.joined(
-                [column, referrer.columns[name].take(rows) if name in columns else blank]
-            )
+            none = Column.constant("" if column.is_text else np.nan, len(rows))
+            more = referrer.columns[name].take(rows) if name in columns else none
+            self.columns[name] = Column.joined([column, more])
         self.origin = np.append(self.origin, referrer.origin[rows] + len(self.origins))
         self.origins = self.origins + referrer.origins
         self.row = np.append(self.row, referrer.row[rows])
-        self.skipped, self.left_out, self.refused = (
-            np.append(marked, np.zeros(len(rows), bool))
-            for marked in (self.skipped, self.left_out, self.refused)
-        )
+        marked = self.skipped, self.left_out, self.refused
+        self.skipped, self.left_out, self.refused = np.pad(marked, ((0, 0), (0, len(rows))))
         return added
 
-    def _value_hashes(self, name: str) -> Hashes:
-        column = self.columns[name]
-        if name not in self._hashes or self._hashes[name][0] is not column.values:
-            self._hashes[name] = column.values, column.value_hashes()
-        return self._hashes[name][1]
+
+Tables = Mapping[str, Table]
 
 
 def joined(name: str, parts: Sequence[Table]) -> Table:
     """The rows of several files, each of which has one origin, as one table."""
     if len(parts) == 1:
         return parts[0]
+    spec, sizes, nothing = TABLES[name], [len(part) for part in parts], np.zeros(0, np.int32)
     if not parts:
-        columns = {
-            each.name: Column.constant(np.nan if each.is_numeric else "", 0) for each in TABLES[name].fields
-        }
-        return Table(name, TABLES[name], columns, [], np.zeros(0, np.int32), np.zeros(0, np.int64))
-    sizes = [len(part) for part in parts]
-    table = Table(
-        name,
-        TABLES[name],
-        {column: Column.joined([part.columns[column] for part in parts]) for column in parts[0].columns},
-        [part.origins[0] for part in parts],
-        np.repeat(np.arange(len(parts), dtype=np.int32), sizes),
-        np.concatenate([part.row for part in parts]),
-        [
-            replace(remark, rows=remark.rows + start)
-            for part, start in zip(parts, np.cumsum([0, *sizes]), strict=False)
-            for remark in part.remarks
-        ],
+        return Table(name, spec, {each.name: blank(each, 0) for each in spec.fields}, [], nothing, nothing)
+    columns = {column: Column.joined([part.columns[column] for part in parts]) for column in parts[0].columns}
+    origin = np.repeat(np.arange(len(parts), dtype=np.int32), sizes)
+    row, skipped, refused = map(
+        np.concatenate, zip(*((p.row, p.skipped, p.refused) for p in parts), strict=True)
     )
-    table.skipped = np.concatenate([part.skipped for part in parts])
-    table.refused = np.concatenate([part.refused for part in parts])
+    table = Table(name, spec, columns, [part.origins[0] for part in parts], origin, row)
+    table.skipped, table.refused = skipped, refused
+    for part, start in zip(parts, np.cumsum([0, *sizes]), strict=False):
+        table.remarks += [replace(remark, rows=remark.rows + start) for remark in part.remarks]
     return table
+
+
+def blank(field: Field, size: int) -> Column:
+    return Column.constant(np.nan if field.is_numeric else "", size)

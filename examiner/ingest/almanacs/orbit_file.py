@@ -12,11 +12,11 @@ from pathlib import Path
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
-from examiner.ingest.almanacs.broadcast import WEEK_S, read_sem, read_yuma
-from examiner.ingest.almanacs.catalogue import OMM_SIGN, SGP4_START, read_omm, read_tle
 from examiner.ingest.almanacs.records import Satellite
+from examiner.ingest.almanacs.tle_omm import OMM_SIGN, SGP4_START, read_omm, read_tle
+from examiner.ingest.almanacs.yuma_sem import WEEK_S, read_sem, read_yuma
 from examiner.ingest.cells.spelling import quoted
-from examiner.ingest.tabular.encoding import as_utf8
+from examiner.ingest.delimited.encoding import as_utf8
 
 _HEAD_BYTES, _MOST_BYTES = 8192, 2**28
 _WEEKS_KEPT = 1024  # an almanac's week number then starts again
@@ -83,12 +83,8 @@ def _bring_forward(satellite: Satellite, start_s: float) -> None:
     days = (start_s - satellite.epoch_s) / 86400
     try:
         a, e, *angles = satellite.elements_at(start_s - satellite.epoch_s)
-        satellite.elements = (
-            a,
-            e,
-            math.degrees(angles[0]),
-            *(math.degrees(each) % 360 for each in angles[1:]),
-        )
+        inclination_deg, *others_deg = map(math.degrees, angles)
+        satellite.elements = (a, e, inclination_deg, *(each % 360 for each in others_deg))
     except (ValueError, ArithmeticError) as error:
         satellite.error = (
             f"the elements of {quoted(satellite.name)} give no orbit ({error}); correct or delete them."

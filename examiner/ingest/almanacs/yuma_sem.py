@@ -46,10 +46,9 @@ def read_sem(lines: Lines) -> Iterator[Satellite]:
             number(word, "a field") for word in words
         )
         week, second = map(float, lines[1][1].split())
-        radians = [math.pi * each for each in angles]
+        radians = (math.pi * each for each in (0.3 + tilt, rate))
         _set_almanac(
-            satellite,
-            [prn, health, week, second, e, math.pi * (0.3 + tilt), math.pi * rate, root_m, *radians],
+            satellite, [prn, health, week, second, e, *radians, root_m, *(math.pi * x for x in angles)]
         )
 
     starts = range(2, len(lines), 8)
@@ -57,11 +56,8 @@ def read_sem(lines: Lines) -> Iterator[Satellite]:
         words = " ".join(line for _, line in lines[start : start + 8]).split()
         yield parsed(Satellite(f"PRN {words[0]}", lines[start][0]), parse, words)
     if (stated := int(lines[0][1].split()[0])) > len(starts):
-        yield Satellite(
-            "(missing)",
-            lines[0][0],
-            error=f"{len(starts)} of {stated} records are there; fetch the file again.",
-        )
+        error = f"{len(starts)} of {stated} records are there; fetch the file again."
+        yield Satellite("(missing)", lines[0][0], error=error)
 
 
 def _set_almanac(satellite: Satellite, values: list[float]) -> None:

@@ -6,8 +6,8 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,10 +15,10 @@ import pyarrow.csv
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
+from examiner.ingest.delimited.encoding import as_utf8, code_page
+from examiner.ingest.in_memory import table_of_rows
 from examiner.ingest.names import MAX_TITLE_ROWS, Known, header_position
-from examiner.ingest.raw import RawSource, RawTable, RowFault, numbered_from
-from examiner.ingest.tabular.encoding import as_utf8, code_page
-from examiner.ingest.tabular.memory import table_of_rows
+from examiner.ingest.raw import RawSource, RawTable, RowFault
 from examiner.register.database import Gap
 
 _SEPARATORS = ",;\t|\u060c\u061b"
@@ -27,8 +27,7 @@ _STRAY_QUOTE = "a quotation mark is not closed; close it, or delete it."
 _CUT_SHORT = "the file ends within this row, so it seems cut short; copy it again, or end the row."
 
 
-@dataclass(frozen=True)
-class _Layout:
+class _Layout(NamedTuple):
     separator: str
     header: list[str]
     header_row: int
@@ -36,14 +35,13 @@ class _Layout:
 
 
 def read_delimited(
-    path: Path, name: str, known: Known, source: RawSource | None = None, siblings: Sequence[Path] = ()
+    path: Path, name: str, known: Known, source: RawSource, siblings: Sequence[Path]
 ) -> RawTable:
     """The cells as text, under the file's own headers. The header is the row with most `known` names.
 
     The file's hash and notes go to `source`. `siblings` are the text files that share its code page.
     """
-    source = source or RawSource(str(path))
-    data = _text(path, source, siblings or [path])
+    data = _text(path, source, siblings)
     layout = _layout(data, known)
     limits.check_shape(str(path), data.count(b"\n") if len(data) > limits.MAX_ROWS else 0, len(layout.header))
     faults: list[RowFault] = []
@@ -51,10 +49,11 @@ def read_delimited(
     if cells is None:
         lines = io.StringIO(data[layout.start :].decode(), newline="").readlines()
         cells = table_of_rows(layout.header, _even_rows(lines, layout, known, faults), str(path))
-    rows = numbered_from(layout.header_row + 1, cells.num_rows)
     if any(fault.message == _CUT_SHORT for fault in faults):
-        source.gaps.append(Gap(name, frozenset(), f"{path.name}, row {rows[-1]}: {_CUT_SHORT}"))
-    return RawTable(name, path.name, cells, rows, faults, separator=layout.separator)
+        source.gaps.append(
+            Gap(name, frozenset(), f"{path.name}, row {layout.header_row + len(cells)}: {_CUT_SHORT}")
+        )
+    return RawTable(name, path.name, cells, layout.header_row + 1, faults, separator=layout.separator)
 
 
 def _text(path: Path, source: RawSource, siblings: Sequence[Path]) -> bytes:
@@ -77,9 +76,8 @@ def _text(path: Path, source: RawSource, siblings: Sequence[Path]) -> bytes:
 
 
 def _layout(data: bytes, known: Known) -> _Layout:
-    lines = io.StringIO(data[:_HEAD_BYTES].decode(errors="ignore"), newline="").readlines()[
-        : 2 * MAX_TITLE_ROWS
-    ]
+    head = data[:_HEAD_BYTES].decode(errors="ignore")
+    lines = io.StringIO(head, newline="").readlines()[: 2 * MAX_TITLE_ROWS]
     best, best_score = _Layout(",", [], 1, len(data)), -1
     for separator in _SEPARATORS:
         if separator != "," and not any(separator in line for line in lines):
@@ -88,10 +86,8 @@ def _layout(data: bytes, known: Known) -> _Layout:
         position = header_position([cells for cells, _, _ in records], known)
         if position is not None and (score := sum(map(known, records[position][0]))) > best_score:
             header, end, _ = records[position]
-            best, best_score = (
-                _Layout(separator, header, position + 1, len("".join(lines[:end]).encode())),
-                score,
-            )
+            start = len("".join(lines[:end]).encode())
+            best, best_score = _Layout(separator, header, position + 1, start), score
     return best
 
 
@@ -185,14 +181,11 @@ def _even_rows(
             faults.append(RowFault([position], "*", "", _CUT_SHORT))
     if stray:
         faults.append(RowFault(stray, "*", '"', _STRAY_QUOTE))
+    counted = f"the row has {{}} cells and the header {width};"
     for count, positions in too_long.items():
         remedy = f'put quotation marks round a value that holds "{layout.separator}".'
-        faults.append(
-            RowFault(positions, "*", "", f"the row has {count} cells and the header {width}; {remedy}")
-        )
+        faults.append(RowFault(positions, "*", "", f"{counted.format(count)} {remedy}"))
     for count, positions in by_width.items():
         if count < named or (count > width and len(by_width) > 1):
-            message = (
-                f"the row has {count} cells and the header {width}; check that each value is in its column."
-            )
+            message = f"{counted.format(count)} check that each value is in its column."
             faults.append(RowFault(positions, "*", "", message, "warning"))

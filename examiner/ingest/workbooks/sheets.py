@@ -5,32 +5,28 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
-
-from python_calamine import CalamineError, CalamineWorkbook
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
+from examiner.ingest.in_memory import cell_text, table_of_rows
 from examiner.ingest.names import MAX_TITLE_ROWS, Known, header_position
-from examiner.ingest.raw import RawTable, numbered_from
-from examiner.ingest.tabular import xlsx
-from examiner.ingest.tabular.memory import cell_text, table_of_rows
+from examiner.ingest.raw import RawTable
+from examiner.ingest.workbooks import xlsx
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError)
 
 
-class Workbook:
-    def __init__(self, path: Path, book: CalamineWorkbook) -> None:
-        self.path = path
-        self.book = book
-
-    def sheet_names(self) -> list[str]:
-        return self.book.sheet_names
+class Workbook(NamedTuple):
+    path: Path
+    content: Any  # a CalamineWorkbook
 
     def read_sheet(self, sheet: str, name: str, known: Known) -> RawTable:
         """The cells under the row with most `known` names, numbered as the spreadsheet shows them."""
         where = f"{self.path}, sheet {sheet}"
         failed = xlsx.inspect_sheet(self.path, sheet, where)
-        rows: list[list[Any]] = self.book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows: list[list[Any]] = self.content.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         for (row, column), text in failed.items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -41,13 +37,13 @@ class Workbook:
         header = ((head[position] if head else []) + [""] * width)[:width]
         body = (row if len(row) == width else row + [""] * (width - len(row)) for row in rows[position + 1 :])
         cells = table_of_rows(header, body, where)
-        return RawTable(
-            name, f"{self.path.name}, sheet {sheet}", cells, numbered_from(position + 2, cells.num_rows)
-        )
+        return RawTable(name, f"{self.path.name}, sheet {sheet}", cells, position + 2)
 
 
 @contextmanager
 def opened_workbook(path: Path) -> Iterator[Workbook]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
     limits.check_file_size(path)
     try:
         if zipfile.is_zipfile(path):
@@ -57,15 +53,9 @@ def opened_workbook(path: Path) -> Iterator[Workbook]:
                 xlsx.check_version(archive, str(path))
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             yield Workbook(path, book)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError) as error:
-        raise _unreadable(path, error) from None
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # how the Rust reader gives up on some damaged files
+        # The Rust reader gives up on some damaged files with a PanicException, which cannot be imported.
+        if not isinstance(error, (CalamineError, *_DAMAGE)) and type(error).__name__ != "PanicException":
             raise
-        raise _unreadable(path, error) from None
-
-
-def _unreadable(path: Path, error: BaseException) -> ExaminerError:
-    return ExaminerError(
-        f"{path} cannot be read as a workbook ({error}); save it again as .xlsx, with no password."
-    )
+        remedy = "save it again as .xlsx, with no password."
+        raise ExaminerError(f"{path} cannot be read as a workbook ({error}); {remedy}") from None

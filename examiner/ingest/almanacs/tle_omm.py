@@ -30,7 +30,7 @@ def read_tle(lines: Lines) -> Iterator[Satellite]:
         if any(
             line[68:69].isdigit() and int(line[68]) != io.compute_checksum(line) for line in (first, second)
         ):
-            satellite.warning = f"a checksum of {quoted(satellite.name)} is wrong; check the lines."
+            satellite.doubt = f"a checksum of {quoted(satellite.name)} is wrong; check the lines."
         _set_model(satellite, Satrec.twoline2rv(first, second))
 
     texts = ["", *(line for _, line in lines), ""]

@@ -9,23 +9,26 @@ from urllib.parse import quote
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
+from examiner.ingest.in_memory import table_of_rows
 from examiner.ingest.names import Known
-from examiner.ingest.raw import RawTable, numbered_from
+from examiner.ingest.raw import RawTable
 from examiner.ingest.schema import check_format_version
-from examiner.ingest.tabular.memory import table_of_rows
 
 SIGNATURE = b"SQLite format 3\0"
 APPLICATION_ID = int.from_bytes(b"EXMR")  # marks the files that `convert` writes
+
+
+def has_signature(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(len(SIGNATURE)) == SIGNATURE
 
 
 def table_names(path: Path) -> list[str]:
     with _opened(path) as connection:
         if connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID:
             check_format_version(str(path), connection.execute("PRAGMA user_version").fetchone()[0])
-        found = connection.execute(
-            "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY name"
-        )
-        return [name for (name,) in found if not name.startswith("sqlite_")]
+        found = connection.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+        return sorted(name for (name,) in found if not name.startswith("sqlite_"))
 
 
 def read_table(path: Path, table: str, name: str, wanted: Known | None = None) -> RawTable:
@@ -33,11 +36,10 @@ def read_table(path: Path, table: str, name: str, wanted: Known | None = None) -
     with _opened(path) as connection:
         described = connection.execute(f"SELECT * FROM {identifier(table)} LIMIT 0").description
         header = [column[0] for column in described if wanted is None or wanted(column[0])]
-        rows = connection.execute(
-            f"SELECT {', '.join(map(identifier, header)) or 'NULL'} FROM {identifier(table)}"
-        )
+        columns = ", ".join(map(identifier, header)) or "NULL"
+        rows = connection.execute(f"SELECT {columns} FROM {identifier(table)}")
         cells = table_of_rows(header, rows, f"{path}, table {table}")
-    return RawTable(name, f"{path.name}, table {table}", cells, numbered_from(1, cells.num_rows))
+    return RawTable(name, f"{path.name}, table {table}", cells, 1)
 
 
 def identifier(name: str) -> str:

@@ -1,6 +1,5 @@
 """Tables that are already in memory: DataFrames, lists of dicts, and the cells of sheets."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import islice
@@ -80,11 +79,7 @@ def cell_text(value: Any) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float):
-        return (
-            str(int(value))
-            if math.isfinite(value) and value.is_integer() and abs(value) < 2**63
-            else number_text(float(value))
-        )
+        return str(int(value)) if value.is_integer() and abs(value) < 2**63 else number_text(float(value))
     if isinstance(value, bytes):
         return value.decode("utf-8", "backslashreplace")
     return value.isoformat() if isinstance(value, date) else str(value)

@@ -10,8 +10,7 @@ from examiner.ingest.cells.columns import find
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.gxt.attach import set_texts
 from examiner.ingest.raw import RawSource
-from examiner.ingest.validation.link import Tables
-from examiner.ingest.validation.table import Remark, Table
+from examiner.ingest.validation.table import Remark, Table, Tables
 
 if TYPE_CHECKING:
     from examiner.atlas.symbols import Atlas
@@ -43,7 +42,8 @@ def attach_symbols(tables: Tables, raws: Sequence[RawSource], rulebook: Callable
     # Among named areas, one whose points were forgotten could pass for a country.
     among_names = np.isin(sources, tables["points"].source_number)
     doubtful = np.array([row for row in names if row in typed and among_names[row]], np.int64)
-    groups.flag("warning", doubtful, "area", _taken_for_symbols)
+    message = "{} has no points, and is taken as ITU symbols; if it is a name, add its points."
+    groups.flag("warning", doubtful, "area", message)
 
 
 def _all_known(name: str, atlas: "Atlas") -> bool:
@@ -84,7 +84,3 @@ def _refuse_unknown(groups: Table, filed: dict[int, dict[str, str]], atlas: "Atl
             messages.append(f"{places}; {remedy}")
     if rows:
         groups.remarks.append(Remark("error", "area", np.array(rows), np.arange(len(rows)), values, messages))
-
-
-def _taken_for_symbols(name: str) -> str:
-    return f"{quoted(name)} has no points, and is taken as ITU symbols; if it is a name, add its points."

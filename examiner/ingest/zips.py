@@ -4,7 +4,6 @@ import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Sequence
 from pathlib import Path
 
 from examiner.errors import ExaminerError
@@ -28,7 +27,7 @@ class Archives:
 
     def __init__(self) -> None:
         self._root: Path | None = None
-        self._zips: list[Path] = []  # each is unpacked into a folder named by its position
+        self.zips: list[Path] = []  # each is unpacked into a folder named by its position
         self._unpacked_bytes = 0
 
     def close(self) -> None:
@@ -43,10 +42,10 @@ class Archives:
         if self._root is None or not self.holds(path):
             return path
         number, *inner = path.relative_to(self._root).parts
-        return self.shown(self._zips[int(number)]).joinpath(*inner)
+        return self.shown(self.zips[int(number)]).joinpath(*inner)
 
     def reworded(self, message: str) -> str:
-        for number in reversed(range(len(self._zips))):
+        for number in reversed(range(len(self.zips))):
             folder = Path(self._root or "", str(number))
             message = message.replace(str(folder), str(self.shown(folder)))
         return message
@@ -54,13 +53,11 @@ class Archives:
     def unpack(self, path: Path) -> Path:
         """The folder that now holds the zip's files of the kinds that are read."""
         limits.check_file_size(path)
-        if sum(part.lower().endswith(".zip") for part in self._inner_parts(path)) >= MAX_DEPTH:
-            raise ExaminerError(
-                f"{path} lies more than {MAX_DEPTH} zips deep; unpack it, and give its files."
-            )
+        if self._depth(path) >= MAX_DEPTH:
+            raise ExaminerError(f"{path} lies more than {MAX_DEPTH} zips deep; unpack it and give its files.")
         self._root = self._root or Path(tempfile.mkdtemp(prefix="examiner-")).resolve()
-        folder = self._root / str(len(self._zips))
-        self._zips.append(path)
+        folder = self._root / str(len(self.zips))
+        self.zips.append(path)
         folder.mkdir()
         try:
             with zipfile.ZipFile(path) as archive:
@@ -74,12 +71,11 @@ class Archives:
             ) from error
         return folder
 
-    def _inner_parts(self, path: Path) -> Sequence[str]:
-        """The parts of its name that lie within the outermost zip."""
+    def _depth(self, path: Path) -> int:
+        """How many zips it lies within."""
         if self._root is None or not self.holds(path):
-            return ()
-        number, *inner = path.relative_to(self._root).parts
-        return (*self._inner_parts(self._zips[int(number)]), *inner)
+            return 0
+        return 1 + self._depth(self.zips[int(path.relative_to(self._root).parts[0])])
 
     def _members(self, archive: zipfile.ZipFile, path: Path) -> list[zipfile.ZipInfo]:
         """Checked by their stated sizes, beyond which zipfile never reads."""

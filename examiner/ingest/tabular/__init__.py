@@ -1,1 +1,0 @@
-"""The native tables in each format that holds them: CSV, workbooks, Parquet, SQLite and DataFrames."""

@@ -1,0 +1,1 @@
+"""Spreadsheets, with a sheet for each table."""
