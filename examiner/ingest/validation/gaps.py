@@ -116,7 +116,7 @@ def _without_groups(tables: Tables) -> Iterator[Gap]:
     networks, beams, groups = (tables[name] for name in NETWORK_TABLES)
     used, names = groups.kept(), networks.columns["network"]
     is_bare = ~np.isin(np.arange(len(networks)), groups.links["network_index"][used]) | names.equals(UNNAMED)
-    bare = networks.kept()[is_bare[networks.kept()]]
+    bare = np.flatnonzero((is_bare & ~networks.skipped & ~networks.left_out)[: networks.given])
     message = "the network {} has no row in the table groups; give the whole network."
     networks.flag("error", bare[~networks.faulty("network")[bare]], "groups", message, names)
     yield from _certain(networks, bare, _named(networks, bare), "groups")

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from examiner.errors import ExaminerError
-from examiner.ingest import archives, limits
+from examiner.ingest import limits, zips
 from examiner.ingest.load import load_database
 from examiner.ingest.sns import access
 from tests.ingest.gxt import texts
@@ -150,7 +150,7 @@ def test_zips_past_the_limits_are_refused(mdb, tmp_path, monkeypatch):
     inner = zipped(tmp_path / "1.zip", {"a.mdb": mdb})
     with pytest.raises(ExaminerError, match=r"3\.zip.2\.zip.1\.zip lies more than 2 zips deep"):
         load_database([zipped(tmp_path / "3.zip", {"2.zip": zipped(tmp_path / "2.zip", {"1.zip": inner})})])
-    monkeypatch.setattr(archives, "RATIO_FROM_BYTES", 0)
+    monkeypatch.setattr(zips, "RATIO_FROM_BYTES", 0)
     with pytest.raises(ExaminerError, match="250 times its size"):
         load_database([zipped(tmp_path / "zeros.zip", {"a.mdb": bytes(2**22)})])
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)

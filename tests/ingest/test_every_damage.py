@@ -1,0 +1,96 @@
+"""No damage to a complete filing passes the reader unseen, unless it makes another sound filing."""
+
+import random
+
+import pytest
+
+from examiner.errors import ExaminerError
+from examiner.ingest.load import load_database
+from examiner.ingest.schema import CARRIED_OVER, GROUP_PARTS, NETWORK_TABLES, TABLES
+from tests.builders import content, errors, filing, network, write_folder
+from tests.damage import damaged
+
+TRIED_FOR_EACH_TABLE = 10
+# Any text will do here, or only an examination knows which texts it takes.
+LABELS = {"administration", "satellite", "station", "point", "pattern", "emission", "chips"}
+# Without a row of these the filing is still whole, as far as a reader can tell.
+OPTIONAL = set(TABLES) - {*NETWORK_TABLES, *GROUP_PARTS, "points"}
+
+
+def complete():
+    orbit = {"semi_major_km": 26560, "inclination_deg": 55, "raan_deg": 10, "mean_anomaly_deg": 20}
+    signal = {"signal": "OPEN", "frequency_mhz": 1575.42, "max_power_dbw": -153.5}
+    links = {"system": "LOOP", "reference_bandwidth_khz": 40, "low_mhz": 11400, "high_mhz": 11600}
+    pair = {"wanted_system": "NORTH", "system": "POLAR"}
+    tables = filing(network("ALDER"), network("BIRCH", 13.0))
+    uplink = network("ALDER", direction="up", frequency_mhz=14000.0)
+    for name in ("beams", "groups", *GROUP_PARTS):
+        tables[name] += [row | ({} if name == "beams" else {"group_id": "FEED"}) for row in uplink[name]]
+    return tables | {
+        "straps": [
+            {"up_group_id": "FEED", "up_frequency_mhz": 14000}
+            | {"down_group_id": "ALDER-1", "down_frequency_mhz": 11500}
+        ],
+        "reference_margins": [{"group_id": "ALDER-1", "direction": "down", "margin_db": 1.5}],
+        "agreements": [
+            {"wanted_network": "ALDER", "interfering_network": "BIRCH"}
+            | {"wanted_group": "ALDER-1", "ci_required_db": 30.5}
+        ],
+        "heo_links": [links | {"direction": way, "count": 2} for way in ("down", "up")],
+        "orbits": [{"system": "NORTH", "satellite": name} | orbit for name in ("ONE", "TWO")],
+        "rnss_signals": [
+            {"system": system} | signal | {"modulation": "SHAPE", "power_curve": "DOME", "code": "GOLD"}
+            for system in ("NORTH", "POLAR")
+        ],
+        "rnss_receivers": [
+            {"system": "NORTH", "signal": "OPEN", "min_power_dbw": -158.5, "noise_dbw_hz": -201.5}
+        ],
+        "rnss_ssc": [pair | {"wanted_signal": "OPEN", "signal": "OPEN", "ssc_db_hz": -61.5}],
+        "rnss_pairs": [pair | {"alpha": 2}],
+        "rnss_curves": [{"curve": "DOME", "elevation_deg": each, "level_db": -1.5} for each in (5, 90)],
+        "rnss_spectra": [{"spectrum": "SHAPE", "offset_mhz": each, "level_db": -3} for each in (0, 2)],
+        "rnss_codes": [{"code": "GOLD", "prn": 1, "chips": "0110"}],
+    }
+
+
+def is_seen(folder):
+    try:
+        db = load_database([folder])
+    except ExaminerError:
+        return True
+    doubts = (frame["doubt"] != "" for frame in vars(db).values() if hasattr(frame, "columns"))
+    return bool(errors(db) or db.gaps or any(rows.any() for rows in doubts))
+
+
+def makes_another_filing(name, label):
+    if ", " not in label:
+        return (
+            name in OPTIONAL
+            and label.startswith(("lost", "cut before", "row "))
+            and label != "cut before row 1"
+        )
+    place, _, slip = label.partition(": ")
+    row, column = place.split(", ")
+    field = next(field for field in TABLES[name].fields if field.name == column)
+    return row != "row 1" and (column in LABELS or (slip == "''" and not field.required))
+
+
+def test_the_filing_has_every_table_and_is_sound(tmp_path):
+    db = load_database([write_folder(tmp_path, complete())])
+    assert set(complete()) == set(TABLES) - {CARRIED_OVER}
+    assert (db.problems, db.gaps) == ((), ())
+    assert content(db) == content(load_database([complete()]))
+
+
+@pytest.mark.parametrize("name", complete())
+def test_damage_is_a_fault_a_doubt_a_gap_or_a_refusal(tmp_path, name):
+    cases = [case for case in damaged(complete(), name) if not makes_another_filing(name, case[0])]
+    unseen = []
+    for number, (label, files) in enumerate(
+        random.Random(name).sample(cases, min(len(cases), TRIED_FOR_EACH_TABLE))
+    ):
+        (folder := tmp_path / str(number)).mkdir()
+        for file, text in files.items():
+            (folder / file).write_text(text, encoding="utf-8")
+        unseen += [] if is_seen(folder) else [label]
+    assert not unseen
