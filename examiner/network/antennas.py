@@ -3,19 +3,18 @@
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from examiner.findings.faults import cited
-from examiner.findings.notes import Effect, Entry, Notes, joined
+from examiner.findings.notes import Entry, Notes, joined
 from examiner.network.station_patterns import COEFFICIENTS, Batch, batch_of
 from examiner.radio.antennas.curves import Curves
 from examiner.radio.antennas.satellite import KINDS
 from examiner.radio.arrays import Floats, Ints
-from examiner.register.database import Database, Problem, place
+from examiner.register.database import Database, Problem, problem_at
 from examiner.rules.antennas import AntennaRules, name_key
 from examiner.rules.base import Rule
 from examiner.rules.book import Rulebook
@@ -43,16 +42,8 @@ class BeamPatterns:
 
     kind: Ints
     beamlet_deg: Floats
-    faults: Notes
+    unknown: dict[int, str]  # the message for each beam that rests on a name which is not known
     assumptions: Notes
-
-
-class _Named(NamedTuple):
-    """The stations that spell their pattern alike."""
-
-    name: str
-    rows: Ints
-    batch: Batch | None  # None for an unknown name
 
 
 def station_antennas(db: Database, rules: Rulebook, *, cross_polar: bool = False) -> StationAntennas:
@@ -72,19 +63,17 @@ def transmitting_antennas(
 
 def station_problems(db: Database, rules: Rulebook) -> list[Problem]:
     """An error for each station that `station_antennas` refuses, unless its row has that fault already."""
-    section, stations = rules.section(AntennaRules), db.stations
-    problems: list[Problem] = []
-    for name, rows, batch in _by_name(stations["pattern"], _station_columns(db), section):
-        faults = [(rows, "pattern", _unknown(name, section.stations, "station"))] if batch is None else []
-        if batch is not None:
-            faults = [
-                (rows[(batch.fault == k)[batch.antenna]], *fault) for k, fault in enumerate(batch.faults)
+    section, networks, problems = rules.section(AntennaRules), db.groups["network"].array, []
+    for name, rows, batch in _by_name(db.stations["pattern"], _station_columns(db), section):
+        faults = [("pattern", _unknown(name, section.stations, "station"))] if batch is None else batch.faults
+        fault = np.zeros(len(rows), int) if batch is None else batch.fault[batch.antenna]
+        for number in np.unique(fault[fault >= 0]):
+            column, message = faults[number]
+            problems += [
+                problem_at("stations", row, column, message, network=networks[row["group_index"]])
+                for row in db.stations.take(rows[fault == number]).to_dict("records")
+                if not {column, "*"} & set(row["fault_columns"].split(","))
             ]
-        for refused, column, message in faults:
-            if len(refused):
-                table = stations.take(refused)
-                network = db.groups["network"].take(table["group_index"].to_numpy())
-                problems += _errors("stations", table.assign(network=network.array), column, message)
     return problems
 
 
@@ -92,7 +81,8 @@ def beam_patterns(db: Database, rules: Rulebook) -> BeamPatterns:
     """For the rows of `db.beams`. A beam with contours, or a steerable one, needs no known name."""
     section, beams = rules.section(AntennaRules), db.beams
     kind, beamlet_deg = np.full(len(beams), -1), np.ones(len(beams))
-    fault, assumption = np.full((2, len(beams)), "", dtype=object)
+    unknown: dict[int, str] = {}
+    assumption = np.full(len(beams), "", dtype=object)
     in_region_2 = (db.networks["plan"] == "R2").to_numpy()[beams["network_index"].to_numpy()]
     region_2_downlink = in_region_2 & (beams["direction"] == "down").to_numpy()
     by_name_alone = ((beams["contours"] == "") & ~beams["steerable"]).to_numpy()
@@ -101,7 +91,7 @@ def beam_patterns(db: Database, rules: Rulebook) -> BeamPatterns:
             continue
         pattern, reliant = section.beam(name), rows[by_name_alone[rows]]
         if pattern is None:
-            fault[reliant] = _unknown(name, section.beams, "beam")
+            unknown |= dict.fromkeys(reliant.tolist(), _unknown(name, section.beams, "beam"))
             continue
         if name_key(name) not in section.beams:
             assumption[reliant] = _fallen_back(name, section.antenna_options.beam_fallback)
@@ -110,18 +100,7 @@ def beam_patterns(db: Database, rules: Rulebook) -> BeamPatterns:
         if pattern.region_2_downlink_beamlet_deg:
             beamlet_deg[rows[region_2_downlink[rows]]] = pattern.region_2_downlink_beamlet_deg
     beamlet_deg = np.where(beams["beamlet_deg"] > 0, beams["beamlet_deg"], beamlet_deg)
-    return BeamPatterns(kind, beamlet_deg, Notes.of(fault, Effect.FAULT), Notes.of(assumption))
-
-
-def beam_problems(db: Database, rules: Rulebook) -> list[Problem]:
-    """An error for each beam that `beam_patterns` refuses."""
-    fault = beam_patterns(db, rules).faults.texts
-    messages = dict.fromkeys(fault[fault != ""])
-    return [
-        problem
-        for message in messages
-        for problem in _errors("beams", db.beams[np.asarray(fault == message)], "pattern", message)
-    ]
+    return BeamPatterns(kind, beamlet_deg, unknown, Notes.of(assumption))
 
 
 def pattern_rules(rules: Rulebook, stations: Iterable[str] = (), beams: Iterable[str] = ()) -> list[Rule]:
@@ -184,32 +163,22 @@ def _rows_by_name(names: "pd.Series[str]") -> Iterator[tuple[str, Ints]]:
     yield from zip(distinct, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False)
 
 
-def _by_name(names: "pd.Series[str]", columns: Mapping[str, Floats], rules: AntennaRules) -> Iterator[_Named]:
+def _by_name(
+    names: "pd.Series[str]", columns: Mapping[str, Floats], rules: AntennaRules
+) -> Iterator[tuple[str, Ints, Batch | None]]:
+    """Each spelling of a pattern with its stations, and their antennas unless the name is unknown."""
     for name, rows in _rows_by_name(names):
         pattern = rules.station(name)
-        yield _Named(name, rows, None if pattern is None else batch_of(name, pattern, columns, rows, rules))
+        yield name, rows, None if pattern is None else batch_of(name, pattern, columns, rows, rules)
 
 
 def _unknown(name: str, known: Iterable[str], owner: str) -> str:
     close = difflib.get_close_matches(name_key(name), list(known), n=1, cutoff=0.8)
     hint = f' (the nearest is "{close[0]}")' if close else ""
-    own = (
-        ", or give this one as a table in --rules" if owner == "station" else ", or give the beam's contours"
-    )
-    return f'"{name}" is not a known {owner} pattern{hint}; use a name that `examiner rules` lists{own}.'
+    own = "this one as a table in --rules" if owner == "station" else "the beam's contours"
+    remedy = f"use a name that `examiner rules` lists, or give {own}"
+    return f'"{name}" is not a known {owner} pattern{hint}; {remedy}.'
 
 
 def _fallen_back(name: str, fallback: str) -> str:
     return f"pattern {fallback} in place of the unknown {name}"
-
-
-def _errors(table_name: str, rows: pd.DataFrame, column: str, message: str) -> list[Problem]:
-    problems = []
-    for row in rows[["source", "file", "row", "network", "fault_columns", column]].to_dict("records"):
-        if not {column, "*"} & set(row["fault_columns"].split(",")):
-            value = "" if pd.isna(row[column]) else str(row[column])
-            text = f"{place(row)}, {column}: {message}"
-            problems.append(
-                Problem("error", row["source"], table_name, row["row"], column, value, row["network"], text)
-            )
-    return problems

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from examiner.findings.notes import Effect, Notes, joined
-from examiner.network.antennas import BeamPatterns, beam_patterns
+from examiner.network.antennas import beam_patterns
 from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.view import is_in_view
@@ -18,7 +18,7 @@ class Shapes:
     """An entry for each row of `db.beams`."""
 
     sat_lon_deg: Floats
-    patterns: BeamPatterns
+    beamlet_deg: Floats
     drawn: Bools  # it takes its gain from its contours
     kind: Ints  # FLAT unless it is an ellipse
     shapeless: Bools  # it has its peak gain everywhere by assumption
@@ -40,8 +40,9 @@ def beam_shapes(db: Database, rules: Rulebook) -> Shapes:
     given = beams[["aim_lon_deg", "aim_lat_deg", "major_deg", "minor_deg"]].notna().to_numpy()
     oval = ~drawn & ~steerable & (patterns.kind >= 0) & (patterns.kind != FLAT) & given[:, 2:].any(axis=1)
     shapeless = ~drawn & ~oval & (patterns.kind != FLAT)
-    sound = np.asarray((beams["fault"] == "") & ~patterns.faults.present) & np.isfinite(sat_lon_deg)
+    sound = (beams["fault"] == "").to_numpy() & np.isfinite(sat_lon_deg)
     refused = _refused_ellipses(db, oval & sound, sat_lon_deg)
+    refused |= {beam: ("pattern", message) for beam, message in patterns.unknown.items()}
     elongated = (beams["major_deg"] != beams["minor_deg"]).to_numpy() & given[:, 3]
     unturned = oval & elongated & beams["orientation_deg"].isna().to_numpy()
     keys = beams["contours"].to_numpy()
@@ -61,7 +62,9 @@ def beam_shapes(db: Database, rules: Rulebook) -> Shapes:
     usable = sound.copy()
     usable[list(refused)] = False
     kind = np.where(oval & usable, patterns.kind, FLAT)
-    return Shapes(sat_lon_deg, patterns, drawn & usable, kind, shapeless, usable, refused, assumptions)
+    return Shapes(
+        sat_lon_deg, patterns.beamlet_deg, drawn & usable, kind, shapeless, usable, refused, assumptions
+    )
 
 
 def _refused_ellipses(db: Database, oval: Bools, sat_lon_deg: Floats) -> dict[int, tuple[str, str]]:

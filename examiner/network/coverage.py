@@ -18,7 +18,7 @@ from examiner.radio.beams import ON_CONTOUR_DEG, BeamSet, Ellipses, build_beams,
 from examiner.radio.contours.rings import Line, Ring, draw
 from examiner.radio.geometry import distance_km, satellite_km, site_km
 from examiner.radio.view import to_ground
-from examiner.register.database import Database, Diagram, place
+from examiner.register.database import Database, Diagram, problem_at
 from examiner.rules.book import Rulebook
 from examiner.rules.sites import SiteRules
 
@@ -34,7 +34,7 @@ _AROUND_DEG = ON_CONTOUR_DEG * np.kron([[2], [6]], np.column_stack([np.cos(_BEAR
 
 @dataclass(frozen=True)
 class Coverage:
-    """A service area is a beam with a set of sites, at least one of which sees the satellite.
+    """A service area is a beam with a set of sites; here only those with a site that sees the satellite.
 
     The `sites` of a continuous area are its separate points, if any, then a sample of its region that
     includes the place where its own signal is weakest.
@@ -45,8 +45,8 @@ class Coverage:
     beam_faults: Notes
     beam_assumptions: Notes  # with their effects on the beam as the wanted one
     beam_shapeless: Bools  # peak gain everywhere, by assumption
-    station_area: Ints  # -1 for a station with no visible site
-    station_doubts: Notes
+    station_area: Ints  # its service area, by which the `area_` fields are indexed; -1 for no visible site
+    station_doubts: Notes  # a site that cannot see its own satellite
     area_beam: Ints
     area_assumptions: Notes  # which sites are tried
     area_gain_assumptions: Notes  # about the own beam's gain at those sites, beyond `beam_assumptions`
@@ -56,7 +56,7 @@ class Coverage:
     area_first_site: Ints
     sites: Records
     area_continuous: Bools
-    area_edges: Ints  # for each area, where its rows of `edges` start and end
+    area_edges: Ints  # where its rows of `edges` start and end
     edges: Floats  # of the regions, as in `radio.regions`: a row has the two coordinates of each end
 
 
@@ -155,11 +155,10 @@ def interfering_gain_notes(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg:
 def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Ints]:
     """Also `Coverage.highest`."""
     columns = {name: db.beams[name].to_numpy() for name in Ellipses._fields[1:-1]}
-    columns["minor_deg"] = np.where(
-        np.isnan(columns["minor_deg"]), columns["major_deg"], columns["minor_deg"]
-    )
+    major_deg, minor_deg = columns["major_deg"], columns["minor_deg"]
+    columns["minor_deg"] = np.where(np.isnan(minor_deg), major_deg, minor_deg)
     columns["orientation_deg"] = np.nan_to_num(columns["orientation_deg"])
-    ellipses = Ellipses(kind=shapes.kind, beamlet_deg=shapes.patterns.beamlet_deg, **columns)
+    ellipses = Ellipses(kind=shapes.kind, beamlet_deg=shapes.beamlet_deg, **columns)
     keys, peak_dbi = db.beams["contours"].to_numpy(), np.nan_to_num(db.beams["gain_dbi"].to_numpy())
     diagrams: list[list[Ring]] = []
     numbers: dict[tuple[int, float], int] = {}
@@ -202,7 +201,7 @@ def lines_of(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
 def area_regions(
     beams: BeamSet, shapes: Shapes, areas: ServiceAreas, rules: Rulebook
 ) -> tuple[dict[int, "BaseGeometry"], Notes]:
-    """The region of each continuous area, as in `radio.regions`; and each area's assumption."""
+    """The region of each continuous service area, as in `radio.regions`; and the assumption behind each."""
     regions = {area: region for area, (region, _) in areas.regions.items() if not region.is_empty}
     by_footprint, everywhere = np.zeros((2, len(areas.beam)), bool)
     level_db, has_footprint = rules.section(SiteRules).footprint.level_db, shapes.has_footprint
@@ -267,10 +266,8 @@ def _probes(
 
 
 def _beam_faults(db: Database, shapes: Shapes) -> Notes:
-    faults, unknown = [""] * len(db.beams), shapes.patterns.faults.texts
-    unusable = np.flatnonzero(~shapes.usable).tolist()
+    faults, unusable = [""] * len(db.beams), np.flatnonzero(~shapes.usable).tolist()
     for beam, row in zip(unusable, db.beams.take(unusable).to_dict("records"), strict=True):
-        column, reason = shapes.refused.get(beam, ("pattern", unknown[beam]))
-        found_here = f"{place(row)}, {column}: {reason}" if reason else "the network has no longitude."
-        faults[beam] = row["fault"] or found_here
+        refused = beam in shapes.refused and problem_at("beams", row, *shapes.refused[beam]).message
+        faults[beam] = row["fault"] or refused or "the network has no longitude."
     return cited_each(faults)

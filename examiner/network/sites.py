@@ -1,22 +1,21 @@
 """Where each earth station may stand. Every run calls this, so it is quick and uses no compiled code.
 
-A station with coordinates is at those. A typical one is at each point of its group's area and anywhere
-within the area's outline; with no area, anywhere in the beam's footprint or, for a beam with no shape, on the
+A station with coordinates is at those. A typical one is at each point of its group's filed area and
+anywhere within its outline; with none, anywhere in the beam's footprint or, for a beam with no shape, on the
 visible Earth. A service area is a beam with one such set of sites.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from examiner.findings.notes import Effect, Notes
-from examiner.network.antennas import beam_problems
 from examiner.network.beam_shapes import Shapes, beam_shapes
 from examiner.radio.arrays import Bools, Floats, Ints, offsets
 from examiner.radio.geometry import is_visible, satellite_km, site_km
-from examiner.register.database import Database, Problem, place
+from examiner.register.database import Database, Problem, problem_at
 from examiner.rules.book import Rulebook
 
 if TYPE_CHECKING:
@@ -25,19 +24,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ServiceAreas:
-    """In order of beam, with those that have no visible site."""
+    """The service areas in order of beam, including those that have no visible site."""
 
-    station_area: Ints
+    station_area: Ints  # for each station, its service area
     beam: Ints
     filed_area: Ints  # a row of `db.areas`; -1 for none, and for a station with coordinates
-    whole_beam: Bools  # neither an area nor coordinates
-    # The separate sites, in order of area.
+    whole_beam: Bools  # neither a filed area nor coordinates
+    # The separate sites, in order of service area.
     site_area: Ints
     lon_deg: Floats
     lat_deg: Floats
     point: Ints  # a row of `db.points`, or -1
     visible: Bools
-    # Where the filed area has an outline: its visible part, as in `radio.regions`, and if that is all.
+    # By service area, the visible part of a filed outline, as in `radio.regions`, and whether that is all.
     regions: dict[int, tuple["BaseGeometry", bool]]
 
     def has_sites(self) -> Bools:
@@ -55,7 +54,7 @@ def find_service_areas(db: Database, sat_lon_deg: Floats) -> ServiceAreas:
     places, station_place = np.unique(
         np.nan_to_num(lon_deg[fixed] + 1j * lat_deg[fixed]), return_inverse=True
     )
-    # One number for each choice of sites: none, then the areas, then the coordinates.
+    # One number for each choice of sites: none, then the filed areas, then the coordinates.
     first_place = len(db.areas) + 1
     choices = first_place + len(places)
     key = (group_beam.astype(np.int64) * choices + group_area + 1)[group]
@@ -73,18 +72,8 @@ def find_service_areas(db: Database, sat_lon_deg: Floats) -> ServiceAreas:
     sites = known[np.where(point < 0, len(db.points) + choice[site_area] - first_place, point)]
     visible = is_visible(site_km(sites.real, sites.imag), satellite_km(sat_lon_deg)[beam[site_area]])
     regions = _regions(db, filed_area, sat_lon_deg[beam])
-    return ServiceAreas(
-        station_area,
-        beam,
-        filed_area,
-        choice == 0,
-        site_area,
-        sites.real,
-        sites.imag,
-        point,
-        visible,
-        regions,
-    )
+    separate_sites = site_area, sites.real, sites.imag, point, visible
+    return ServiceAreas(station_area, beam, filed_area, choice == 0, *separate_sites, regions)
 
 
 def _regions(db: Database, filed_area: Ints, sat_lon_deg: Floats) -> dict[int, tuple["BaseGeometry", bool]]:
@@ -117,10 +106,12 @@ def site_problems(db: Database, rules: Rulebook) -> list[Problem]:
     """Beams that cannot be built, sites that cannot see their satellite, and groups left with none."""
     shapes = beam_shapes(db, rules)
     areas = find_service_areas(db, shapes.sat_lon_deg)
-    problems = beam_problems(db, rules)
-    for beam, (column, reason) in sorted(shapes.refused.items()):
-        row = db.beams.iloc[beam]
-        problems.append(_problem("error", "beams", row, column, row["network"], reason))
+    refused = sorted(shapes.refused)
+    problems = [
+        problem_at("beams", row, *shapes.refused[beam])
+        for beam, row in zip(refused, db.beams.take(refused).to_dict("records"), strict=True)
+        if not {"pattern", "*"} & set(row["fault_columns"].split(","))
+    ]
     return problems + _hidden_points(db, shapes, areas) + _stranded(db, shapes, areas)
 
 
@@ -135,7 +126,7 @@ def _hidden_points(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Pr
     for network, row in zip(cases[0], db.points.take(cases[1]).to_dict("records"), strict=True):
         if not row["fault"]:
             reason = _cannot_see(row, names[network], longitudes_deg[network])
-            problems.append(_problem("warning", "points", row, "lon_deg", names[network], reason))
+            problems.append(problem_at("points", row, "lon_deg", reason, "warning", names[network]))
     cut = {
         (network_of_area[area], areas.filed_area[area])
         for area, (region, whole) in areas.regions.items()
@@ -144,7 +135,7 @@ def _hidden_points(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Pr
     rows = db.areas.take([filed_area for _, filed_area in sorted(cut)]).to_dict("records")
     for (network, _), row in zip(sorted(cut), rows, strict=True):
         reason = f'part of "{row["area"]}" is beyond the horizon of {names[network]}, and is left out.'
-        problems.append(_problem("note", "groups", row, "area", names[network], reason))
+        problems.append(problem_at("groups", row, "area", reason, "note", names[network]))
     return problems
 
 
@@ -152,24 +143,23 @@ def _stranded(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Problem
     """A warning for each station whose coordinates are hidden, and an error for each group with no site."""
     group = db.stations["group_index"].to_numpy()
     sat_lon_deg = shapes.sat_lon_deg[areas.beam][areas.station_area]
-    area_is_sound = np.append((db.areas["fault"] == "").to_numpy(), True)[areas.filed_area][
-        areas.station_area
-    ]
+    filed_area = areas.filed_area[areas.station_area]
+    area_is_sound = np.append((db.areas["fault"] == "").to_numpy(), True)[filed_area]
     sound = (db.stations["fault"] == "").to_numpy() & np.isfinite(sat_lon_deg) & area_is_sound
     lost = sound & ~areas.has_sites()[areas.station_area]
     if not lost.any():
         return []
     networks, problems = db.groups["network"].to_numpy(), []
-    fixed = np.flatnonzero(lost & (areas.filed_area[areas.station_area] < 0))
+    fixed = np.flatnonzero(lost & (filed_area < 0))
     for station, row in zip(fixed, db.stations.take(fixed).to_dict("records"), strict=True):
         reason = _cannot_see(row, networks[group[station]], sat_lon_deg[station])
-        problems.append(_problem("warning", "stations", row, "lon_deg", networks[group[station]], reason))
+        problems.append(problem_at("stations", row, "lon_deg", reason, "warning", networks[group[station]]))
     for row in db.groups.take(np.setdiff1d(group[lost], group[~lost])).to_dict("records"):
         reason = (
             f'no site of group "{row["group_id"]}" can see its satellite, so it is not examined; '
             "check the longitudes of the network and of its sites."
         )
-        problems.append(_problem("error", "groups", row, "area", row["network"], reason))
+        problems.append(problem_at("groups", row, "area", reason))
     return problems
 
 
@@ -178,16 +168,3 @@ def _cannot_see(row: Any, network: str, sat_lon_deg: float) -> str:
         f"the site at {row['lon_deg']:g}°, {row['lat_deg']:g}° cannot see {network} at {sat_lon_deg:g}°, "
         "being beyond its horizon, and is left out; check both longitudes and their signs."
     )
-
-
-def _problem(
-    severity: Literal["error", "warning", "note"],
-    table: str,
-    row: Any,
-    column: str,
-    network: str,
-    reason: str,
-) -> Problem:
-    value = "" if pd.isna(row[column]) else str(row[column])
-    message = f"{place(row)}, {column}: {reason}"
-    return Problem(severity, row["source"], table, int(row["row"]), column, value, network, message)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from examiner.findings.notes import Notes, joined
+from examiner.findings.notes import Effect, Note, Notes, joined
 from examiner.radio.antennas.curves import Curves, Piece
 from examiner.radio.antennas.dishes import LIGHT_M_MHZ, Dish, tabulated, x_by_7_7, x_by_efficiency
 from examiner.radio.antennas.shapes import SHAPES
@@ -51,14 +51,14 @@ def batch_of(
     filed = {key: np.full(len(example), np.nan) for key in columns}
     filed |= {key: values[example] for key, values in own.items()}
 
-    assumed: dict[str, Bools] = {}
+    assumed: dict[Note, Bools] = {}
     values = _coefficients(name, pattern, filed, assumed)
     gain_dbi = np.clip(filed["gain_dbi"], *_GAINS_DBI)
     x, diameter_m = _size(name, pattern, filed | {"gain_dbi": gain_dbi}, rules, assumed)
     dish = Dish(gain_dbi, x, diameter_m, **values)
     refused = _refusals(name, pattern, dish, filed)
     fault = np.select(list(refused.values()), list(range(len(refused))), -1)
-    assumptions = joined(Notes.none(len(example)), *(Notes.on(rows, text) for text, rows in assumed.items()))
+    assumptions = joined(Notes.none(len(example)), *(Notes.on(rows, *note) for note, rows in assumed.items()))
     return Batch(pattern, antenna, dish, fault, list(refused), assumptions)
 
 
@@ -73,7 +73,7 @@ def _distinct(keys: list[Floats]) -> tuple[Ints, Ints]:
 
 
 def _coefficients(
-    name: str, pattern: StationPattern, filed: Mapping[str, Floats], assumed: dict[str, Bools]
+    name: str, pattern: StationPattern, filed: Mapping[str, Floats], assumed: dict[Note, Bools]
 ) -> dict[str, Floats]:
     """What the pattern fixes, else what was filed, else the pattern's default."""
     values = {}
@@ -83,7 +83,8 @@ def _coefficients(
             filed[key] if fixed is None and key in filed else np.full(len(filed["gain_dbi"]), fixed, float)
         )
         if default is not None:
-            assumed[f"{key} = {default:g} for {name}"] = np.isnan(values[key])
+            # The true side lobes may be higher.
+            assumed[Note(f"{key} = {default:g} for {name}", Effect.OPTIMISTIC)] = np.isnan(values[key])
             values[key] = np.nan_to_num(values[key], nan=default)
     return values
 
@@ -93,7 +94,7 @@ def _size(
     pattern: StationPattern,
     filed: Mapping[str, Floats],
     rules: AntennaRules,
-    assumed: dict[str, Bools],
+    assumed: dict[Note, Bools],
 ) -> tuple[Floats, Floats]:
     """D/λ and D. The diameter is NaN in `filed` unless it is to be used."""
     efficiency = pattern.efficiency or rules.aperture.efficiency
@@ -101,9 +102,11 @@ def _size(
     x = x_by_7_7(gain_dbi) if pattern.size_from == "7.7" else x_by_efficiency(gain_dbi, efficiency)
     wavelength_m = LIGHT_M_MHZ / (pattern.frequency_mhz or filed["frequency_mhz"])
     if pattern.size_from == "diameter" or "diameter_m" in pattern.needs:
-        assumed[f"diameter for {name} from the gain, at an efficiency of {efficiency:g}"] = ~has_diameter
+        assumed[
+            Note(f"diameter for {name} from the gain, at an efficiency of {efficiency:g}")
+        ] = ~has_diameter
     if pattern.frequency_mhz is None and "x" in pattern.needs:
-        assumed["D/λ at the group's lowest frequency"] = has_diameter
+        assumed[Note("D/λ at the group's lowest frequency")] = has_diameter
     return (
         np.where(has_diameter, filed["diameter_m"] / wavelength_m, x),
         np.where(has_diameter, filed["diameter_m"], x * wavelength_m),

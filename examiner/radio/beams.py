@@ -1,14 +1,14 @@
 """The gain of satellite beams toward places on the Earth: flat, elliptical or given by contours."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from examiner.radio.antennas.compiled import relative_gain_db
-from examiner.radio.antennas.satellite import FLAT, cross_polar_db
+from examiner.radio.antennas.compiled import relative_cross_db, relative_gain_db
+from examiner.radio.antennas.satellite import FLAT
 from examiner.radio.arrays import Floats, Ints, Records
 from examiner.radio.contours.faces import build_contours
 from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db, to_contours
@@ -137,9 +137,17 @@ def _gains_dbi(beams: BeamSet, beam: Ints, sites: Floats, gain_dbi: Floats) -> N
 
 
 @kernel
-def _off_axis_all(records: Records, beam: Ints, sites: Floats, r: Floats, phi0_deg: Floats) -> None:
+def _cross_gains_dbi(beams: BeamSet, beam: Ints, sites: Floats, gain_dbi: Floats) -> None:
     for k in range(len(beam)):
-        r[k], phi0_deg[k] = off_axis(records[beam[k]], sites[k, 0], sites[k, 1], sites[k, 2])
+        record, x_km, y_km, z_km = beams.records[beam[k]], sites[k, 0], sites[k, 1], sites[k, 2]
+        co_dbi, cross_db = beam_gain_dbi(beams, beam[k], x_km, y_km, z_km), 0.0
+        if record.end_cross_ring:
+            u, v = in_view(record, x_km, y_km, z_km)
+            face = face_at(beams.contours, record.first_cross_ring, record.end_cross_ring, u, v)
+            cross_db = gain_in_face_db(beams.contours, beams.contours.rings[face], u, v)
+        elif record.kind != FLAT and record.end_ring == 0:
+            cross_db = relative_cross_db(record.kind, off_axis(record, x_km, y_km, z_km)[0], 0.0)
+        gain_dbi[k] = min(max(record.peak_dbi + cross_db, record.floor_dbi), co_dbi)
 
 
 @kernel
@@ -153,44 +161,27 @@ def _faces(beams: BeamSet, beam: Ints, sites: Floats, faces: Ints) -> None:
         faces[k] = index if is_marked and to_contours(beams.contours, face, u, v) > ON_CONTOUR_DEG else -1
 
 
-def _flattened(beam: ArrayLike, site: Floats) -> tuple[Ints, Floats, tuple[int, ...]]:
+def _at_sites(
+    fill: Callable[..., None], beams: BeamSet, beam: ArrayLike, site: Floats, dtype: type
+) -> Records:
     shape = np.broadcast_shapes(np.shape(beam), site.shape[:-1])
-    beams = np.array(np.broadcast_to(beam, shape), dtype=np.int64, order="C").reshape(-1)
-    return beams, np.array(np.broadcast_to(site, (*shape, 3)), dtype=float, order="C").reshape(-1, 3), shape
+    each = np.array(np.broadcast_to(beam, shape), dtype=np.int64, order="C").reshape(-1)
+    sites = np.array(np.broadcast_to(site, (*shape, 3)), dtype=float, order="C").reshape(-1, 3)
+    values: Records = np.empty(len(each), dtype)
+    fill(beams, each, sites, values)
+    return values.reshape(shape)
 
 
 def co_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
     """`beam_gain_dbi` for arrays. `site` is in km along its last axis; the rest broadcasts with `beam`."""
-    each, sites, shape = _flattened(beam, site)
-    gain_dbi = np.empty(len(each))
-    _gains_dbi(beams, each, sites, gain_dbi)
-    return gain_dbi.reshape(shape)
+    return np.asarray(_at_sites(_gains_dbi, beams, beam, site, float))
 
 
 def cross_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
     """Never above the co-polar gain, and equal to it for a beam with no cross-polar curve or contours."""
-    each, sites, shape = _flattened(beam, site)
-    records, gain_dbi = beams.records, co_polar_dbi(beams, each, sites)
-    oval = np.flatnonzero(((records["kind"] != FLAT) & (records["end_ring"] == 0))[each])
-    r, phi0_deg, of_oval = np.empty(len(oval)), np.empty(len(oval)), each[oval]
-    _off_axis_all(records, of_oval, sites[oval], r, phi0_deg)
-    relative_db = cross_polar_db(records["kind"][of_oval], r, phi0_deg, records["beamlet_deg"][of_oval])
-    gain_dbi[oval] = np.maximum(records["peak_dbi"][of_oval] + relative_db, records["floor_dbi"][of_oval])
-    drawn = np.flatnonzero(records["end_cross_ring"][each])
-    if len(drawn):
-        crossed = records.copy()
-        crossed["first_ring"], crossed["end_ring"] = records["first_cross_ring"], records["end_cross_ring"]
-        drawn_dbi = co_polar_dbi(BeamSet(crossed, beams.contours), each[drawn], sites[drawn])
-        gain_dbi[drawn] = np.minimum(gain_dbi[drawn], drawn_dbi)
-    return gain_dbi.reshape(shape)
+    return np.asarray(_at_sites(_cross_gains_dbi, beams, beam, site, float))
 
 
 def unpinned_faces(beams: BeamSet, beam: ArrayLike, site: Floats) -> Ints:
-    """For beams with contours, each site's row of `contours.rings` if the gain may fall or rise there.
-
-    It is -1 between two levels, and on a contour.
-    """
-    each, sites, shape = _flattened(beam, site)
-    faces = np.empty(len(each), np.int64)
-    _faces(beams, each, sites, faces)
-    return faces.reshape(shape)
+    """For beams with contours: the face of each site, if the gain may fall or rise there, or else -1."""
+    return np.asarray(_at_sites(_faces, beams, beam, site, np.int64))

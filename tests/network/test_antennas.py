@@ -6,11 +6,11 @@ from examiner.errors import ExaminerError
 from examiner.ingest.load import load_database
 from examiner.network.antennas import (
     beam_patterns,
-    beam_problems,
     pattern_rules,
     station_antennas,
     station_problems,
 )
+from examiner.network.sites import site_problems
 from examiner.radio.antennas import compiled, satellite
 from examiner.radio.antennas.curves import log_angle
 from examiner.radio.jit import kernel
@@ -123,8 +123,6 @@ def test_beam_pattern_matches_its_printed_formula(name):
     for phi0_deg in (0.3, 0.6, 1.1, 4.0):
         co_polar, cross = np.array([plain.beam_db(name, each, phi0_deg) for each in r]).T
         assert np.isfinite(cross).all()
-        assert satellite.co_polar_db(kind, r, phi0_deg, 0.6) == approx(co_polar)
-        assert satellite.cross_polar_db(kind, r, phi0_deg, 0.6) == approx(cross)
         found = np.array([compiled_beam(kind, each, phi0_deg, 0.6) for each in r])
         assert found == approx(np.stack([co_polar, cross], axis=1))
 
@@ -179,7 +177,7 @@ def test_what_is_supplied_is_named():
 
 def test_an_unknown_name_needs_a_fallback(tmp_path):
     db = database([{"pattern": "MINE", "gain_dbi": 54.4}], beam={"pattern": "OURS"})
-    assert '"OURS" is not a known beam pattern' in beam_problems(db, RULES)[0].message
+    assert '"OURS" is not a known beam pattern' in site_problems(db, RULES)[0].message
     rules = overridden(
         tmp_path, '[antenna_options]\nstation_fallback = "REC-580-6"\nbeam_fallback = "R123SS"'
     )
@@ -187,7 +185,7 @@ def test_an_unknown_name_needs_a_fallback(tmp_path):
     assert antennas.curves.gain_dbi(antennas.curve[0], 22) == -3.5
     assert "unknown MINE" in antennas.assumptions.texts[0]
     assert "unknown OURS" in beam_patterns(db, rules).assumptions.texts[0]
-    assert station_problems(db, rules) + beam_problems(db, rules) == []
+    assert station_problems(db, rules) + site_problems(db, rules) == []
 
 
 def test_the_diameter_counts_only_when_preferred(tmp_path):

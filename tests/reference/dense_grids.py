@@ -4,12 +4,13 @@ import numpy as np
 import shapely
 
 from examiner.network.coverage import lines_of
-from examiner.network.worst_site.jobs import find_sites, new_jobs
-from examiner.network.worst_site.space import RECEIVING, Scene
+from examiner.network.worst_site.find_sites import find_sites, new_jobs
+from examiner.network.worst_site.workspace import RECEIVING, SearchInputs
 from examiner.radio import geometry
 from examiner.radio.antennas.curves import Curves, Piece
 from examiner.radio.antennas.satellite import FLAT, KINDS
 from examiner.radio.beams import Ellipses, build_beams, co_polar_dbi
+from examiner.radio.contours.highest import highest_rings
 from examiner.radio.contours.rings import draw
 from examiner.radio.regions import rings_of, visible_earth, visible_part
 from tests.shapes import jagged_diagram, shaped_diagram, star, visible_place
@@ -28,7 +29,7 @@ CURVES = Curves.joined(
 
 
 class Case:
-    def __init__(self, seed):
+    def __init__(self, seed, highest=False):
         random = np.random.default_rng(seed)
         own_deg = random.choice([179.0, -170.0, random.uniform(-180, 180)])
         apart_deg = random.choice([-1, 1]) * random.choice([0, 1, 3, 10, 62, 150]) * random.uniform(0.6, 1)
@@ -48,7 +49,13 @@ class Case:
             for lon, aim in zip(self.sat_lon_deg, aims, strict=True)
         ]
         drawn = np.where(self.styles == "contours", [0, 1], -1)
-        self.beams = build_beams(self.sat_lon_deg, random.uniform(22, 48, 2), ellipses, diagrams, drawn)
+        peak_dbi = random.uniform(22, 48, 2)
+        self.beams = build_beams(self.sat_lon_deg, peak_dbi, ellipses, diagrams, drawn)
+        first, end = self.beams.records[["first_ring", "end_ring"]][1].tolist()
+        self.is_raised = highest and self.beams.contours.rings["may_rise"][first:end].any()
+        if self.is_raised:
+            diagrams[1] = highest_rings(diagrams[1], self.beams.contours, first, end)
+            self.beams = build_beams(self.sat_lon_deg, peak_dbi, ellipses, diagrams, drawn)
         self.edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings_of(self.region)])
         shapely.prepare(self.region)
 
@@ -57,7 +64,9 @@ class Case:
         jobs = new_jobs(1)
         jobs["kind"], jobs["far_beam"], jobs["end_edge"], jobs["end_curve"] = kind, 1, len(self.edges), 2
         jobs["own_tolerance_deg"] = jobs["far_tolerance_deg"] = TOLERANCE_DEG
-        sites = find_sites(Scene(self.beams, self.edges, CURVES.pieces, np.zeros((1, 2))), jobs, CURVES.first)
+        sites = find_sites(
+            SearchInputs(self.beams, self.edges, CURVES.pieces, np.zeros((1, 2))), jobs, CURVES.first
+        )
         return np.column_stack([geometry.wrap_deg(sites["lon_deg"] - self.sat_lon_deg[0]), sites["lat_deg"]])
 
     def levels(self, places):

@@ -12,7 +12,7 @@ import numpy as np
 
 from examiner.examinations.gso.records import HUGE_DB, layout
 from examiner.network.coverage import Coverage
-from examiner.network.worst_site.space import SITE
+from examiner.network.worst_site.workspace import SITE
 from examiner.radio.arrays import Ints, Records, offsets
 from examiner.radio.beams import BeamSet, beam_gain_dbi
 from examiner.radio.bearings import (

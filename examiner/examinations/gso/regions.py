@@ -7,13 +7,13 @@ import numpy as np
 from examiner.examinations.gso.paths import NOTHING_FOUND, Found, path_key
 from examiner.examinations.gso.records import DOWN, UP, Model
 from examiner.network.coverage import Coverage, with_weak_sites
-from examiner.network.worst_site.space import RECEIVING, TRANSMITTING, Scene
+from examiner.network.worst_site.workspace import RECEIVING, TRANSMITTING, SearchInputs
 from examiner.radio.arrays import Bools, Ints, offsets
 
 
 @dataclass(frozen=True)
 class Regions:
-    scene: Scene
+    scene: SearchInputs
     simplified: bool
     # By beam.
     beam_network: Ints
@@ -39,7 +39,7 @@ def prepare_regions(model: Model, coverage: Coverage, beam_network: Ints) -> tup
     limited = model.zones[model.zones["has_pfd_limit"]]
     low_mhz, high_mhz = model.beams["low_mhz"][:, None], model.beams["high_mhz"][:, None]
     regions = Regions(
-        scene=Scene(coverage.beams, coverage.edges, model.pieces, model.excess_db),
+        scene=SearchInputs(coverage.beams, coverage.edges, model.pieces, model.excess_db),
         simplified=bool(model.settings["simplified"][0]),
         beam_network=beam_network,
         excess_rows=_excess_rows(model),
@@ -75,7 +75,7 @@ def find_paths(regions: Regions | None, model: Model, wanted: int, interferers: 
     """The sites that can be worst, for each continuous area and far beam that `search` will ask for."""
     if regions is None:
         return NOTHING_FOUND
-    from examiner.network.worst_site.jobs import find_sites, new_jobs
+    from examiner.network.worst_site.find_sites import find_sites, new_jobs
 
     network, direction = regions.beam_network, model.beams["direction"]
     is_interferer = np.zeros(len(model.networks), dtype=bool)

@@ -12,15 +12,15 @@ import pyarrow as pa
 
 from examiner.ingest.cells.columns import Column
 from examiner.ingest.cells.spelling import quoted
-from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea
+from examiner.ingest.gxt.drawings import Drawing, Kind, Label, ServiceArea, unreadable
 from examiner.ingest.gxt.levels import under_peak
-from examiner.ingest.gxt.library import LooseFile, RealPaths, located, read_hashed
+from examiner.ingest.gxt.library import LooseFile, RealPaths, located, read_gxt
 from examiner.ingest.gxt.matching import UNSUBMITTED_IDS, Beam, Claim, Matcher, beams_of, named_for
 from examiner.ingest.gxt.writer import EMI_RCP, area_text, diagram_text
 from examiner.ingest.raw import RawSource
 from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
-from examiner.register.database import Problem
+from examiner.register.database import Gap, Problem
 
 NOUNS = {"co-polar": "co-polar diagram", "cross-polar": "cross-polar diagram", "area": "service area"}
 _DIAGRAMS: tuple[Kind, ...] = ("co-polar", "cross-polar")
@@ -83,14 +83,14 @@ class _Attachment:
                 f'{text} has no {noun} for the {beam.direction}link beam "{beam.name}"'
                 f"{others and f', only for {others}'}; name another file, or correct its beam_id and emi_rcp."
             )
-            found = [Drawing(text, 1, "unknown", Label(), fault=fault)]
+            found = [unreadable(text, fault)]
         return [Claim((), drawing) for drawing in found]
 
     def _drawings_at(self, folder: Path, text: str) -> list[Drawing]:
         if (path := located(folder, text)) is None:
             fault = f"there is no file {quoted(text)}; give the path of a .gxt file, relative to the source."
-            return [Drawing(text, 1, "unknown", Label(), fault=fault)]
-        drawings, self.hashes[self._real.of(path)] = read_hashed(path, text)
+            return [unreadable(text, fault)]
+        drawings, self.hashes[self._real.of(path)] = read_gxt(path, text)
         return drawings
 
     def groups_by_need(self, cells: dict[int, str]) -> dict[tuple[Beam, int, str, str], list[int]]:
@@ -113,7 +113,7 @@ class _Attachment:
             return
         matcher, claims, drawings = Matcher(list(self.beams.values())), defaultdict(list), []
         for file in files:
-            found, self.hashes[file.path] = read_hashed(file.path, file.name)
+            found, self.hashes[file.path] = read_gxt(file.path, file.name)
             for drawing in found:
                 drawings.append((drawing, claimed := matcher.claims(drawing, file)))
                 for beam, claim in claimed:
@@ -128,7 +128,18 @@ class _Attachment:
             self.take_area(beam, source, number, rows, claims[beam.row])
         for drawing, claimed in drawings:
             if id(drawing) not in self._used:
-                self.raws[-1].problems.append(_unused(drawing, [beam for beam, _ in claimed]))
+                self.raws[-1].problems.append(problem := _unused(drawing, [beam for beam, _ in claimed]))
+                if problem.severity == "error":
+                    self.raws[-1].gaps.append(Gap("beams", self._open_to_drawings(), problem.message))
+
+    def _open_to_drawings(self) -> frozenset[str]:
+        """The networks with a beam that has no diagram, or a group that has no area."""
+        found: set[str] = set()
+        for name, column in (("beams", "contours"), ("groups", "area")):
+            table = self.tables[name]
+            rows = np.flatnonzero(table.columns[column].empty() & ~table.skipped)
+            found.update(table.texts("network", np.setdiff1d(rows, list(self._texts[column])).astype(int)))
+        return frozenset(found)
 
     def take_diagram(self, beam: Beam, claims: Sequence[Claim], *, named: bool) -> None:
         co = self._best([claim for claim in claims if claim.drawing.kind in ("co-polar", "unknown")])
@@ -189,9 +200,7 @@ class _Attachment:
                     f"{first.drawing.place} and {other.drawing.place} give different "
                     f"{NOUNS[first.drawing.kind]}s for it; keep one, or tell them apart by their labels."
                 )
-        if fault:
-            return Drawing(first.drawing.file, first.drawing.line, "unknown", Label(), fault=fault)
-        return first.drawing
+        return unreadable(first.drawing.file, fault) if fault else first.drawing
 
     def _warn(self, beam: Beam, drawing: Drawing) -> None:
         for message in (*drawing.warnings, *_mismatches(drawing, beam)):

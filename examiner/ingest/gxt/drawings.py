@@ -60,3 +60,8 @@ class Drawing:
 
     def refused(self, reason: str) -> "Drawing":
         return replace(self, diagram=None, area=None, fault=f"{self.place}: {reason}")
+
+
+def unreadable(file: str, fault: str) -> Drawing:
+    """Stands for a file that gives no drawing, and may have been meant for any."""
+    return Drawing(file, 1, "unknown", Label(), fault=fault)

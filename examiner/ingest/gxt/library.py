@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from examiner.ingest.gxt.drawings import Drawing, Label
+from examiner.ingest.gxt.drawings import Drawing, unreadable
 from examiner.ingest.gxt.reader import MAX_FILE_BYTES, parse_gxt
 
 
@@ -34,18 +34,13 @@ def is_gxt(path: Path) -> bool:
     return path.suffix.lower() == ".gxt" and path.is_file()
 
 
-def read_gxt(path: Path, name: str | None = None) -> list[Drawing]:
-    """Every drawing in a file, which messages call `name`. A fault is returned, never raised."""
-    return read_hashed(path, name or path.name)[0]
-
-
-def read_hashed(path: Path, name: str) -> tuple[list[Drawing], str]:
+def read_gxt(path: Path, name: str) -> tuple[list[Drawing], str]:
+    """The drawings in a file that messages call `name`, and its hash. A fault is returned, never raised."""
     try:
         with path.open("rb") as file:
             data = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
     except OSError as error:
-        fault = f"{name} cannot be opened ({error.strerror}); check the path."
-        return [Drawing(name, 1, "unknown", Label(), fault=fault)], ""
+        return [unreadable(name, f"{name} cannot be opened ({error.strerror}); check the path.")], ""
     return parse_gxt(data, name), hashlib.sha256(data).hexdigest()
 
 

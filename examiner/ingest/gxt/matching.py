@@ -57,31 +57,19 @@ def folded(name: str) -> str:
 
 def beams_of(tables: Tables) -> dict[int, Beam]:
     """By position in the table."""
-    beams, networks = tables["beams"], tables["networks"]
-    rows = beams.kept()
+    beams, networks, rows = tables["beams"], tables["networks"], tables["beams"].kept()
     owners = beams.links["network_index"][rows]
-    found = {}
-    for row, source, network, satellite, lon_deg, name, direction, gain_dbi, has_ellipse in zip(
-        rows.tolist(),
-        beams.source_number[rows].tolist(),
-        networks.texts("network", owners),
-        networks.texts("satellite", owners),
-        networks.numbers("longitude_deg")[owners].tolist(),
-        beams.texts("beam", rows),
-        beams.texts("direction", rows),
-        np.asarray(beams.numbers("gain_dbi"))[rows].tolist(),
-        np.isfinite(beams.numbers("major_deg"))[rows].tolist(),
-        strict=True,
-    ):
-        stem, ntc_id = match.groups() if (match := _WITH_ID.fullmatch(network)) else (network, "")
-        names = frozenset(folded(each) for each in (network, stem, satellite) if each)
-        found[row] = Beam(
-            row, source, network, ntc_id, names, lon_deg, name, direction, gain_dbi, has_ellipse, False
-        )
-    named = Counter((beam.network, folded(beam.name)) for beam in found.values())
-    return {
-        row: beam._replace(has_twin=named[beam.network, folded(beam.name)] > 1) for row, beam in found.items()
-    }
+    network, satellite = (networks.texts(column, owners) for column in ("network", "satellite"))
+    name, direction = (beams.texts(column, rows) for column in ("beam", "direction"))
+    lon_deg, source = networks.numbers("longitude_deg")[owners].tolist(), beams.source_number[rows].tolist()
+    gain_dbi, has_ellipse = beams.numbers("gain_dbi")[rows].tolist(), np.isfinite(beams.numbers("major_deg"))
+    count, found = Counter(zip(network, map(folded, name), strict=True)), {}
+    for k, row in enumerate(rows.tolist()):
+        stem, ntc_id = match.groups() if (match := _WITH_ID.fullmatch(network[k])) else (network[k], "")
+        names = frozenset(folded(each) for each in (network[k], stem, satellite[k]) if each)
+        own = name[k], direction[k], gain_dbi[k], has_ellipse[row], count[network[k], folded(name[k])] > 1
+        found[row] = Beam(row, source[k], network[k], ntc_id, names, lon_deg[k], *own)
+    return found
 
 
 class Matcher:

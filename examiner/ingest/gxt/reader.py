@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from examiner.ingest.gxt.drawings import DOUBT_KEY, Drawing, Kind, Label, ServiceArea
+from examiner.ingest.gxt.drawings import DOUBT_KEY, Drawing, Kind, Label, ServiceArea, unreadable
 from examiner.ingest.gxt.sections import Section, Unreadable, sections_of
 from examiner.radio import geometry
 from examiner.radio.arrays import Floats
+from examiner.radio.view import HORIZON_COSINE
 from examiner.register.database import Contour, Diagram
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -20,24 +21,21 @@ HORIZON_STEP_DEG = 1.0
 DIRECTIONS = {"E": "down", "R": "up", "": ""}
 PARTS = {"coheader": ("b", "c"), "saheader": ("sr",)}
 
-_HORIZON_COS = geometry.EARTH_RADIUS_KM / geometry.ORBIT_RADIUS_KM
 _NEAR_HORIZON_COS = math.cos(
-    math.acos(_HORIZON_COS * math.cos(HORIZON_ELEVATION_RAD)) - HORIZON_ELEVATION_RAD
+    math.acos(HORIZON_COSINE * math.cos(HORIZON_ELEVATION_RAD)) - HORIZON_ELEVATION_RAD
 )
 
 
 def parse_gxt(data: bytes, name: str) -> list[Drawing]:
     if len(data) > MAX_FILE_BYTES or data.count(b"[") > MAX_SECTIONS:
         limits = f"{MAX_FILE_BYTES >> 20} MB or {MAX_SECTIONS:,} sections"
-        return [_unknown(name, f"it is past the limit of {limits}; export fewer diagrams to a file.")]
+        return [
+            unreadable(name, f"{name}: it is past the limit of {limits}; export fewer diagrams to a file.")
+        ]
     sections = sections_of(data)
     if not any(section.kind in ("geomain", *PARTS) for section in sections):
-        return [_unknown(name, "it has no [COHeader] or [SAHeader]; export it from GIMS as GXT text.")]
+        return [unreadable(name, f"{name}: it has no [COHeader] or [SAHeader]; export it as GXT text.")]
     return [each for main, rest in _split(sections, ("geomain",)) for each in _drawings(name, main, rest)]
-
-
-def _unknown(file: str, reason: str) -> Drawing:
-    return Drawing(file, 1, "unknown", Label(), fault=f"{file}: {reason}")
 
 
 def _split(sections: list[Section], kinds: tuple[str, ...]) -> list[tuple[Section, list[Section]]]:
@@ -221,8 +219,8 @@ def _ring(
     ends = geometry.site_km(lon[[-1, 0]] - sat_lon_deg, lat[[-1, 0]])
     start, stop = np.unwrap(np.arctan2(ends[:, 2], ends[:, 1]))
     bearing = np.linspace(start, stop, 2 + int(np.degrees(abs(stop - start)) / HORIZON_STEP_DEG))
-    radius = math.sqrt(1 - _HORIZON_COS**2)
+    radius = math.sqrt(1 - HORIZON_COSINE**2)
     horizon_lon = geometry.wrap_deg(
-        sat_lon_deg + np.degrees(np.arctan2(radius * np.cos(bearing), _HORIZON_COS))
+        sat_lon_deg + np.degrees(np.arctan2(radius * np.cos(bearing), HORIZON_COSINE))
     )
     return np.append(lon, horizon_lon), np.append(lat, np.degrees(np.arcsin(radius * np.sin(bearing))))

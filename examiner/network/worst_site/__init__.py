@@ -1,5 +1,6 @@
 """The search for the worst sites in a continuous region (docs/methods/areas.md).
 
-`borders` cuts a region at a second satellite's horizon and `tree` cuts it into cells. `probes` works out the
-paths at one site, `front` keeps the sites that can be worst, and `search` decides which cells to open.
+`find_sites` is the entry. `visible_border` cuts a region at the far satellite's horizon, `quadtree` cuts it
+into cells, `candidates` keeps the sites that can be worst, and `branch_and_bound` opens the cells that could
+hold a worse one. The own satellite is the one that serves the region; the far one is the other network's.
 """

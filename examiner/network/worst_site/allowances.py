@@ -2,9 +2,9 @@
 
 import math
 
-from examiner.network.worst_site.probes import FAR, OWN, gain_db
-from examiner.network.worst_site.space import Scene, Space
-from examiner.network.worst_site.tree import ROOT
+from examiner.network.worst_site.quadtree import ROOT
+from examiner.network.worst_site.trial_sites import FAR, OWN, gain_db
+from examiner.network.worst_site.workspace import SearchInputs, Space
 from examiner.radio.antennas.compiled import curve_peak_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
@@ -39,22 +39,13 @@ def _bend(
     space: Space, cell: int, first: int, step: int, uneven: bool, crease: float
 ) -> tuple[float, float, float]:
     """Second differences along a line of the lattice: of the level, of the ratio and of the angle."""
-    lattices, probes = space.lattices, space.probes
-    a, b, c = (
-        probes[lattices[cell, first]],
-        probes[lattices[cell, first + step]],
-        probes[lattices[cell, first + 2 * step]],
-    )
-    level_db = (
-        a.level_db - 2 * b.level_db + c.level_db - uneven * (a.station_db - 2 * b.station_db + c.station_db)
-    )
+    lattice, probes = space.lattices[cell], space.probes
+    a, b, c = probes[lattice[first]], probes[lattice[first + step]], probes[lattice[first + 2 * step]]
+    station_db = a.station_db - 2 * b.station_db + c.station_db
+    level_db = a.level_db - 2 * b.level_db + c.level_db - uneven * station_db
     ratio_db = level_db - (a.carrier_db - 2 * b.carrier_db + c.carrier_db)
     level_db = greater(level_db, -(crease if space.aim.own_gain else 1.0) * level_db)
-    return (
-        level_db,
-        greater(ratio_db, -crease * ratio_db),
-        abs(a.log_angle - 2 * b.log_angle + c.log_angle),
-    )
+    return (level_db, greater(ratio_db, -crease * ratio_db), abs(a.log_angle - 2 * b.log_angle + c.log_angle))
 
 
 @inner
@@ -78,14 +69,10 @@ def bends(own: Records, space: Space, cell: int, quarter: int, uneven: bool) -> 
     """
     column, row = quarter % 2, quarter // 2
     crease = _CREASE_WEIGHT if _may_level_off(own, space, cell, quarter) else 1.0
-    south, north = (
-        _bend(space, cell, 3 * row, 1, uneven, crease),
-        _bend(space, cell, 3 * row + 3, 1, uneven, crease),
-    )
-    west, east = (
-        _bend(space, cell, column, 3, uneven, crease),
-        _bend(space, cell, column + 1, 3, uneven, crease),
-    )
+    south = _bend(space, cell, 3 * row, 1, uneven, crease)
+    north = _bend(space, cell, 3 * row + 3, 1, uneven, crease)
+    west = _bend(space, cell, column, 3, uneven, crease)
+    east = _bend(space, cell, column + 1, 3, uneven, crease)
     return (
         _BEND_SHARE * (greater(south[0], north[0]) + greater(west[0], east[0])),
         _BEND_SHARE * (greater(south[1], north[1]) + greater(west[1], east[1])),
@@ -138,13 +125,13 @@ def least_carrier_db(beams: Records, space: Space, corners: Corners) -> float:
 
 
 @routine
-def far_beam_is_plain(scene: Scene, space: Space) -> bool:
+def far_beam_is_plain(inputs: SearchInputs, space: Space) -> bool:
     """Whether the far beam has one gain all over the region."""
-    record, root = scene.beams.records[space.state.far_beam], space.cells[ROOT]
+    record, root = inputs.beams.records[space.state.far_beam], space.cells[ROOT]
     if record.end_ring == 0 or root.north_deg - root.south_deg > _LARGEST_PLAIN_DEG:
         return is_flat(record)
     centre = space.lattices[ROOT, 4]
-    gain_db(scene.beams, space, centre, FAR)
+    gain_db(inputs.beams, space, centre, FAR)
     flat_deg = space.samples[centre, FAR].flat_deg
     for node in range(9 if flat_deg else 1):
         radius_deg = 2 * _half_angle_deg(space.probes[centre], space.probes[space.lattices[ROOT, node]], FAR)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from examiner.network.worst_site.jobs import find_sites, new_jobs
-from examiner.network.worst_site.space import WEAKEST, Scene
+from examiner.network.worst_site.find_sites import find_sites, new_jobs
+from examiner.network.worst_site.workspace import WEAKEST, SearchInputs
 from examiner.radio.antennas.curves import PIECE
 from examiner.radio.arrays import Floats, Ints, Records
 from examiner.radio.beams import BeamSet
@@ -29,6 +29,9 @@ def weakest_sites(
     if excess is not None:
         excess_db, (jobs["least_row"], jobs["most_row"]) = excess[0], excess[1].T
     sites = find_sites(
-        Scene(beams, edges, np.zeros(0, PIECE), excess_db), jobs, np.zeros(0, np.int64), simplified=simplified
+        SearchInputs(beams, edges, np.zeros(0, PIECE), excess_db),
+        jobs,
+        np.zeros(0, np.int64),
+        simplified=simplified,
     )
     return np.repeat(np.arange(len(jobs)), jobs["end_site"] - jobs["first_site"]), sites

@@ -64,6 +64,7 @@ def curve_peak_dbi(
 @inner
 def _envelope_db(kind: int, r: float, stretch: float) -> float:
     fast, main_until, plateau_db, plateau_until, far_db, per_decade_db = 0, 1, 2, 3, 4, 5
+    # With x = 0.5 (1 − B/φ0), this u is the (r − x) φ0/B of the fast roll-off patterns.
     u = FAST_FROM_R + (r - FAST_FROM_R) * stretch if ENVELOPES[kind, fast] and r > FAST_FROM_R else r
     if u <= ENVELOPES[kind, main_until]:
         return -12.0 * u * u
@@ -75,7 +76,7 @@ def _envelope_db(kind: int, r: float, stretch: float) -> float:
 
 @inner
 def relative_gain_db(kind: int, r: float, phi0_deg: float, beamlet_deg: float) -> float:
-    """As `satellite.co_polar_db`."""
+    """The co-polar gain of an elliptical beam."""
     if kind == FLAT:
         return 0.0
     gain_db = _envelope_db(kind, r, phi0_deg / beamlet_deg)
@@ -86,7 +87,7 @@ def relative_gain_db(kind: int, r: float, phi0_deg: float, beamlet_deg: float) -
 
 @inner
 def relative_cross_db(kind: int, r: float, co_polar_db: float) -> float:
-    """As `satellite.cross_polar_db`, given `relative_gain_db` there."""
+    """Relative to the co-polar peak. It is the co-polar gain where that is less, or the only curve."""
     skirt_until, parabola_until, level_db, level_until = 0, 1, 2, 3
     cross_db: float = CROSS_ENVELOPES[kind, level_db]
     if r <= CROSS_ENVELOPES[kind, skirt_until] or r > CROSS_ENVELOPES[kind, level_until]:

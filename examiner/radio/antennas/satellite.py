@@ -1,16 +1,13 @@
 """Elliptical satellite beams, relative to their peak (ITU Antenna Pattern Library, 2007).
 
 r is the off-axis angle over φ0, the half-power width of the beam in that direction. The floor of 0 dBi on the
-absolute gain is left to the caller, which knows the peak.
+absolute gain is left to the caller, which knows the peak. `compiled` evaluates these envelopes.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-
-from examiner.radio.arrays import Floats, Ints
 
 
 class _Envelope(NamedTuple):
@@ -58,37 +55,3 @@ ENVELOPES = np.array(list(_CO_POLAR.values()), dtype=float)
 CROSS_ENVELOPES = np.array([_CROSS_POLAR.get(name, _CrossEnvelope()) for name in KINDS])
 FLAT, R13TSS, LESSER_OF_TWO = (KINDS.index(name) for name in ("flat", "r13tss", "mod13frtss"))
 FAST_FROM_R = 0.5
-
-
-def co_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg: ArrayLike) -> Floats:
-    """The arguments broadcast."""
-    kinds, ratio = np.asarray(kind), np.asarray(r, dtype=float)
-    gain_db = _envelope_db(kinds, ratio, np.divide(phi0_deg, beamlet_deg))
-    if np.any(kinds == LESSER_OF_TWO):
-        lesser_db = np.minimum(gain_db, _envelope_db(np.asarray(R13TSS), ratio, 1.0))
-        gain_db = np.where(kinds == LESSER_OF_TWO, lesser_db, gain_db)
-    return np.where(kinds == FLAT, 0.0, gain_db)
-
-
-def cross_polar_db(kind: ArrayLike, r: ArrayLike, phi0_deg: ArrayLike, beamlet_deg: ArrayLike) -> Floats:
-    """Relative to the co-polar peak. It is the co-polar gain where that is less, or the only curve."""
-    kinds, ratio = np.asarray(kind), np.asarray(r, dtype=float)
-    skirt_until, parabola_until, level_db, level_until = CROSS_ENVELOPES.T[:, kinds]
-    cross_db = np.select(
-        [(ratio <= skirt_until) | (ratio > level_until), ratio <= parabola_until],
-        [-40 - 40 * _log(np.abs(ratio - 1)), -30 - 12 * ratio * ratio],
-        level_db,
-    )
-    return np.asarray(np.minimum(cross_db, co_polar_db(kinds, ratio, phi0_deg, beamlet_deg)))
-
-
-def _envelope_db(kind: Ints, r: Floats, stretch: ArrayLike) -> Floats:
-    fast, main_until, plateau_db, plateau_until, far_db, per_decade_db = ENVELOPES.T[:, kind]
-    # With x = 0.5 (1 − B/φ0), this u is the (r − x) φ0/B of the fast roll-off patterns.
-    u = np.where((fast > 0) & (r > FAST_FROM_R), FAST_FROM_R + (r - FAST_FROM_R) * np.asarray(stretch), r)
-    outside_db = np.where(r > plateau_until, far_db + per_decade_db * _log(r), plateau_db)
-    return np.where(u <= main_until, -12.0 * u * u, outside_db)
-
-
-def _log(value: Floats) -> Floats:
-    return np.asarray(np.log10(np.maximum(value, 1e-12)))

@@ -239,7 +239,14 @@ def test_a_file_cut_at_any_line_is_an_error(tmp_path, cell):
     for end in range(len(lines)):
         found = native(put(tmp_path, a="".join(lines[:end])), cell, cell)
         at_fault = found.beams["fault"][0] or found.groups["fault"][0]
-        assert at_fault if cell or end > 2 else messages(found, "error"), end
+        assert at_fault if cell or end > 2 else "SAT" in found.gaps[0].owners, end
+
+
+def test_a_file_that_names_nobody_is_a_gap_for_the_networks_that_it_could_complete(tmp_path):
+    found = with_drawings(
+        tmp_path, b=main(**BETA, n_diag=2) + gain(-3) + area([square(2)]), cut="[FormatInfo]\n"
+    )
+    assert [gap.owners for gap in found.gaps if "cut.gxt" in gap.message] == [{"ALPHA (11)"}]
 
 
 def test_an_operators_diagrams_give_the_reference_margins():

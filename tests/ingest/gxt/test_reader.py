@@ -15,7 +15,6 @@ from examiner.ingest.gxt import (
     area_text,
     diagram_text,
     parse_gxt,
-    read_gxt,
     reader,
     sections,
 )
@@ -44,7 +43,7 @@ def levels(drawing):
 
 
 def test_a_real_contour_file():
-    (drawing,) = read_gxt(reference("data/gxt/ECHO-EX_GBLD_contour.gxt"))
+    (drawing,) = read(reference("data/gxt/ECHO-EX_GBLD_contour.gxt").read_bytes())
     (contour,) = drawing.diagram.contours
     assert drawing.label == Label("1", "ECHO-EX", -76, "GBLD", "down", "")
     assert (contour.level_db, contour.closed, len(contour.lon_deg)) == (-2, True, 37)
@@ -52,7 +51,7 @@ def test_a_real_contour_file():
 
 
 def test_a_real_service_area():
-    (drawing,) = read_gxt(reference("data/gxt/CAN-BSS7_SB5_service_area.gxt"))
+    (drawing,) = read(reference("data/gxt/CAN-BSS7_SB5_service_area.gxt").read_bytes())
     assert drawing.label == Label("105555004", "CAN-BSS7 MOD", -129, "SB5", "down", "1")
     assert drawing.area.outline.contains(shapely.Point(-117.4, 47.7)) and not drawing.warnings
 

@@ -1,6 +1,6 @@
-"""What a job seeks: each quantity that a finding or a screen takes at its worst."""
+"""The quantities to maximise over a region: those behind the C/I margins, ΔT/T and the flux density."""
 
-from examiner.network.worst_site.space import RECEIVING, WEAKEST, Space
+from examiner.network.worst_site.workspace import RECEIVING, WEAKEST, Space
 from examiner.radio.arrays import Records
 from examiner.radio.jit import routine
 
@@ -15,9 +15,8 @@ def list_aims(space: Space, job: Records, far_gain: float) -> None:
     """`far_gain` is 1, or 0 where the far beam is flat over the region."""
     state, receiving = space.state, job.kind == RECEIVING
     state.aims, rows = 0, 1 + (job.most_row != job.least_row)
-    if (
-        job.kind == WEAKEST
-    ):  # its far beam is its own; if that is flat, any loss is greatest on the longest path
+    if job.kind == WEAKEST:
+        # The far beam is the own one. If that is flat, any loss is greatest on the longest path.
         for turn in range(rows if far_gain else 1):
             row = job.most_row if turn else job.least_row
             _add(space, _NO_SHAPE, 0.0, 0.0, -1.0, row if far_gain else _FREE_SPACE, False)
@@ -30,9 +29,8 @@ def list_aims(space: Space, job: Records, far_gain: float) -> None:
     far_loss, own_loss = (0.0, 1.0 * receiving) if state.simplified else (1.0, 0.0)
     for shape in range(state.shapes):
         for turn in range(rows):  # the margins
-            _add(
-                space, shape, far_gain, far_loss, own_loss, job.most_row if turn else job.least_row, receiving
-            )
+            row = job.most_row if turn else job.least_row
+            _add(space, shape, far_gain, far_loss, own_loss, row, receiving)
         if state.simplified or job.least_row != _FREE_SPACE:  # ΔT/T: in free space, and over the true path
             _add(space, shape, far_gain, 1.0, 0.0, _FREE_SPACE, False)
         if job.flux and not receiving and far_gain:  # the flux density at the far satellite

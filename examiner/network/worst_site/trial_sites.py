@@ -5,8 +5,8 @@ A site may lie outside the region or beyond a horizon: the same formulas then se
 
 import math
 
-from examiner.network.worst_site.borders import is_in_region
-from examiner.network.worst_site.space import Scene, Space
+from examiner.network.worst_site.visible_border import is_in_region
+from examiner.network.worst_site.workspace import SearchInputs, Space
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.beams import BeamSet
@@ -94,26 +94,26 @@ def _excess_db(excess_db: Floats, row: int, distance_km: float) -> float:
 
 
 @inner
-def evaluate(scene: Scene, space: Space, index: int) -> None:
+def evaluate(inputs: SearchInputs, space: Space, index: int) -> None:
     """Works out a probe's level and carrier for the aim in hand."""
     if space.probes[index].aim_stamp != space.state.aim_stamp:
-        _work_out(scene, space, index)
+        _work_out(inputs, space, index)
 
 
 @routine
-def _work_out(scene: Scene, space: Space, index: int) -> None:
+def _work_out(inputs: SearchInputs, space: Space, index: int) -> None:
     state, aim, probe = space.state, space.aim, space.probes[index]
     probe.aim_stamp = state.aim_stamp
     take_bearing(state, probe)
     probe.station_db = 0.0
     if aim.first_piece >= 0:
         probe.station_db = curve_gain_dbi(
-            scene.station_pieces, aim.first_piece, probe.angle_deg, probe.log_angle
+            inputs.station_pieces, aim.first_piece, probe.angle_deg, probe.log_angle
         )
-    own_db = gain_db(scene.beams, space, index, OWN) if aim.trades or aim.own_gain else 0.0
-    far_db = gain_db(scene.beams, space, index, FAR) if aim.far_gain else 0.0
-    own_loss_db = probe.own_loss_db + _excess_db(scene.excess_db, aim.excess_row, probe.own_km)
-    far_loss_db = probe.far_loss_db + _excess_db(scene.excess_db, aim.excess_row, probe.far_km)
+    own_db = gain_db(inputs.beams, space, index, OWN) if aim.trades or aim.own_gain else 0.0
+    far_db = gain_db(inputs.beams, space, index, FAR) if aim.far_gain else 0.0
+    own_loss_db = probe.own_loss_db + _excess_db(inputs.excess_db, aim.excess_row, probe.own_km)
+    far_loss_db = probe.far_loss_db + _excess_db(inputs.excess_db, aim.excess_row, probe.far_km)
     gains_db = probe.station_db + aim.far_gain * far_db + aim.own_gain * own_db
     probe.level_db = gains_db - aim.far_loss * far_loss_db - aim.own_loss * own_loss_db
     probe.carrier_db = own_db - own_loss_db if aim.trades else 0.0

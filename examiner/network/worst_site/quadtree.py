@@ -3,9 +3,9 @@
 A cell depends on the region and the far horizon alone, so it is kept for every beam and aim that follows.
 """
 
-from examiner.network.worst_site.borders import add_piece, box_is_seen, lay_border
-from examiner.network.worst_site.probes import is_a_site, probe_at
-from examiner.network.worst_site.space import Space
+from examiner.network.worst_site.trial_sites import is_a_site, probe_at
+from examiner.network.worst_site.visible_border import add_piece, box_is_seen, lay_border
+from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.bearings import place_at
 from examiner.radio.jit import inner, routine
@@ -107,12 +107,8 @@ def _clip(space: Space, piece: int, cell: Records) -> None:
     start, back = max(from_x, from_y), 1 - min(until_x, until_y)
     if start + back > 1:
         return
-    x0, y0, x1, y1 = (
-        x0 + start * (x1 - x0),
-        y0 + start * (y1 - y0),
-        x1 - back * (x1 - x0),
-        y1 - back * (y1 - y0),
-    )
+    run, rise = x1 - x0, y1 - y0
+    x0, y0, x1, y1 = x0 + start * run, y0 + start * rise, x1 - back * run, y1 - back * rise
     last = state.pieces - 1
     if last < cell.first_piece or pieces[last, 2] != x0 or pieces[last, 3] != y0:
         _mark(space, cell, x0, y0, -1)

@@ -2,7 +2,7 @@
 
 import math
 
-from examiner.network.worst_site.space import Space
+from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.jit import inner, routine
 from examiner.radio.view import HORIZON_COSINE

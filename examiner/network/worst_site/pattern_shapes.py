@@ -5,9 +5,9 @@ Patterns that differ there only by a constant have the same worst sites, so one 
 
 import math
 
-from examiner.network.worst_site.probes import take_bearing
-from examiner.network.worst_site.space import PROFILE_ANGLES, Space
-from examiner.network.worst_site.tree import ROOT
+from examiner.network.worst_site.quadtree import ROOT
+from examiner.network.worst_site.trial_sites import take_bearing
+from examiner.network.worst_site.workspace import PROFILE_ANGLES, Space
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Ints, Records
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM

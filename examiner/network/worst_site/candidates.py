@@ -5,7 +5,7 @@ those sites matter that no other exceeds in both i and the ratio i − c. In ord
 staircase, and a new site changes some margin by as much as it reaches into one of the notches.
 """
 
-from examiner.network.worst_site.space import Space
+from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Records
 from examiner.radio.jit import greater, inner, lesser, routine
 

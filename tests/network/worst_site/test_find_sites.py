@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from examiner.errors import ExaminerError
-from examiner.network.worst_site import jobs
+from examiner.network.worst_site import find_sites
 from examiner.network.worst_site.weakest import weakest_sites
 from examiner.radio import geometry
 from tests.reference.dense_grids import Case
@@ -14,6 +14,13 @@ PROMISED_DB = 0.1
 def test_no_place_on_a_dense_grid_lowers_a_margin_by_a_tenth_of_a_decibel():
     shortfalls_db = [Case(seed).shortfall_db(steps=100, zooms=2) for seed in (*range(100), 1202, 1716)]
     assert np.isfinite(shortfalls_db).sum() > 70
+    assert np.nanmax(shortfalls_db) < PROMISED_DB
+
+
+def test_the_search_is_as_close_under_the_highest_gain_that_contours_allow():
+    cases = [case for seed in range(150) if (case := Case(seed, highest=True)).is_raised]
+    shortfalls_db = [case.shortfall_db(steps=100, zooms=2) for case in cases]
+    assert np.isfinite(shortfalls_db).sum() > 5
     assert np.nanmax(shortfalls_db) < PROMISED_DB
 
 
@@ -36,7 +43,7 @@ def test_the_weakest_site_is_as_weak_as_any_on_a_dense_grid():
 
 
 def test_a_region_beyond_all_bounds_is_refused(monkeypatch):
-    monkeypatch.setattr(jobs, "_CAPACITIES", jobs._CAPACITIES[:1])
+    monkeypatch.setattr(find_sites, "_CAPACITIES", find_sites._CAPACITIES[:1])
     case = Case(0)
     case.edges = np.tile(case.edges, (600_001 // len(case.edges) | 1, 1))
     case.beams.records["sat_lon_deg"][1] = case.sat_lon_deg[0]

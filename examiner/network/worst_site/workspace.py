@@ -77,8 +77,8 @@ WAITING = np.dtype(
 PROFILE_ANGLES = 5
 
 
-class Scene(NamedTuple):
-    """What the search only reads."""
+class SearchInputs(NamedTuple):
+    """The beams, the borders of the regions, the stations' patterns and the table of excess loss."""
 
     beams: BeamSet
     edges: Floats

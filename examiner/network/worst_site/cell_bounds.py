@@ -7,9 +7,9 @@ from examiner.network.worst_site.allowances import (
     station_peak_dbi,
     unseen_gain_db,
 )
-from examiner.network.worst_site.front import NOTHING_DB
-from examiner.network.worst_site.probes import FAR, OWN
-from examiner.network.worst_site.space import Space
+from examiner.network.worst_site.candidates import NOTHING_DB
+from examiner.network.worst_site.trial_sites import FAR, OWN
+from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Records
 from examiner.radio.jit import greater, inner, lesser, routine
 
@@ -24,18 +24,12 @@ def assess(
     beams: Records, pieces: Records, space: Space, entry: Records, parent: int, quarter: int, uneven: bool
 ) -> None:
     """Fills a waiting entry for a quarter of a cell whose lattice has been evaluated."""
-    aim, cell, lattice, probes = space.aim, space.cells[entry.cell], space.lattices, space.probes
+    aim, cell, lattice, probes = space.aim, space.cells[entry.cell], space.lattices[parent], space.probes
     k = 3 * (quarter >> 1) + (quarter & 1)
-    corners: Corners = (
-        lattice[parent, k],
-        lattice[parent, k + 1],
-        lattice[parent, k + 3],
-        lattice[parent, k + 4],
-    )
+    corners: Corners = lattice[k], lattice[k + 1], lattice[k + 3], lattice[k + 4]
     sw, se, nw, ne = probes[corners[0]], probes[corners[1]], probes[corners[2]], probes[corners[3]]
-    level_slack_db, ratio_slack_db, log_slack = bends(
-        beams[space.state.own_beam], space, parent, quarter, uneven
-    )
+    own = beams[space.state.own_beam]
+    level_slack_db, ratio_slack_db, log_slack = bends(own, space, parent, quarter, uneven)
     level = _bilinear(sw.level_db, se.level_db, nw.level_db, ne.level_db)
     if uneven:  # the station's gain may jump, so take its peak throughout
         station = _bilinear(sw.station_db, se.station_db, nw.station_db, ne.station_db)
@@ -93,13 +87,8 @@ def _interpolate(space: Space, entry: Records, level: Bilinear, carrier: Bilinea
             top_2, best_2 = level_db - 2 * quarter_db, k
         if level_db - 4 * quarter_db > top_4:
             top_4, best_4 = level_db - 4 * quarter_db, k
-    entry.bound_0, entry.bound_1, entry.bound_2, entry.bound_3, entry.bound_4 = (
-        top_0,
-        top_1,
-        top_2,
-        top_3,
-        top_4,
-    )
+    entry.bound_0, entry.bound_1, entry.bound_2 = top_0, top_1, top_2
+    entry.bound_3, entry.bound_4 = top_3, top_4
     for rank, k in enumerate((best_0, best_2, best_4)):
         hope = entry.hopes[rank]
         hope.mark, hope.level_db = k, _at(level, marks[k])
