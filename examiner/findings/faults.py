@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.findings.notes import Effect, Note, Notes
+from examiner.findings.notes import Effect, Note, Notes, gravest_of
 from examiner.register.database import Database, Problem, without_rows
 
 GSO_TABLES = ("networks", "beams", "groups", "assignments", "emissions", "stations", "points")
@@ -54,6 +54,17 @@ def gaps_in(db: Database, tables: Collection[str]) -> dict[str, Note]:
             note = cited(gap.message, Effect.FAULT if gap.certain else Effect.DOUBTFUL)
             found = dict.fromkeys(gap.owners - found.keys(), note) | found
     return found
+
+
+def misplaced_in(db: Database) -> dict[str, Note]:
+    """By network: a doubt on its position, bands or directions, on which any exemption would rest."""
+    groups = gravest_of(
+        doubts_in(db.groups, ["direction", "bandwidth_mhz"]),
+        of_groups(db, db.assignments, doubts_in(db.assignments)),
+    )
+    owner, names = db.groups["network_index"].to_numpy(), db.networks["network"]
+    doubts = gravest_of(doubts_in(db.networks, ["longitude_deg"]), groups.gravest_by(owner, len(names)))
+    return {names[network]: doubts.at(network)[0] for network in np.flatnonzero(doubts.present).tolist()}
 
 
 def errors_in(problems: Iterable[Problem], tables: Collection[str]) -> dict[str, Note]:

@@ -132,6 +132,20 @@ class Notes:
     def prefixed(self, prefix: str) -> "Notes":
         return self.reworded(lambda note: Note(prefix + note.text, note.effect))
 
+    def prefixed_by(self, say: Callable[[str], str], names: "pd.Series[str]") -> "Notes":
+        """Each row's notes, behind what `say` makes of that row's name."""
+        rows, codes = np.flatnonzero(self.codes), np.zeros_like(self.codes)
+        if not len(rows):
+            return Notes(codes)
+        cases = pd.MultiIndex.from_arrays([self.codes[rows], names.take(rows)])
+        numbers, distinct = cases.factorize()
+        codes[rows] = numbers + 1
+        entries = (
+            tuple(Note(say(name) + text, effect) for text, effect in self.entries[code])
+            for code, name in distinct
+        )
+        return Notes(codes, [(), *entries])
+
     def with_effect(self, effect: Effect) -> "Notes":
         return self.reworded(lambda note: Note(note.text, effect))
 

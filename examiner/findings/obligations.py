@@ -23,6 +23,7 @@ IN_DOUBT = "in doubt"
 FAILED = "failed"
 
 NO_SHARED_BAND = "no shared band"
+VERSIONS = "versions of one party's satellite"
 NO_PATH = "no path in a shared band"
 
 
@@ -51,6 +52,8 @@ class Obligations:
     # By ground, the pairs for which it is true. Only a pair with no finding needs one; the first is stated.
     exempt: Mapping[str, Bools] = field(default_factory=dict)
     left_out: Mapping[str, Bools] = field(default_factory=dict)  # by option
+    # By reason, pairs whose exemption cannot be trusted.
+    in_doubt: Mapping[str, Bools] = field(default_factory=dict)
     # Why a filing may not be whole, or its bands and position not as read. It then shows no exemption.
     gaps: Mapping[str, Note] = field(default_factory=dict)
     errors: Mapping[str, Note] = field(default_factory=dict)  # which bar only its own pass
@@ -88,6 +91,8 @@ class Obligations:
             end(pairs, LEFT_OUT, option)
         for ground, pairs in reversed(list(self.exempt.items())):
             end(pairs & ~has_findings, EXEMPT, ground)
+        for reason, pairs in self.in_doubt.items():
+            end(pairs & ~has_findings, IN_DOUBT, reason)
         incomplete = defaultdict(list)
         for position, name in enumerate(self.names):
             if name in self.gaps:

@@ -14,6 +14,8 @@ EARTH_RADIUS_KM = 6378.137
 ORBIT_RADIUS_KM = 42164.0
 BOLTZMANN_DBW_K_HZ = -228.6
 FREE_SPACE_DB_AT_1_MHZ_1_KM = 32.45
+# Beyond this separation the Earth stands between two geostationary satellites, and no site sees both.
+IN_SIGHT_DEG = 2 * np.degrees(np.arccos(EARTH_RADIUS_KM / ORBIT_RADIUS_KM))
 
 
 def wrap_deg(angle_deg: ArrayLike) -> Floats:
@@ -84,3 +86,8 @@ def free_space_loss_db(frequency_mhz: ArrayLike, path_km: ArrayLike) -> Floats:
 def spreading_loss_db(path_km: ArrayLike) -> Floats:
     """From e.i.r.p. in dBW to power flux-density in dB(W/m²): 10 log 4πd²."""
     return np.asarray(10 * np.log10(4 * np.pi * np.square(np.multiply(path_km, 1e3))))
+
+
+def satellite_distance_km(gap_deg: float) -> float:
+    """Between two geostationary satellites (WRS-20 document 13, eq. 10)."""
+    return float(2 * ORBIT_RADIUS_KM * np.sin(np.radians(gap_deg) / 2))

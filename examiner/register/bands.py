@@ -6,6 +6,7 @@ import numpy as np
 
 from examiner.radio.arrays import Bools, Floats, Ints, offsets
 from examiner.register.database import Database
+from examiner.register.parties import is_trusted
 
 _TOP_MHZ = 1e7  # above any frequency; the uplinks are laid out from here on
 _ROUNDING_MHZ = 2e-6
@@ -25,6 +26,11 @@ class Bands(NamedTuple):
         edges = (np.append(edge[down], edge[up] + _TOP_MHZ) for edge in (low_mhz, high_mhz))
         return Bands(np.append(owner[down], owner[up]), *edges)
 
+    def turned(self) -> "Bands":
+        """Uplinks as downlinks, and downlinks as uplinks."""
+        shift_mhz = np.where(self.low_mhz < _TOP_MHZ, _TOP_MHZ, -_TOP_MHZ)
+        return Bands(self.owner, self.low_mhz + shift_mhz, self.high_mhz + shift_mhz)
+
     def merged(self) -> "Bands":
         """In order, with those of one owner that overlap or touch as one."""
         order = np.lexsort((self.low_mhz, self.owner))
@@ -34,6 +40,14 @@ class Bands(NamedTuple):
         starts[1:] = (low_mhz + apart_mhz)[1:] > np.maximum.accumulate(high_mhz + apart_mhz)[:-1]
         first = np.flatnonzero(starts)
         return Bands(owner[first], low_mhz[first], np.maximum.reduceat(high_mhz, first))
+
+
+def widest_mhz(db: Database) -> Floats:
+    """Each group's bandwidth or, where an emission contradicts it, that emission's."""
+    width_mhz = db.groups["bandwidth_mhz"].to_numpy().copy()
+    wider = db.emissions[~is_trusted(db.emissions, "designator", ["doubt_columns"])]
+    np.maximum.at(width_mhz, wider["group_index"].to_numpy(), wider["bandwidth_mhz"].fillna(0).to_numpy())
+    return width_mhz
 
 
 def assigned_bands(db: Database, width_mhz: Floats) -> Bands:

@@ -3,6 +3,8 @@
 A label that is missing, at fault or in doubt shows nothing: the pair counts.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -13,14 +15,15 @@ from examiner.register.database import Database
 _SAME_POSITION_DEG = 0.5
 
 
-def is_trusted(table: pd.DataFrame, column: str) -> Bools:
+def is_trusted(
+    table: pd.DataFrame, column: str, marks: Sequence[str] = ("fault_columns", "doubt_columns")
+) -> Bools:
     """The rows whose cell in this column is neither at fault nor in doubt."""
-    marked = (table[name].astype("category").cat for name in ("fault_columns", "doubt_columns"))
-    trusted = [
-        np.array([not {column, "*"} & set(names.split(",")) for names in each.categories], bool)[each.codes]
-        for each in marked
-    ]
-    return np.asarray(trusted[0] & trusted[1])
+    trusted = np.ones(len(table), bool)
+    for marked in (table[name].astype("category").cat for name in marks):
+        unmarked = [not {column, "*"} & set(names.split(",")) for names in marked.categories]
+        trusted &= np.array(unmarked, bool)[marked.codes]
+    return trusted
 
 
 def labels(db: Database, column: str) -> Ints:

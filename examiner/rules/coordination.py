@@ -1,4 +1,4 @@
-"""The rules of the coordination screens (rules/coordination.toml)."""
+"""The rules of the coordination triggers (rules/coordination.toml)."""
 
 import itertools
 from typing import Literal, NamedTuple, Self
@@ -55,6 +55,7 @@ class PfdLimit(BandRule):
 
 class Resolution762(Rule):
     clears_findings: bool
+    exceeding_is_unfavourable: bool = False
 
 
 class Zone(NamedTuple):

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from examiner.examinations.context import Context
-from examiner.examinations.gso.conclusion import counts
-from examiner.examinations.gso.pairs import list_blocks
+from examiner.examinations.gso.obligations import counts, list_blocks
 from examiner.examinations.plans.tables import AFFECTED
 from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
@@ -96,7 +95,7 @@ def _summary(context: Context, name: str, rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.sort_values("margin_db", kind="stable")
     failing = rows[rows["finding"] == UNFAVOURABLE]
     standing = failing[failing["cleared_by"] == ""].drop_duplicates(["position", "other"])
-    standing = standing[counts(context.db, name, list(standing["other"]))]
+    standing = standing[counts(context, name, list(standing["other"]))]
     by_position = rows.groupby("position")
     ranks = rows["finding"].map({finding: rank for rank, finding in enumerate(FINDINGS)})
     return pd.DataFrame(

@@ -9,13 +9,13 @@ from tests.support import ROOT
 def test_the_cache_follows_every_source_that_a_kernel_may_inline(monkeypatch):
     def folder_after_editing(edited):
         monkeypatch.setattr(jit, "_source", lambda name: read(name) + b"#" * (name == edited))
-        return jit._cache_dir.__wrapped__("examiner.examinations.gso.search")
+        return jit._cache_dir.__wrapped__("examiner.examinations.gso.search.worst_cases")
 
     read = jit._source
     unedited = folder_after_editing(None)
     for module in (
-        "examinations.gso.margin",
-        "examinations.gso.records",
+        "examinations.gso.search.margin",
+        "examinations.gso.search.records",
         "radio.geometry",
         "radio.antennas.satellite",
     ):

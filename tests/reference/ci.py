@@ -145,12 +145,24 @@ def adjustment_db(wanted, other, centre, width, other_centres, other_width, capp
     return min(10 * log(overlap / equivalent_mhz(other)), max(0, by_necessary) if capped else math.inf)
 
 
-def required_db(wanted, other, computed_cn, received, other_received):
+def nearest_adjustment_db(wanted, other, centre, width, other_centres, other_width):
+    """Two TV-FM carriers, each as near to the other as its band lets it stand."""
+    room = (max(0, width - bandwidth_mhz(wanted)) + max(0, other_width - bandwidth_mhz(other))) / 2
+    overlaps = {abs(each - centre): covered_mhz(centre, width, [each], other_width) for each in other_centres}
+    offset = min(each for each, overlap in overlaps.items() if overlap > 1e-3)
+    if offset - room > 1e-3:
+        return protection_db(offset - room) - 28
+    return 10 * log(min(bandwidth_mhz(wanted), overlaps[offset]) / bandwidth_mhz(other))
+
+
+def required_db(wanted, other, computed_cn, received, other_received, unsure_is_incoming=False):
     allowance = 0.46 if kind(wanted) == "tv" else 1.87
     cn, objective = computed_cn - allowance, wanted.get("cn_objective_db")
     if objective is not None:
         objective -= allowance if received and received < "2005-01-01" else 0
-        cn = objective if received and other_received and received > other_received else min(cn, objective)
+        unsure = not (received and other_received) or received == other_received
+        incoming = unsure_is_incoming if unsure else received > other_received
+        cn = objective if incoming else min(cn, objective)
     if kind(wanted) == "tv":
         return cn + 14
     if kind(other) in ("digital", "analogue"):
@@ -226,8 +238,11 @@ class Exhaustive:
         ]
         return max(rows, key=lambda row: row.get("wanted_group") or "")[column] if rows else None
 
-    def cases(self):
-        """The wanted and interfering group and emission, the frequency, the margin and ΔT/T in per cent."""
+    def cases(self, otherwise=False):
+        """The wanted and interfering group and emission, the frequency, the margin and ΔT/T in per cent.
+
+        `otherwise`: a network that may be the incoming one is, and TV-FM carriers stand at their nearest.
+        """
         for group, other in itertools.product(self.groups, repeat=2):
             if group["network"] == other["network"] or group["direction"] != other["direction"]:
                 continue
@@ -240,17 +255,23 @@ class Exhaustive:
                 if covered_mhz(*bands) <= 1e-3:
                     continue
                 placings = list(self.placings(group, other, frequency))
-                for wanted, rival in itertools.product(
+                for wanted, interferer in itertools.product(
                     self.of("emissions", group), self.of("emissions", other)
                 ):
-                    adjustment = adjustment_db(wanted, rival, *bands, self.capped)
+                    adjustment = adjustment_db(wanted, interferer, *bands, self.capped)
+                    if otherwise and kind(wanted) == kind(interferer) == "tv":
+                        adjustment = max(adjustment, nearest_adjustment_db(wanted, interferer, *bands))
                     for own, far, free, noise in placings:
                         carrier = wanted["power_dbw"] + own
                         cn = carrier - noise - 10 * log(bandwidth_mhz(wanted) * 1e6)
-                        required = required_db(wanted, rival, cn, *dates) if agreed is None else agreed
-                        margin = carrier - rival["power_dbw"] - far + isolation - adjustment - required
-                        rise = 100 * 10 ** ((density(rival) + free - noise) / 10)
-                        yield group, other, wanted, rival, frequency, margin, rise
+                        required = (
+                            required_db(wanted, interferer, cn, *dates, otherwise)
+                            if agreed is None
+                            else agreed
+                        )
+                        margin = carrier - interferer["power_dbw"] - far + isolation - adjustment - required
+                        rise = 100 * 10 ** ((density(interferer) + free - noise) / 10)
+                        yield group, other, wanted, interferer, frequency, margin, rise
 
     def worst(self):
         """The least margin by group and interfering network, and the greatest ΔT/T by pair and direction."""
@@ -265,3 +286,38 @@ class Exhaustive:
                 max(rise, rises.get(pair, rise)),
             )
         return margins, rises
+
+    def otherwise(self):
+        """The least margin by group and interfering network in the other readings, split groups included."""
+        margins, by_carrier = defaultdict(lambda: math.inf), defaultdict(dict)
+        groups = {group["group_id"]: group for group in self.groups}
+        for group, other, wanted, interferer, frequency, margin, _ in self.cases(otherwise=True):
+            key = group["group_id"], other["network"]
+            margins[key] = min(margins[key], margin)
+            if not kind(wanted) == kind(interferer) == "tv":
+                own = by_carrier[key, other["beam"], frequency, id(wanted), bandwidth_mhz(wanted)]
+                own[other["group_id"]] = min(margin, own.get(other["group_id"], margin))
+        for (key, _, frequency, _, width), own in by_carrier.items():
+            slices = self.slices(
+                groups[key[0]], frequency, width, [(groups[name], own[name]) for name in own]
+            )
+            total, left = 0, width
+            for per_mhz, length in sorted(slices, reverse=True):
+                total, left = total + per_mhz * min(length, left), max(0, left - length)
+            margins[key] = min(margins[key], -10 * log(total))
+        return dict(margins)
+
+    def slices(self, group, frequency, width, others):
+        """The wanted band cut at every edge: in each slice, the strongest group's share of the allowance."""
+        band, bands = group["bandwidth_mhz"], []
+        for other, margin in others:
+            centres = [row["frequency_mhz"] for row in self.of("assignments", other)]
+            overlap = min(width, covered_mhz(frequency, band, centres, other["bandwidth_mhz"]))
+            bands += [(each, other["bandwidth_mhz"], 10 ** (-margin / 10) / overlap) for each in centres]
+        edges = {
+            centre + side * each / 2 for centre, each, _ in [*bands, (frequency, band, 0)] for side in (-1, 1)
+        }
+        for low, high in itertools.pairwise(sorted(edges)):
+            if abs((low + high) / 2 - frequency) < band / 2:
+                shares = [share for centre, each, share in bands if abs((low + high) / 2 - centre) < each / 2]
+                yield max(shares, default=0), high - low

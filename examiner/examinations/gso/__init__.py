@@ -1,9 +1,11 @@
-"""C/I between geostationary networks (No. 11.32A; Rules of Procedure B3), and the coordination screens.
+"""C/I between geostationary networks (No. 11.32A; Rules of Procedure B3), and the coordination triggers.
 
-- pairs, faults, carriers, model, prepared: the filings and rules as arrays
-- paths, overlap, margin, bounds, screens: the compiled parts, which `search` drives
-- block, ci_rows, coordination_rows: its output as findings
-- filing, trace, trace_screens: one case again, plainly, as a budget
+- `method`: B3 for one case, in plain code. Start here; `budget` lays its figures out.
+- `coordination/`: the same for ΔT/T, with the arc, Resolution 762 and the reverse band.
+- `search/`: the worst case among all of them, compiled. One pass fills both tables.
+- `faults`, `readings`: what may be wrong with the filings, and the other ways to read them.
+- `prepared`, `block`, `rows`: from the filings through the search to the judge.
+- `obligations`: whom each network is examined against, and on what ground a pair is skipped.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,10 +17,10 @@ import pyarrow as pa
 
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
-from examiner.examinations.gso import checks, conclusion, pairs
+from examiner.examinations.gso import checks, obligations
 from examiner.examinations.gso.tables import CI, COORDINATION
 from examiner.findings.budget import Budget
-from examiner.findings.conclusions import Conclusion
+from examiner.findings.obligations import Obligations
 from examiner.register.database import Problem
 from examiner.rules.base import Rule
 
@@ -32,7 +34,7 @@ class Geostationary(Examination):
         return checks.problems(context)
 
     def blocks(self, context: Context) -> list[Block]:
-        return pairs.list_blocks(context)
+        return obligations.list_blocks(context)
 
     def prepare(self, context: Context, blocks: Sequence[Block]) -> Any:
         from examiner.examinations.gso.prepared import prepare
@@ -45,22 +47,21 @@ class Geostationary(Examination):
 
         return compute_block(prepared, block)
 
-    def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
-        return conclusion.conclude(context, tally, self.name)
+    def obligations(self, context: Context, blocks: Sequence[Block], tally: pd.DataFrame) -> Obligations:
+        return obligations.obligations_of(context, self.name, blocks, tally)
 
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
-        from examiner.examinations.gso.trace import explain_ci
-        from examiner.examinations.gso.trace_screens import explain_screen
+        from examiner.examinations.gso.budget import ci_budget
+        from examiner.examinations.gso.coordination.budget import noise_rise_budget
 
-        return explain_ci(context, row) if table == CI.name else explain_screen(context, row)
+        return ci_budget(context, row) if table == CI.name else noise_rise_budget(context, row)
 
     def rules_used(self, context: Context, network: str) -> list[Rule]:
         return checks.rules_used(context, network)
 
     def provenance(self, context: Context) -> dict[str, str]:
-        return {
-            "C/I": "Rules of Procedure B3, as set out in WRS-20 document 13 (2020)"
-        } | context.path_model.editions()
+        b3 = "Rules of Procedure B3, as set out in WRS-20 document 13 (2020)"
+        return {"C/I": b3} | context.path_model.editions()
 
 
 EXAMINATION = Geostationary()

@@ -48,7 +48,7 @@ def _missing_noise(db: Database) -> list[Problem]:
 
 def rules_used(context: Context, network: str) -> list[Rule]:
     """Those that its own carriers and bands call on, against any carrier in the database."""
-    db, rules, screens = context.db, context.rules.section(CiRules), context.rules.section(CoordinationRules)
+    db, rules, triggers = context.db, context.rules.section(CiRules), context.rules.section(CoordinationRules)
     own = db.subset([network])
     mine, theirs = _types(own, rules), _types(db, rules)
     used: list[Rule] = [
@@ -64,13 +64,13 @@ def rules_used(context: Context, network: str) -> list[Rule]:
     used += pattern_rules(context.rules, db.stations["pattern"].unique(), db.beams["pattern"].unique())
     if (db.groups["area_index"] < 0).any():
         used.append(context.rules.section(SiteRules).footprint)
-    used.append(screens.delta_t)
+    used.append(triggers.delta_t)
     groups = own.groups.take(own.assignments["group_index"].to_numpy())
     centre_mhz, half_mhz = own.assignments["frequency_mhz"].to_numpy(), groups["bandwidth_mhz"].to_numpy() / 2
-    for zone in (*screens.zones("down"), *screens.zones("up")):
+    for zone in (*triggers.zones("down"), *triggers.zones("up")):
         inside = (centre_mhz + half_mhz > zone.low_mhz) & (centre_mhz - half_mhz < zone.high_mhz)
         if (inside & (groups["direction"] == zone.direction)).any():
-            used += filter(None, (zone.arc, zone.pfd_limit, zone.pfd_limit and screens.resolution_762))
+            used += filter(None, (zone.arc, zone.pfd_limit, zone.pfd_limit and triggers.resolution_762))
     return used + context.path_model.rules_used()
 
 

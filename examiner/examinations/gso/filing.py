@@ -1,4 +1,4 @@
-"""One network's rows, looked up one at a time, for the budgets."""
+"""One network's rows, looked up one at a time, for the method in plain code."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -36,6 +36,42 @@ class Group(NamedTuple):
     def beam_input(self) -> InputRow:
         return InputRow.of("beams", self.beam, "network", "beam", "direction")
 
+    @property
+    def beam_shape(self) -> str:
+        shape = "contours" if self.beam["contours"] else self.beam["pattern"] or "peak gain"
+        return f"beam {self.beam['beam']}: {'steerable, peak gain' if self.beam['steerable'] else shape}"
+
+
+class Site(NamedTuple):
+    """An earth station at one place."""
+
+    filing: "Filing"
+    group: Group
+    station: Row
+    lon_deg: float
+    lat_deg: float
+
+    @property
+    def name(self) -> str:
+        return str(self.station["station"])
+
+    @property
+    def position_km(self) -> Floats:
+        return geometry.site_km(self.lon_deg, self.lat_deg)
+
+    @property
+    def place(self) -> str:
+        east, north = "EW"[int(self.lon_deg < 0)], "NS"[int(self.lat_deg < 0)]
+        return f"{abs(self.lon_deg):.2f}° {east}, {abs(self.lat_deg):.2f}° {north}"
+
+    @property
+    def input(self) -> InputRow:
+        return self.group.cite("stations", self.station, "station")
+
+    def gain_dbi(self, off_axis_deg: float) -> float:
+        antennas = self.filing.antennas
+        return float(antennas.curves.gain_dbi(antennas.curve[self.station["index"]], off_axis_deg))
+
 
 class Filing:
     def __init__(self, context: Context, name: str) -> None:
@@ -47,7 +83,7 @@ class Filing:
         self.tolerance_deg = float(replace(context, db=db).tolerances_deg[0])
         self.position_km = geometry.satellite_km(self.lon_deg)
         self._beams = beam_set(db, beam_shapes(db, context.rules))[0]
-        self._antennas = station_antennas(db, context.rules)
+        self.antennas = station_antennas(db, context.rules)
         beams = db.beams.to_dict("records")
         children: dict[tuple[str, int], list[Row]] = defaultdict(list)
         for table in ("assignments", "emissions", "stations"):
@@ -69,34 +105,31 @@ class Filing:
             del kept[next(iter(kept))]
         return kept[name]
 
-    def beam_gain_dbi(self, group: Group, site_km: Floats) -> float:
-        return float(co_polar_dbi(self._beams, np.array([group.row["beam_index"]]), site_km[None])[0])
+    def beam_gain_dbi(self, group: Group, site: Site) -> float:
+        return float(
+            co_polar_dbi(self._beams, np.array([group.row["beam_index"]]), site.position_km[None])[0]
+        )
 
-    def station_gain_dbi(self, station: Row, angle_deg: float) -> float:
-        return float(self._antennas.curves.gain_dbi(self._antennas.curve[station["index"]], angle_deg))
+    def sites(self, group: Group, name: str, lon_deg: float, lat_deg: float) -> list[Site]:
+        """The group's stations of this name that may stand at a place: names need not be unique."""
+        return [
+            Site(self, group, each, lon_deg, lat_deg)
+            for each in group.stations
+            if each["station"] == name
+            and not abs(geometry.wrap_deg(each["lon_deg"] - lon_deg)) + abs(each["lat_deg"] - lat_deg) > 1e-4
+        ]
 
-    def distance_km(self, site_km: Floats) -> float:
-        return float(geometry.distance_km(site_km, self.position_km))
+    def distance_km(self, site: Site) -> float:
+        return float(geometry.distance_km(site.position_km, self.position_km))
 
     def gap_deg(self, other: "Filing") -> float:
         """The geocentric separation less both tolerances."""
         apart_deg = float(geometry.separation_deg(self.lon_deg, other.lon_deg))
         return max(0.0, round(apart_deg - self.tolerance_deg - other.tolerance_deg, 9))
 
-    def angle_deg(self, other: "Filing", site_km: Floats) -> float:
+    def angle_deg(self, other: "Filing", site: Site) -> float:
         """The topocentric angle, with each satellite moved toward the other."""
         moved = geometry.closest_longitudes_deg(
             self.lon_deg, self.tolerance_deg, other.lon_deg, other.tolerance_deg
         )
-        return float(geometry.topocentric_angle_deg(site_km, *moved))
-
-
-def stations_at(group: Group, name: str, lon_deg: float, lat_deg: float) -> list[Row]:
-    """Those of this name that may stand at a place: names need not be unique."""
-    return [
-        station
-        for station in group.stations
-        if station["station"] == name
-        and not abs(geometry.wrap_deg(station["lon_deg"] - lon_deg)) + abs(station["lat_deg"] - lat_deg)
-        > 1e-4
-    ]
+        return float(geometry.topocentric_angle_deg(site.position_km, *moved))

@@ -2,76 +2,96 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from examiner.examinations.context import Context
-from examiner.examinations.gso import carriers
+from examiner.examinations.gso.coordination.reverse_band import ReverseBands, reverse_bands
 from examiner.examinations.gso.faults import find_faults
-from examiner.examinations.gso.labels import Labels
-from examiner.examinations.gso.model import UNKNOWN_NOISE_DB, build_model, zones_of
-from examiner.examinations.gso.paths import Geometry, build_geometry
-from examiner.examinations.gso.records import AGREEMENT, Model
-from examiner.examinations.gso.regions import Regions, prepare_regions
-from examiner.examinations.gso.reverse import ReverseBands, reverse_bands
-from examiner.findings.notes import joined
-from examiner.network.antennas import StationAntennas, station_antennas
-from examiner.network.coverage import Coverage, build_coverage
+from examiner.examinations.gso.readings import other_readings
+from examiner.examinations.gso.search import carriers
+from examiner.examinations.gso.search.continuous_areas import continuous_regions, with_weakest_sites
+from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB, build_model, zones_of
+from examiner.examinations.gso.search.records import AGREEMENT, Model
+from examiner.examinations.gso.search.runner import Search
+from examiner.examinations.gso.search.site_paths import build_geometry
+from examiner.findings.columns import Names
+from examiner.findings.faults import doubts_in, faults_in, of_groups
+from examiner.findings.notes import Entry, Notes, gravest_of, joined
+from examiner.network.antennas import station_antennas
+from examiner.network.coverage import build_coverage
 from examiner.radio.arrays import Bools, Ints, Records
-from examiner.register.database import Database, without_rows
+from examiner.register.database import Database
 from examiner.rules.ci import CiRules
 from examiner.rules.coordination import CoordinationRules, Zone
 
 
+class OtherSearch(NamedTuple):
+    premise: str
+    search: Search
+    networks: Bools  # a pair needs it if either network is among these
+
+
+class AgreementNotes(NamedTuple):
+    interferer: int
+    group: int  # -1 for the whole pair
+    notes: Entry
+
+
 @dataclass(frozen=True)
 class Prepared:
-    model: Model
-    geometry: Geometry
-    regions: Regions | None
+    search: Search
+    other_searches: list[OtherSearch]
     reverse: ReverseBands
     zones: list[Zone]
-    screens: CoordinationRules
+    triggers: CoordinationRules
     index_of: dict[str, int]
-    agreements: dict[int, Records]  # by wanted network
-    # By wanted network: the interferer, the group or -1, and the fault of each agreement that has one.
-    faulty_agreements: dict[int, list[tuple[int, int, str]]]
-    network_names: Labels
-    group_names: Labels
-    designators: Labels
-    station_names: Labels
-    # Why a network, a wanted group or an interfering group cannot be examined.
-    network_faults: Labels
-    wanted_faults: Labels
-    interferer_faults: Labels
-    # What was assumed of a beam, of a station's sites and antenna, and of the path.
-    beam_notes: Labels
-    station_notes: Labels
-    tolerance_note: str
-    path_note: str
-    # By network.
-    lacks_tolerance: Bools
+    # By wanted network.
+    agreements: dict[int, Records]
+    agreement_notes: dict[int, list[AgreementNotes]]
+
+    network_names: Names
+    group_names: Names
+    designators: Names
+    station_names: Names
+    # The faults and doubts of a network, of a wanted group and of an interfering group.
+    network_flaws: Notes
+    wanted_flaws: Notes
+    interferer_flaws: Notes
+    # What is assumed, by network, beam, station and group. Effects are those on a wanted signal.
+    tolerance_notes: Notes
+    beam_notes: Notes
+    station_notes: Notes
+    gain_notes: Notes
+    path_notes: Notes
     # By group.
-    flattered: Bools  # its own gain may be overstated
     lacks_noise: Bools
     all_have_objectives: Bools
     sensitive_types: Ints  # a bit for each type of interferer whose density bears on its margin
-    beyond_path_model: Bools
+
+    @property
+    def model(self) -> Model:
+        return self.search.model
 
 
 def prepare(context: Context) -> Prepared:
     db, rules = context.db, context.rules
     antennas, coverage = station_antennas(db, rules), build_coverage(db, rules)
-    faults = find_faults(db, antennas, coverage)
-    designators = Labels.of(db.emissions["designator"])
+    faults, designators = find_faults(db, antennas, coverage), Names.of(db.emissions["designator"])
     types = carriers.carrier_types(designators.texts.to_pylist(), rules.section(CiRules))[
         designators.codes[:-1]
     ]
-    model = build_model(context, antennas, coverage.station_area, faults, types)
+    network_flaws = gravest_of(
+        faults_in(db.networks), doubts_in(db.networks, ["longitude_deg", "tolerance_deg"])
+    )
+    model = build_model(context, antennas, coverage.station_area, faults, network_flaws.present, types)
     beam_network = db.beams["network_index"].to_numpy()
-    regions, coverage = prepare_regions(model, coverage, beam_network)
+    geometry = build_geometry(with_weakest_sites(model, coverage), beam_network)
     of_station, of_emission = db.stations["group_index"].to_numpy(), db.emissions["group_index"].to_numpy()
+
+    def search_of(model: Model) -> Search:
+        return Search(model, geometry, continuous_regions(model, coverage, beam_network))
 
     def in_any(group: Ints, rows: Any) -> Bools:
         return np.bincount(group[rows], minlength=len(db.groups)) > 0
@@ -80,77 +100,60 @@ def prepare(context: Context) -> Prepared:
     for kind, bits in enumerate(carriers.density_sensitive_types(model.criteria)):
         sensitive_types |= bits * in_any(of_emission, types == kind)
     index_of = {name: index for index, name in enumerate(db.networks["network"])}
-    agreements, faulty_agreements = _agreements(db, index_of)
-    path_notes = context.path_model.notes(db.assignments["frequency_mhz"].to_numpy())
-    path_note = "".join(note.text for entry in path_notes.entries[1:2] for note in entry[:1])
-    beyond_path_model = in_any(db.assignments["group_index"].to_numpy(), path_notes.gravest > 0)
+    agreements, agreement_notes = _agreements(db, index_of)
     default_deg = rules.section(CiRules).station_keeping.default_tolerance_deg
     return Prepared(
-        model=model,
-        geometry=build_geometry(coverage, beam_network),
-        regions=regions,
-        reverse=reverse_bands(db, model),
+        search=search_of(model),
+        other_searches=[
+            OtherSearch(premise, search_of(changed), networks)
+            for premise, changed, networks in other_readings(db, coverage, model)
+        ],
+        reverse=reverse_bands(db, model, faults),
         zones=zones_of(rules.section(CoordinationRules)),
-        screens=rules.section(CoordinationRules),
+        triggers=rules.section(CoordinationRules),
         index_of=index_of,
         agreements=agreements,
-        faulty_agreements=faulty_agreements,
-        network_names=Labels.of(db.networks["network"]),
-        group_names=Labels.of(db.groups["group_id"]),
+        agreement_notes=agreement_notes,
+        network_names=Names.of(db.networks["network"]),
+        group_names=Names.of(db.groups["group_id"]),
         designators=designators,
-        station_names=Labels.of(db.stations["station"]),
-        network_faults=_fault_labels(db.networks["fault"].to_numpy()),
-        wanted_faults=_fault_labels(faults.as_wanted),
-        interferer_faults=_fault_labels(faults.as_interferer),
-        beam_notes=Labels.of(coverage.beam_assumptions.texts),
-        station_notes=_station_notes(antennas, coverage),
-        tolerance_note=f"no tolerance filed: {default_deg:g}°",
-        path_note=path_note,
-        lacks_tolerance=db.networks["tolerance_deg"].isna().to_numpy(),
-        flattered=in_any(of_station, np.append(coverage.area_flattered, False)[coverage.station_area]),
+        station_names=Names.of(db.stations["station"]),
+        network_flaws=network_flaws,
+        wanted_flaws=faults.as_wanted.prefixed("wanted group: "),
+        interferer_flaws=faults.as_interferer.prefixed_by(
+            "interfering group {}: ".format, db.groups["group_id"]
+        ),
+        tolerance_notes=Notes.on(
+            db.networks["tolerance_deg"].isna(), f"no tolerance filed: {default_deg:g}°"
+        ),
+        beam_notes=coverage.beam_assumptions,
+        station_notes=joined(coverage.area_assumptions.take(coverage.station_area), antennas.assumptions),
+        gain_notes=of_groups(db, db.stations, coverage.area_gain_assumptions.take(coverage.station_area)),
+        path_notes=of_groups(
+            db, db.assignments, context.path_model.notes(db.assignments["frequency_mhz"].to_numpy())
+        ),
         lacks_noise=in_any(of_station, model.stations["noise_db"] == UNKNOWN_NOISE_DB),
         all_have_objectives=~in_any(of_emission, np.isnan(model.emissions["objective_db"])),
         sensitive_types=sensitive_types,
-        beyond_path_model=beyond_path_model,
     )
-
-
-def _fault_labels(faults: Any) -> Labels:
-    texts = np.array(faults, dtype=object)
-    rows = np.flatnonzero(texts != "")
-    texts[rows] = [without_rows(text).rstrip(".") for text in texts[rows]]
-    return Labels.of(texts)
-
-
-def _station_notes(antennas: StationAntennas, coverage: Coverage) -> Labels:
-    areas, patterns = (
-        Labels.of(joined(coverage.area_assumptions, coverage.area_gain_assumptions).texts),
-        pd.Categorical(antennas.assumptions.texts),
-    )
-    kinds = len(patterns.categories)
-    codes, pairs = pd.factorize(areas.codes[coverage.station_area].astype(np.int64) * kinds + patterns.codes)
-    texts = [
-        "; ".join(filter(None, (areas.text(pair // kinds), patterns.categories[pair % kinds])))
-        for pair in pairs
-    ]
-    labels = Labels.of(texts)
-    return Labels(labels.codes[np.append(codes, -1)], labels.texts)
 
 
 def _agreements(
     db: Database, index_of: dict[str, int]
-) -> tuple[dict[int, Records], dict[int, list[tuple[int, int, str]]]]:
+) -> tuple[dict[int, Records], dict[int, list[AgreementNotes]]]:
     terms: dict[int, list[tuple[float, float, int, int]]] = defaultdict(list)
-    faulty: dict[int, list[tuple[int, int, str]]] = defaultdict(list)
+    flawed: dict[int, list[AgreementNotes]] = defaultdict(list)
     named = db.groups[db.groups["group_id"].isin(db.agreements["wanted_group"])]
     group_of = dict(zip(zip(named["network"], named["group_id"], strict=True), named.index, strict=True))
-    for row in db.agreements.sort_values("wanted_group", kind="stable").to_dict("records"):
+    table = db.agreements.sort_values("wanted_group", kind="stable")
+    flaws = gravest_of(faults_in(table), doubts_in(table))
+    for number, row in enumerate(table.to_dict("records")):
         wanted, other = index_of.get(row["wanted_network"]), index_of.get(row["interfering_network"])
         group = group_of.get((row["wanted_network"], row["wanted_group"]), -1)
         if wanted is None or other is None:
             continue
-        if row["fault"]:
-            faulty[wanted].append((other, group, without_rows(row["fault"]).rstrip(".")))
-        elif group >= 0 or not row["wanted_group"]:
+        if flaws.at(number):
+            flawed[wanted].append(AgreementNotes(other, group, flaws.at(number)))
+        if not row["fault"] and (group >= 0 or not row["wanted_group"]):
             terms[wanted].append((row["ci_required_db"], row["polarization_isolation_db"], other, group))
-    return {wanted: np.array(rows, AGREEMENT) for wanted, rows in terms.items()}, dict(faulty)
+    return {wanted: np.array(rows, AGREEMENT) for wanted, rows in terms.items()}, dict(flawed)

@@ -35,11 +35,13 @@ CI = ResultTable(
             "cleared_by": _TEXT,
             "partial_margin_db": _DECIBELS,
             "assumptions": _TEXT,
+            "other_reading_margin_db": _DECIBELS,
         }
     ),
     keys=("wanted_network", "wanted_group", "interfering_network"),
     wanted="wanted_network",
     interfering="interfering_network",
+    deciding=("margin_db", "other_reading_margin_db"),
 )
 
 COORDINATION = ResultTable(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.examinations.gso.conclusion import counts
+from examiner.examinations.gso.obligations import counts
 from examiner.findings.budget import Budget
 from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
 from examiner.radio.geometry import separation_deg
@@ -116,7 +116,9 @@ def _pairs(subject: Subject, name: str) -> pd.DataFrame:
     tally = tally.assign(other=other, side=np.where(is_received, "received", "caused"))
     pairs = _cleared(totals(tally, ["other", "side"]))
     networks = db.networks.set_index("network")[["administration", "longitude_deg", "received"]]
-    pairs = pairs.join(networks, on="other").assign(counted=counts(db, subject.name, list(pairs["other"])))
+    pairs = pairs.join(networks, on="other").assign(
+        counted=counts(subject.context, subject.name, list(pairs["other"]))
+    )
     pairs["apart_deg"] = separation_deg(pairs["longitude_deg"], networks["longitude_deg"][subject.name])
     return worst_first(pairs, "worst_margin_db")
 

@@ -7,8 +7,11 @@ from tests.reference.ci import bandwidth_mhz, log
 DESIGNATORS = ["36M0G7W", "9M00G7W", "512KG1X", "36M0F8W", "27M0F3F", "5M00F8E", "45K0F3E", "6M00D7W"]
 
 
-def invent(random, networks=3):
-    """Satellites that are co-located, close or far apart, often round 180°, with sites out to the horizon."""
+def invent(random, networks=3, sound=False):
+    """Satellites that are co-located, close or far apart, often round 180°, with sites out to the horizon.
+
+    `sound` ones lack nothing, and have no site beyond it.
+    """
     tables = defaultdict(list)
     centre_deg = random.choice([180.0, -179.0, 0.0, random.uniform(-180, 180)])
     for name in "ABCDEF"[:networks]:
@@ -25,7 +28,9 @@ def invent(random, networks=3):
         )
         for direction in ("down", "up"):
             for beam in ("X", "Y")[: random.randint(1, 2)]:
-                _add_beam(random, tables, {"network": name, "beam": beam, "direction": direction}, lon_deg)
+                _add_beam(
+                    random, tables, {"network": name, "beam": beam, "direction": direction}, lon_deg, sound
+                )
     if random.random() < 0.4:
         pair = {"wanted_network": "A", "interfering_network": "B"}
         tables["agreements"] = [
@@ -42,7 +47,7 @@ def _near(random, lon_deg, reach_deg):
     }
 
 
-def _add_beam(random, tables, key, lon_deg):
+def _add_beam(random, tables, key, lon_deg, sound):
     aim, area = _near(random, lon_deg, 50), "-".join(key.values())
     ellipse = {
         "pattern": "REC-672",
@@ -53,9 +58,9 @@ def _add_beam(random, tables, key, lon_deg):
         "orientation_deg": random.uniform(0, 180),
     }
     tables["beams"].append(
-        key | {"gain_dbi": random.uniform(20, 40)} | (ellipse if random.random() < 0.8 else {})
+        key | {"gain_dbi": random.uniform(20, 40)} | (ellipse if random.random() < 0.8 or sound else {})
     )
-    points = [aim, *(_near(random, lon_deg, 95) for _ in range(random.randint(0, 4)))]
+    points = [aim, *(_near(random, lon_deg, 60 if sound else 95) for _ in range(random.randint(0, 4)))]
     tables["points"] += [point | {"area": area} for point in points]
     for number in range(random.randint(1, 3)):
         group = {"group_id": f"{area}-{number}"}
@@ -76,7 +81,9 @@ def _add_beam(random, tables, key, lon_deg):
             emission = group | {"designator": designator}
             mean = level + random.uniform(-3, 3)
             emission["power_dbw"] = mean + 10 * log(bandwidth_mhz(emission) * 1e6)
-            emission["density_dbw_hz"] = None if random.random() < 0.1 else mean + random.uniform(0, 12)
+            emission["density_dbw_hz"] = (
+                None if random.random() < 0.1 and not sound else mean + random.uniform(0, 12)
+            )
             emission["cn_objective_db"] = random.choice([None, random.uniform(0, 20), random.uniform(0, 20)])
             tables["emissions"].append(emission)
         for _ in range(random.randint(1, 2)):

@@ -1,4 +1,4 @@
-"""What becomes of a margin: gaps and faults in the input, the screens, and a network's conclusion."""
+"""What becomes of a margin: gaps and faults in the input, the triggers, and a network's conclusion."""
 
 import functools
 import math
@@ -52,14 +52,6 @@ def test_a_budget_worked_by_hand():
 @pytest.mark.parametrize("offset_mhz, rows", [(35.99, 2), (35.9995, 0), (36, 0)])
 def test_bands_that_only_touch_give_no_row(offset_mhz, rows):
     assert len(examined(network("A"), network("B", 13.0, frequency_mhz=11500 + offset_mhz))["ci"]) == rows
-
-
-@pytest.mark.parametrize("shared", [{"satellite": "ONE"}, {"plan": "R13"}])
-def test_versions_of_a_satellite_and_members_of_a_plan_are_not_paired(shared):
-    ci = examined(network("A", networks=shared), network("B", 13.0, networks=shared), network("C", 16.0))[
-        "ci"
-    ]
-    assert sorted(ci.wanted_network + ci.interfering_network) == ["AC", "BC", "CA", "CB"]
 
 
 def test_only_and_within_choose_pairs():
@@ -281,9 +273,3 @@ def test_an_override_changes_a_criterion_from_the_command_line(tmp_path):
     assert cli(*run, tmp_path / "strict", "--rules", tmp_path).status == 1
     plain, strict = (pd.read_csv(tmp_path / name / "ci.csv").margin_db for name in ("plain", "strict"))
     assert list(plain - strict) == approx([20, 20], abs=1e-4)
-
-
-def test_a_conclusion_warns_of_a_row_that_belongs_to_nobody():
-    other = network("B", 25.0)
-    other["emissions"].append(other["emissions"][0] | {"group_id": "LOST"})
-    assert "belongs to no known network" in conclusion(examined(network("A"), other), "B").reason

@@ -12,6 +12,8 @@ from pytest import approx
 import examiner
 from examiner.examinations.context import Context, Options
 from examiner.examinations.gso import EXAMINATION, block
+from examiner.examinations.gso.budget import case_of
+from examiner.examinations.gso.search import runner
 from examiner.examinations.in_memory import examine
 from examiner.ingest.load import load_database
 from examiner.propagation.path_model import path_model
@@ -53,6 +55,7 @@ def hold_budgets(context, found):
     for table, margin in (("ci", "margin_db"), ("coordination", "delta_t_margin_db")):
         for row in found[table].dropna(subset=margin).to_dict("records"):
             assert EXAMINATION.explain(context, table, row).total_db == approx(row[margin], abs=1e-4)
+            assert table != "ci" or case_of(context, row).margin_db == approx(row[margin], abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -96,21 +99,6 @@ def test_p619_equals_an_exhaustive_search(seed):
     hold_budgets(context, {name: table.head(3) for name, table in found.items()})
 
 
-@pytest.mark.parametrize("seed", range(300, 308))
-def test_a_pass_is_inconclusive_where_a_missing_date_could_turn_it(seed):
-    tables = invent(random.Random(seed))
-    for row in tables["networks"]:
-        row["received"] = None if row["network"] == "A" else "2010-06-01"
-    for row in tables["emissions"]:
-        row["cn_objective_db"], row["density_dbw_hz"] = 25.0, row["density_dbw_hz"] or -55.0
-    ci = examiner.examine(tables)["ci"]
-    ci = ci[(ci.wanted_network == "A") & (ci.margin_db >= 0) & ~ci.assumptions.str.contains("wanted beam")]
-    tables["networks"][0]["received"] = "2024-01-01"
-    as_incoming, _ = Exhaustive(tables).worst()
-    expected = ["favourable" if as_incoming[key] >= 0 else "inconclusive" for key in margins(ci)]
-    assert list(ci.finding) == expected
-
-
 @pytest.mark.parametrize("seed", range(400, 408))
 def test_the_note_on_the_cap_says_what_it_would_change(seed):
     tables = invent(random.Random(seed))
@@ -128,6 +116,6 @@ def test_small_buffers_change_nothing(monkeypatch):
     tables = invent(random.Random(7), networks=5)
     expected = examiner.examine(tables)
     monkeypatch.setattr(block, "_ROWS_AT_ONCE", 1)
-    monkeypatch.setattr(block, "_FIRST_SITE_CAPACITY", 1)
+    monkeypatch.setattr(runner, "_FIRST_SITE_CAPACITY", 1)
     for name, table in examiner.examine(tables).items():
         pd.testing.assert_frame_equal(table, expected[name])

@@ -2,7 +2,7 @@
 
 import math
 
-from examiner.examinations.gso.records import HUGE_DB, Model
+from examiner.examinations.gso.search.records import HUGE_DB, Model
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.jit import greater, inner, lesser
 
@@ -47,19 +47,35 @@ def _mask_db(mask: Floats, offset_mhz: float) -> float:
 @inner
 def television_overlap(
     model: Model, wanted: Records, centre_mhz: float, other: Records
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
     """For method 3, which goes by pairs of assignments: the overlap in dB(MHz) of one on the same frequency,
-    and the mask's worst level over those that are offset. Either is -HUGE_DB where there is none."""
+    and the mask's worst level over those that are offset, each -HUGE_DB for none; and the least offset."""
     least_mhz = model.settings[0].least_overlap_mhz
     narrower_mhz = lesser(wanted.bandwidth_mhz, other.bandwidth_mhz)
     reach_mhz = (wanted.bandwidth_mhz + other.bandwidth_mhz) / 2
-    same_db = offset_db = -HUGE_DB
+    same_db, offset_db, nearest_mhz = -HUGE_DB, -HUGE_DB, math.inf
     for index in range(other.first_assignment, other.end_assignment):
         offset_mhz = abs(model.assignments[index].frequency_mhz - centre_mhz)
         if lesser(reach_mhz - offset_mhz, narrower_mhz) <= least_mhz:
             continue
+        nearest_mhz = lesser(nearest_mhz, offset_mhz)
         if offset_mhz <= least_mhz:
             same_db = 10 * math.log10(narrower_mhz)
         else:
             offset_db = greater(offset_db, _mask_db(model.mask, offset_mhz))
-    return same_db, offset_db
+    return same_db, offset_db, nearest_mhz
+
+
+@inner
+def nearest_adjustment_db(
+    model: Model, wanted: Records, emission: Records, other: Records, interferer: Records, offset_mhz: float
+) -> float:
+    """Method 3 with each carrier moved toward the other as far as its band allows."""
+    width_mhz, other_width_mhz = 10 ** (emission.bandwidth_db / 10), 10 ** (interferer.bandwidth_db / 10)
+    room_mhz = greater(wanted.bandwidth_mhz - width_mhz, 0.0) + greater(
+        other.bandwidth_mhz - other_width_mhz, 0.0
+    )
+    if offset_mhz - room_mhz / 2 > model.settings[0].least_overlap_mhz:
+        return _mask_db(model.mask, offset_mhz - room_mhz / 2) if offset_mhz < math.inf else -HUGE_DB
+    shared_mhz = lesser((wanted.bandwidth_mhz + other.bandwidth_mhz) / 2 - offset_mhz, other.bandwidth_mhz)
+    return 10 * math.log10(lesser(lesser(width_mhz, wanted.bandwidth_mhz), shared_mhz) / other_width_mhz)

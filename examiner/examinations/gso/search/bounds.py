@@ -12,10 +12,16 @@ Each t is the least over the group's carriers, for each class of interfering car
 
 import math
 
-from examiner.examinations.gso.margin import CN_CONSTANT_DB, interpolate
-from examiner.examinations.gso.paths import Geometry
-from examiner.examinations.gso.records import DOWN, EQUIVALENT, HUGE_DB, WHOLE, Model
-from examiner.examinations.gso.work import BY_FIXED, BY_NOISE, BY_NOISE_OR_OBJECTIVE, BY_OBJECTIVE, Work
+from examiner.examinations.gso.search.margin import CN_CONSTANT_DB, interpolate
+from examiner.examinations.gso.search.records import DOWN, EQUIVALENT, HUGE_DB, WHOLE, Model
+from examiner.examinations.gso.search.site_paths import Geometry
+from examiner.examinations.gso.search.work import (
+    BY_FIXED,
+    BY_NOISE,
+    BY_NOISE_OR_OBJECTIVE,
+    BY_OBJECTIVE,
+    Work,
+)
 from examiner.radio.antennas.compiled import curve_peak_dbi
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.jit import greater, inner, lesser
@@ -87,7 +93,7 @@ def _weakest_db(model: Model, geometry: Geometry, work: Work, station: Records) 
 
 @inner
 def bound_bundles(model: Model, geometry: Geometry, work: Work, wanted: Records, slot: int) -> None:
-    """For each bundle: whether a path exists, what the wanted group tolerates, and the screens' bounds."""
+    """For each bundle: whether a path exists, what the wanted group tolerates, and the triggers' bounds."""
     state, classes = work.state[0], len(model.classes)
     tolerance_db = work.tolerance_db
     # An agreed requirement and the simplified geometry fall outside the bounds' terms: examine every group.

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from examiner.examinations.context import Context
-from examiner.examinations.gso import carriers, records
 from examiner.examinations.gso.faults import Faults
-from examiner.examinations.gso.records import HUGE_DB, Model
+from examiner.examinations.gso.search import carriers, records
+from examiner.examinations.gso.search.records import HUGE_DB, Model
 from examiner.network.antennas import StationAntennas
-from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
 from examiner.register.database import Database
+from examiner.register.parties import is_trusted
 from examiner.rules.ci import CARRIER_TYPES, CiRules
 from examiner.rules.coordination import CoordinationRules, Zone
 
@@ -22,7 +23,12 @@ def zones_of(rules: CoordinationRules) -> list[Zone]:
 
 
 def build_model(
-    context: Context, antennas: StationAntennas, station_area: Ints, faults: Faults, emission_types: Ints
+    context: Context,
+    antennas: StationAntennas,
+    station_area: Ints,
+    faults: Faults,
+    flawed_networks: Bools,
+    emission_types: Ints,
 ) -> Model:
     db, rules = context.db, context.rules.section(CiRules)
     zones = zones_of(context.rules.section(CoordinationRules))
@@ -30,8 +36,7 @@ def build_model(
     classes = carriers.carrier_classes(criteria)
     assignments, excess_db = _assignments(context)
     emissions = _emissions(db, rules, faults, emission_types)
-    groups = _groups(db, faults, emissions)
-    _assign_zones(groups, zones)
+    groups = _groups(db, faults, emissions, criteria)
     options = rules.ci_options
     settings = (
         rules.overlap.least_khz / 1e3,
@@ -41,8 +46,8 @@ def build_model(
         options.cap_method_2,
         context.path_model.has_excess,
     )
-    return Model(
-        networks=_networks(db, context.tolerances_deg),
+    model = Model(
+        networks=_networks(db, context.tolerances_deg, flawed_networks),
         beams=_beams(db, groups),
         groups=groups,
         groups_by_beam=np.argsort(groups["beam"], kind="stable"),
@@ -54,13 +59,42 @@ def build_model(
         allowance_db=np.array([rules.allowance.of(kind) for kind in CARRIER_TYPES]),
         mask=rules.tv_fm_mask.as_array(),
         classes=classes,
-        strength_db=carriers.strengths_db(
-            emissions, db.emissions["group_index"].to_numpy(), len(groups), classes
+        strength_db=np.zeros((0, len(classes))),
+        zones=np.array(
+            [
+                (z.low_mhz, z.high_mhz, records.DIRECTIONS.index(z.direction), z.pfd_limit is not None)
+                for z in zones
+            ],
+            records.ZONE,
         ),
-        zones=np.array([(z.low_mhz, z.high_mhz, z.pfd_limit is not None) for z in zones], records.ZONE),
         excess_db=excess_db,
         settings=np.array([settings], records.SETTINGS),
     )
+    return with_bands_and_carriers(db, model, db.groups["bandwidth_mhz"].fillna(0.0).to_numpy(), emissions)
+
+
+def with_bands_and_carriers(db: Database, model: Model, width_mhz: Floats, emissions: Records) -> Model:
+    """With these bandwidths of groups and these emissions, and all that follows from them."""
+    groups, beams, count = model.groups.copy(), model.beams.copy(), len(model.groups)
+    frequency_mhz, group = (db.assignments[name].to_numpy() for name in ("frequency_mhz", "group_index"))
+    lowest_mhz, highest_mhz = (
+        sign * _greatest(sign * frequency_mhz, group, count, -np.inf) for sign in (-1, 1)
+    )
+    groups["bandwidth_mhz"], groups["lowest_db"] = width_mhz, np.minimum(20 * np.log10(lowest_mhz), HUGE_DB)
+    groups["low_mhz"] = np.where(groups["bands_unknown"], -np.inf, lowest_mhz - width_mhz / 2)
+    groups["high_mhz"] = np.where(groups["bands_unknown"], np.inf, highest_mhz + width_mhz / 2)
+    _assign_zones(groups, model.zones)
+    beams["low_mhz"] = -_greatest(-groups["low_mhz"], groups["beam"], len(beams), -np.inf)
+    beams["high_mhz"] = _greatest(groups["high_mhz"], groups["beam"], len(beams), -np.inf)
+    group, density_dbw_hz = (
+        db.emissions["group_index"].to_numpy(),
+        emissions["interfering_dbw"] - emissions["equivalent_db"] - 60,
+    )
+    groups["density_dbw_hz"] = _greatest(
+        np.where(emissions["usable_as_interferer"], density_dbw_hz, np.nan), group, count, -HUGE_DB
+    )
+    strength_db = carriers.strengths_db(emissions, group, count, model.classes)
+    return model._replace(groups=groups, beams=beams, emissions=emissions, strength_db=strength_db)
 
 
 def _set_range(parents: Records, child: str, parent_index: "pd.Series[int] | Ints") -> None:
@@ -81,11 +115,11 @@ def _directions(table: pd.DataFrame) -> Ints:
     )
 
 
-def _networks(db: Database, tolerances_deg: Floats) -> Records:
+def _networks(db: Database, tolerances_deg: Floats, flawed: Bools) -> Records:
     networks = np.zeros(len(db.networks), records.NETWORK)
     networks["lon_deg"], networks["tolerance_deg"] = db.networks["longitude_deg"], tolerances_deg
     networks["received_day"] = (db.networks["received"] - pd.Timestamp(0)) // pd.Timedelta(days=1)
-    networks["faulty"] = db.networks["fault"] != ""
+    networks["flawed"], networks["date_in_doubt"] = flawed, ~is_trusted(db.networks, "received")
     _set_range(networks, "group", db.groups["network_index"])
     _set_range(networks, "beam", db.beams["network_index"])
     return networks
@@ -93,54 +127,36 @@ def _networks(db: Database, tolerances_deg: Floats) -> Records:
 
 def _beams(db: Database, groups: Records) -> Records:
     beams = np.zeros(len(db.beams), records.BEAM)
-    beams["direction"] = _directions(db.beams)
-    beams["low_mhz"] = -_greatest(-groups["low_mhz"], groups["beam"], len(beams), -np.inf)
-    beams["high_mhz"] = _greatest(groups["high_mhz"], groups["beam"], len(beams), -np.inf)
-    beams["has_fault"][groups["beam"][groups["faulty_as_wanted"]]] = True
+    beams["direction"], beams["as_far_beam"] = _directions(db.beams), np.arange(len(beams))
+    beams["has_flaw"][groups["beam"][groups["flawed_as_wanted"]]] = True
     _set_range(beams, "group", groups["beam"])
     return beams
 
 
-def _groups(db: Database, faults: Faults, emissions: Records) -> Records:
+def _groups(db: Database, faults: Faults, emissions: Records, criteria: Records) -> Records:
     count = len(db.groups)
     groups = np.zeros(count, records.GROUP)
     groups["beam"], groups["direction"] = db.groups["beam_index"], _directions(db.groups)
-    groups["bandwidth_mhz"] = db.groups["bandwidth_mhz"].fillna(0.0)
     for child, table in (
         ("assignment", db.assignments),
         ("emission", db.emissions),
         ("station", db.stations),
     ):
         _set_range(groups, child, table["group_index"])
-    frequency_mhz, group = (
-        db.assignments["frequency_mhz"].to_numpy(),
-        db.assignments["group_index"].to_numpy(),
-    )
-    lowest_mhz = -_greatest(-frequency_mhz, group, count, -np.inf)
-    highest_mhz = _greatest(frequency_mhz, group, count, -np.inf)
-    groups["low_mhz"] = np.where(faults.bands_unknown, -np.inf, lowest_mhz - groups["bandwidth_mhz"] / 2)
-    groups["high_mhz"] = np.where(faults.bands_unknown, np.inf, highest_mhz + groups["bandwidth_mhz"] / 2)
-    groups["lowest_db"] = np.minimum(20 * np.log10(lowest_mhz), HUGE_DB)
-
     group, usable = db.emissions["group_index"].to_numpy(), emissions["usable_as_interferer"]
-    density_dbw_hz = np.where(usable, emissions["power_dbw"] - emissions["equivalent_db"] - 60, -HUGE_DB)
-    groups["density_dbw_hz"] = _greatest(density_dbw_hz, group, count, -HUGE_DB)
     bare = np.flatnonzero(usable & db.emissions["density_dbw_hz"].isna().to_numpy())
     np.bitwise_or.at(groups["bare_types"], group[bare], 1 << emissions["type"][bare])
     groups["has_objective"][group[~np.isnan(emissions["objective_db"])]] = True
-    groups["faulty_as_wanted"], groups["faulty_as_interferer"] = (
-        faults.as_wanted != "",
-        faults.as_interferer != "",
-    )
+    groups["has_masked_carrier"][group[(criteria["method"] == 3).any(axis=(1, 2))[emissions["type"]]]] = True
+    groups["flawed_as_wanted"], groups["flaw"] = faults.as_wanted.present, faults.as_interferer.gravest
     groups["bands_unknown"], groups["sites_unknown"] = faults.bands_unknown, faults.sites_unknown
     return groups
 
 
-def _assign_zones(groups: Records, zones: list[Zone]) -> None:
+def _assign_zones(groups: Records, zones: Records) -> None:
     for direction in (records.DOWN, records.UP):
-        own = [index for index, zone in enumerate(zones) if zone.direction == records.DIRECTIONS[direction]]
-        edges_mhz = [zones[index].low_mhz for index in own[1:]]
-        rows = np.flatnonzero(groups["direction"] == direction)
+        own, rows = (np.flatnonzero(table["direction"] == direction) for table in (zones, groups))
+        edges_mhz = zones["low_mhz"][own[1:]]
         groups["first_zone"][rows] = own[0] + np.searchsorted(
             edges_mhz, groups["low_mhz"][rows], side="right"
         )
@@ -164,6 +180,7 @@ def _emissions(db: Database, rules: CiRules, faults: Faults, types: Ints) -> Rec
     power_dbw, density_dbw_hz = table["power_dbw"].to_numpy(), table["density_dbw_hz"].to_numpy()
     bandwidth_db = 10 * np.log10(table["bandwidth_mhz"].to_numpy())
     emissions["type"], emissions["power_dbw"], emissions["bandwidth_db"] = types, power_dbw, bandwidth_db
+    emissions["interfering_dbw"] = power_dbw
     emissions["equivalent_db"] = np.where(
         np.isnan(density_dbw_hz), bandwidth_db, power_dbw - density_dbw_hz - 60
     )

@@ -5,7 +5,14 @@ import itertools
 
 import numpy as np
 
-from examiner.examinations.gso.records import CARRIER_CLASS, CRITERION, EQUIVALENT, HUGE_DB, NECESSARY, WHOLE
+from examiner.examinations.gso.search.records import (
+    CARRIER_CLASS,
+    CRITERION,
+    EQUIVALENT,
+    HUGE_DB,
+    NECESSARY,
+    WHOLE,
+)
 from examiner.radio.arrays import Floats, Ints, Records
 from examiner.rules.ci import CARRIER_TYPES, CiRules, Mask
 from examiner.rules.designator import parse_designator
@@ -64,5 +71,5 @@ def strengths_db(emissions: Records, group: Ints, count: int, classes: Records) 
     strengths = np.full((len(classes), count), -HUGE_DB)
     for by_group, (kind, spread) in zip(strengths, classes.tolist(), strict=True):
         rows = np.flatnonzero(usable_type == kind)
-        np.maximum.at(by_group, group[rows], (emissions["power_dbw"] - spread_db[spread])[rows])
+        np.maximum.at(by_group, group[rows], (emissions["interfering_dbw"] - spread_db[spread])[rows])
     return np.ascontiguousarray(strengths.T)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.examinations.gso.records import HUGE_DB, layout
+from examiner.examinations.gso.search.records import HUGE_DB, layout
 from examiner.network.coverage import Coverage
 from examiner.network.worst_site.workspace import SITE
 from examiner.radio.arrays import Ints, Records, offsets
@@ -52,7 +52,7 @@ class Geometry(NamedTuple):
     own_sites: Records
 
 
-class Found(NamedTuple):
+class FoundSites(NamedTuple):
     """The sites that can be worst on the paths of continuous areas, in order of `path_key`."""
 
     keys: Ints
@@ -61,7 +61,9 @@ class Found(NamedTuple):
     sites: Records
 
 
-NOTHING_FOUND = Found(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, SITE))
+NOTHING_FOUND = FoundSites(
+    np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, SITE)
+)
 
 
 class PathWork(NamedTuple):
@@ -71,7 +73,7 @@ class PathWork(NamedTuple):
     bearings: Records  # of each site of the stations' network, toward the far satellite
     bearing_stamps: Ints  # by area: the `SATELLITES.stamp` that its bearings belong to
     sites: Records  # of the paths now open; not by direction
-    found: Found
+    found: FoundSites
 
 
 def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
@@ -100,7 +102,7 @@ def build_geometry(coverage: Coverage, beam_network: Ints) -> Geometry:
     return Geometry(coverage.beams, areas, own_sites)
 
 
-def new_path_work(geometry: Geometry, site_capacity: int, found: Found) -> PathWork:
+def new_path_work(geometry: Geometry, site_capacity: int, found: FoundSites) -> PathWork:
     areas = geometry.areas
     most_sites = (areas["first_bearing"] + areas["end_site"] - areas["first_site"]).max(initial=0)
     return PathWork(
@@ -136,7 +138,7 @@ def _take_bearing(bearing: Records, satellites: Records, site: Records, simplifi
 
 
 @inner
-def _look_up(found: Found, key: int) -> tuple[int, int]:
+def _look_up(found: FoundSites, key: int) -> tuple[int, int]:
     low, high = 0, len(found.keys)
     while low < high:
         middle = (low + high) >> 1
@@ -147,7 +149,7 @@ def _look_up(found: Found, key: int) -> tuple[int, int]:
 
 
 @inner
-def trace_path(
+def build_path(
     geometry: Geometry,
     work: PathWork,
     path: Records,

@@ -7,20 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.examinations.gso.records import DOWN, UP, Model, layout
+from examiner.examinations.gso.faults import READ_BOTH_WAYS, Faults
+from examiner.examinations.gso.search.records import DOWN, UP, Model, layout
+from examiner.findings.faults import doubts_in, of_groups
+from examiner.findings.notes import Effect, gravest_of
 from examiner.radio.arrays import Bools, Ints, Records, offsets
 from examiner.radio.geometry import (
     BOLTZMANN_DBW_K_HZ,
-    EARTH_RADIUS_KM,
     FREE_SPACE_DB_AT_1_MHZ_1_KM,
-    ORBIT_RADIUS_KM,
+    IN_SIGHT_DEG,
+    satellite_distance_km,
 )
 from examiner.register.database import Database
 
-# Beyond this separation the Earth stands between two geostationary satellites.
-IN_SIGHT_DEG = 2 * np.degrees(np.arccos(EARTH_RADIUS_KM / ORBIT_RADIUS_KM))
 # level_db is density + peak gain for a transmitter, and peak gain - 10 log T - 20 log f for a receiver.
-_BAND = layout(floats="low_mhz high_mhz level_db", ints="group assignment", flags="unknown")
+_BAND = layout(floats="low_mhz high_mhz level_db", ints="group assignment effect")
 
 
 class ReverseBands(NamedTuple):
@@ -30,17 +31,26 @@ class ReverseBands(NamedTuple):
     first_receiver: Ints
     transmitters: Records
     first_transmitter: Ints
+    least_overlap_mhz: float
+
+    def of(self, network: int, *, receiving: bool) -> Records:
+        bands, first = (
+            (self.receivers, self.first_receiver)
+            if receiving
+            else (self.transmitters, self.first_transmitter)
+        )
+        return bands[first[network] : first[network + 1]]
 
 
 class ReverseCase(NamedTuple):
-    level_db: float  # ΔT/T in dB at 1 km
+    noise_rise_db: float  # ΔT/T; infinite where the satellites may meet
     group: int
     other_group: int
     assignment: int
-    unknown: bool  # a group that takes part lacks something
+    effect: int  # the gravest on any group that takes part
 
 
-def reverse_bands(db: Database, model: Model) -> ReverseBands:
+def reverse_bands(db: Database, model: Model, faults: Faults) -> ReverseBands:
     group = db.assignments["group_index"].to_numpy()
     centre_mhz, half_mhz = (
         db.assignments["frequency_mhz"].to_numpy(),
@@ -61,6 +71,8 @@ def reverse_bands(db: Database, model: Model) -> ReverseBands:
     up = up[meeting(up, down)]
     down = down[meeting(down, up)]
 
+    contradicted = of_groups(db, db.emissions, doubts_in(db.emissions, READ_BOTH_WAYS))
+
     def bands(rows: Ints, receiving: bool) -> tuple[Records, Ints]:
         groups, result = model.groups[group[rows]], np.zeros(len(rows), _BAND)
         result["low_mhz"], result["high_mhz"] = low_mhz[rows], high_mhz[rows]
@@ -69,38 +81,32 @@ def reverse_bands(db: Database, model: Model) -> ReverseBands:
         level_db = db.beams["gain_dbi"].to_numpy()[groups["beam"]]
         level_db = level_db + (-noise_db if receiving else groups["density_dbw_hz"])
         result["level_db"] = np.nan_to_num(level_db, nan=-np.inf)
-        result["unknown"] = (
-            np.isnan(level_db) | groups["faulty_as_wanted" if receiving else "faulty_as_interferer"]
-        )
+        flaws = gravest_of(faults.as_wanted if receiving else faults.as_interferer, contradicted)
+        result["effect"] = np.where(np.isnan(level_db), Effect.FAULT, flaws.gravest[group[rows]])
         return result, offsets(db.groups["network_index"].to_numpy()[group[rows]], len(db.networks))
 
-    return ReverseBands(*bands(up, receiving=True), *bands(down, receiving=False))
+    return ReverseBands(
+        *bands(up, receiving=True), *bands(down, receiving=False), model.settings[0]["least_overlap_mhz"]
+    )
 
 
-def worst_reverse(
-    bands: ReverseBands, wanted: int, other: int, least_overlap_mhz: float
-) -> ReverseCase | None:
-    receivers = bands.receivers[bands.first_receiver[wanted] : bands.first_receiver[wanted + 1]]
-    transmitters = bands.transmitters[bands.first_transmitter[other] : bands.first_transmitter[other + 1]]
-    worst, unknown = None, False
+def worst_reverse(bands: ReverseBands, wanted: int, other: int, gap_deg: float) -> ReverseCase | None:
+    receivers, transmitters = bands.of(wanted, receiving=True), bands.of(other, receiving=False)
+    worst, effect = None, -1
     step = max(1, 1_000_000 // max(len(transmitters), 1))
-    for start in range(0, len(receivers), step):
+    for start in range(0, 0 if gap_deg > IN_SIGHT_DEG else len(receivers), step):
         some = receivers[start : start + step]
         shared_mhz = np.minimum.outer(some["high_mhz"], transmitters["high_mhz"])
         shared_mhz -= np.maximum.outer(some["low_mhz"], transmitters["low_mhz"])
-        receiver, transmitter = np.nonzero(shared_mhz > least_overlap_mhz)
+        receiver, transmitter = np.nonzero(shared_mhz > bands.least_overlap_mhz)
         if len(receiver):
-            levels_db = some["level_db"][receiver] + transmitters["level_db"][transmitter]
-            unknown |= bool((some["unknown"][receiver] | transmitters["unknown"][transmitter]).any())
-            level_db = levels_db.max() - FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
-            own, far = some[receiver[levels_db.argmax()]], transmitters[transmitter[levels_db.argmax()]]
-            if worst is None or level_db > worst.level_db:
-                worst = ReverseCase(
-                    level_db, int(own["group"]), int(far["group"]), int(own["assignment"]), False
-                )
-    return None if worst is None else worst._replace(unknown=unknown)
-
-
-def satellite_distance_km(gap_deg: float) -> float:
-    """WRS-20 document 13, eq. 10."""
-    return float(2 * ORBIT_RADIUS_KM * np.sin(np.radians(gap_deg) / 2))
+            own, far = some[receiver], transmitters[transmitter]
+            levels_db = own["level_db"] + far["level_db"]
+            effect, at = max(effect, own["effect"].max(), far["effect"].max()), levels_db.argmax()
+            if worst is None or levels_db[at] > worst[0]:
+                worst = levels_db[at], own[at], far[at]
+    if worst is None:
+        return None
+    level_db, own, far = worst[0] - FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ, worst[1], worst[2]
+    rise_db = level_db - 20 * np.log10(satellite_distance_km(gap_deg)) if gap_deg > 0 else np.inf
+    return ReverseCase(rise_db, int(own["group"]), int(far["group"]), int(own["assignment"]), effect)

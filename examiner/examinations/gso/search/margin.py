@@ -8,10 +8,10 @@ stand (a placing). They meet only in the C/N, which the requirement may follow.
 
 import math
 
-from examiner.examinations.gso.overlap import covered_mhz, television_overlap
-from examiner.examinations.gso.paths import Geometry
-from examiner.examinations.gso.records import DOWN, HUGE_DB, Model
-from examiner.examinations.gso.work import Work
+from examiner.examinations.gso.search.overlap import covered_mhz, nearest_adjustment_db, television_overlap
+from examiner.examinations.gso.search.records import DOWN, HUGE_DB, Model
+from examiner.examinations.gso.search.site_paths import Geometry
+from examiner.examinations.gso.search.work import Work
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Floats, Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
@@ -39,6 +39,7 @@ def _set_levels(
     covered_db: float,
     same_db: float,
     offset_db: float,
+    nearest_mhz: float,
 ) -> None:
     """For each wanted carrier, the worst interfering one under each kind of criterion (§4 and §5)."""
     state = work.state[0]
@@ -50,23 +51,32 @@ def _set_levels(
             continue
         overlap_db = lesser(emission.bandwidth_db, covered_db)
         for other_index in range(other.first_emission, other.end_emission):
-            rival = model.emissions[other_index]
-            if not rival.usable_as_interferer:
+            interferer = model.emissions[other_index]
+            if not interferer.usable_as_interferer:
                 continue
-            wider = emission.bandwidth_db > rival.equivalent_db + _SAME_DB
-            criterion = model.criteria[emission.type, rival.type, int(wider)]
+            wider = emission.bandwidth_db > interferer.equivalent_db + _SAME_DB
+            criterion = model.criteria[emission.type, interferer.type, int(wider)]
             method = criterion.method
-            adjustment_db = overlap_db - (rival.equivalent_db if method == 2 else rival.bandwidth_db)
+            adjustment_db = overlap_db - (
+                interferer.equivalent_db if method == 2 else interferer.bandwidth_db
+            )
             if state.capped and method == 2:
-                adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - rival.bandwidth_db))
+                adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - interferer.bandwidth_db))
             if method == 3:
-                adjustment_db = lesser(emission.bandwidth_db, same_db) - rival.bandwidth_db
+                if state.split:  # it goes by pairs of assignments even within one group
+                    continue
+                adjustment_db = lesser(emission.bandwidth_db, same_db) - interferer.bandwidth_db
                 method = 1 if adjustment_db >= offset_db else 3
                 adjustment_db = greater(adjustment_db, offset_db)
+                if state.nearest:
+                    nearest_db = nearest_adjustment_db(
+                        model, wanted, emission, other, interferer, nearest_mhz
+                    )
+                    adjustment_db = greater(adjustment_db, nearest_db)
             constant_db = criterion.level_db + criterion.per_decade_db * 0.1 * emission.bandwidth_db
             if agreed:
                 constant_db = state.required_db
-            level_db = rival.power_dbw + adjustment_db + constant_db
+            level_db = interferer.interfering_dbw + adjustment_db + constant_db
             level = work.levels[int(criterion.above_cn and not agreed), slot]
             if level_db > level.level_db:
                 level.level_db, level.adjustment_db, level.constant_db = level_db, adjustment_db, constant_db
@@ -106,14 +116,14 @@ def _place_uplink(
     settings = model.settings[0]
     worst_db, far_site, other_station = -HUGE_DB, -1, -1
     for station_index in range(other.first_station, other.end_station):
-        rival = model.stations[station_index]
-        if not rival.usable:
+        interferer = model.stations[station_index]
+        if not interferer.usable:
             continue
-        path = work.paths[geometry.areas[rival.service_area].slot, 0]
+        path = work.paths[geometry.areas[interferer.service_area].slot, 0]
         for index in range(path.first_site, path.end_site):
             site = sites[index]
             level_db = site.far_db + curve_gain_dbi(
-                model.pieces, rival.first_piece, site.angle_deg, site.log_angle
+                model.pieces, interferer.first_piece, site.angle_deg, site.log_angle
             )
             if settings.simplified:
                 level_db += site.far_loss_db
@@ -215,15 +225,15 @@ def examine_groups(
         covered = covered_mhz(model.assignments, other, centre_mhz - half_mhz, centre_mhz + half_mhz)
         if not covered > settings.least_overlap_mhz:
             continue
-        same_db, offset_db = television_overlap(model, wanted, centre_mhz, other)
+        same_db, offset_db, nearest_mhz = television_overlap(model, wanted, centre_mhz, other)
         # In free space a higher frequency only lowers the C/N, so it cannot be worse unless it overlaps more.
         if covered <= most_covered_mhz and same_db <= most_same_db and offset_db <= most_offset_db:
             continue
-        if not settings.has_excess:
+        if not (settings.has_excess or work.state[0].nearest):
             most_covered_mhz = greater(most_covered_mhz, covered)
             most_same_db, most_offset_db = greater(most_same_db, same_db), greater(most_offset_db, offset_db)
         covered_db = 10 * math.log10(covered)
-        _set_levels(model, work, wanted, other, covered_db, same_db, offset_db)
+        _set_levels(model, work, wanted, other, covered_db, same_db, offset_db, nearest_mhz)
         for station_index in range(wanted.first_station, wanted.end_station):
             station = model.stations[station_index]
             if not station.usable:

@@ -9,11 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.radio.arrays import Floats, Ints, Records
+from examiner.rules.ci import CARRIER_TYPES
 
 DOWN, UP, UNKNOWN_DIRECTION = 0, 1, 2
 DIRECTIONS = ("down", "up", "")
 # Stands for infinity among decibels, where a true one would give NaN in a difference.
 HUGE_DB = 1e6
+NO_LEVEL_DB = -HUGE_DB / 8  # below this, nothing was found
+# A bit for each type of carrier whose density may peak far above its mean: all but the digital one.
+PEAKY_TYPES = sum(1 << index for index, kind in enumerate(CARRIER_TYPES) if kind != "digital")
 # What an interferer's power is spread over: its necessary bandwidth, its equivalent bandwidth, or nothing.
 NECESSARY, EQUIVALENT, WHOLE = 0, 1, 2
 
@@ -27,24 +31,27 @@ def layout(floats: str = "", ints: str = "", flags: str = "", singles: str = "")
 NETWORK = layout(
     floats="lon_deg tolerance_deg received_day",
     ints="first_group end_group first_beam end_beam",
-    flags="faulty",
+    flags="flawed date_in_doubt",
 )
-# first_group and end_group index `Model.groups_by_beam`.
-BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction", flags="has_fault")
+# first_group and end_group index `Model.groups_by_beam`. as_far_beam is the record that gives its gain on an
+# interfering path.
+BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction as_far_beam", flags="has_flaw")
 GROUP = layout(
     # low_mhz and high_mhz span the assigned bands; lowest_db is 20 log of the lowest assigned frequency;
     # density_dbw_hz is the greatest of the emissions'.
     floats="low_mhz high_mhz bandwidth_mhz lowest_db density_dbw_hz",
-    # bare_types has a bit for each type of carrier that lacks a density.
+    # bare_types has a bit for each type of carrier that lacks a density. flaw is the gravest effect of a
+    # fault or a doubt on it as the interferer, or -1.
     ints="beam direction first_assignment end_assignment first_emission end_emission first_station "
-    "end_station first_zone end_zone bare_types",
-    flags="faulty_as_wanted faulty_as_interferer bands_unknown sites_unknown has_objective",
+    "end_station first_zone end_zone bare_types flaw",
+    flags="flawed_as_wanted bands_unknown sites_unknown has_objective has_masked_carrier",
 )
 # frequency_db is 20 log f; excess_row is the frequency's row of `Model.excess_db`.
 ASSIGNMENT = layout(floats="frequency_mhz frequency_db", ints="excess_row")
 EMISSION = layout(
-    # The two _db bandwidths are 10 log of MHz. objective_db is NaN where none is filed.
-    floats="power_dbw bandwidth_db equivalent_db objective_db",
+    # The two _db bandwidths are 10 log of MHz. objective_db is NaN where none is filed. Its power as
+    # the interferer differs only where the filing contradicts itself.
+    floats="power_dbw interfering_dbw bandwidth_db equivalent_db objective_db",
     ints="type",
     flags="usable_as_wanted usable_as_interferer",
 )
@@ -54,7 +61,7 @@ STATION = layout(floats="gain_dbi noise_db", ints="service_area first_piece", fl
 CRITERION = layout(floats="level_db per_decade_db", ints="method", flags="above_cn")
 # Interfering carriers that the bounds treat alike.
 CARRIER_CLASS = layout(ints="type spread")
-ZONE = layout(floats="low_mhz high_mhz", flags="has_pfd_limit")
+ZONE = layout(floats="low_mhz high_mhz", ints="direction", flags="has_pfd_limit")
 SETTINGS = layout(
     floats="least_overlap_mhz mask_peak_db widest_arc_deg", flags="simplified capped has_excess"
 )
@@ -64,16 +71,18 @@ AGREEMENT = layout(floats="required_db isolation_db", ints="interferer group")
 # A wanted group against a network, with its worst case. lon_deg and lat_deg are the wanted station's; the
 # far_ ones are where the off-axis angle is taken: the same going down, the interfering station's going up.
 ROW = layout(
-    # The last two are the margins if the wanted network were the incoming one and if method 2 were capped.
-    floats="margin_db lon_deg lat_deg far_lon_deg far_lat_deg incoming_margin_db capped_margin_db",
-    singles="ci_db required_db adjustment_db cn_db cap_relief_db angle_deg isolation_db",
-    # faulty_group is an interfering group that could not be examined, or -1.
+    # capped_margin_db is the margin if method 2 were capped. The three margins of other readings, each of
+    # which includes those before it, are NaN unless they fail.
+    floats="margin_db lon_deg lat_deg far_lon_deg far_lat_deg capped_margin_db",
+    singles="incoming_margin_db nearest_margin_db split_margin_db "
+    "required_db adjustment_db cn_db cap_relief_db angle_deg isolation_db",
+    # flawed_group is the interfering group with the gravest flaw, or -1.
     ints="group interferer method assignment emission station other_group other_emission other_station "
-    "faulty_group bare_types",
+    "flawed_group bare_types",
     flags="exists agreed",
 )
-# The worst of the screens in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB.
-SCREEN = layout(
+# The worst of the triggers in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB.
+TRIGGER = layout(
     floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg",
     ints="group assignment station other_group",
     flags="shared",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from examiner.examinations.gso.paths import NOTHING_FOUND, Found, path_key
-from examiner.examinations.gso.records import DOWN, UP, Model
+from examiner.examinations.gso.search.records import DOWN, UP, Model
+from examiner.examinations.gso.search.site_paths import NOTHING_FOUND, FoundSites, path_key
 from examiner.network.coverage import Coverage, with_weak_sites
 from examiner.network.worst_site.workspace import RECEIVING, TRANSMITTING, SearchInputs
 from examiner.radio.arrays import Bools, Ints, offsets
@@ -13,7 +13,7 @@ from examiner.radio.arrays import Bools, Ints, offsets
 
 @dataclass(frozen=True)
 class Regions:
-    scene: SearchInputs
+    inputs: SearchInputs
     simplified: bool
     # By beam.
     beam_network: Ints
@@ -27,19 +27,27 @@ class Regions:
     first_pieces: Ints  # of the patterns of the areas' stations
 
 
-def prepare_regions(model: Model, coverage: Coverage, beam_network: Ints) -> tuple[Regions | None, Coverage]:
-    """None where no area is continuous. The coverage gains the sites that the options make weakest."""
+def with_weakest_sites(model: Model, coverage: Coverage) -> Coverage:
+    """With the sites that the options make weakest."""
+    simplified = bool(model.settings["simplified"][0])
+    if coverage.area_continuous.any() and (model.settings["has_excess"][0] or simplified):
+        return with_weak_sites(coverage, model.excess_db, _excess_rows(model), simplified=simplified)
+    return coverage
+
+
+def continuous_regions(model: Model, coverage: Coverage, beam_network: Ints) -> Regions | None:
+    """None where no area is continuous."""
     area = np.flatnonzero(coverage.area_continuous)
     if not len(area):
-        return None, coverage
+        return None
     area = area[np.lexsort((coverage.area_edges[area, 0], beam_network[coverage.area_beam[area]]))]
     stations, count = model.stations[model.stations["usable"]], max(len(model.pieces), 1)
     curves = np.unique(stations["service_area"].astype(np.int64) * count + stations["first_piece"])
     first_curve = offsets(curves // count, len(coverage.area_beam))
     limited = model.zones[model.zones["has_pfd_limit"]]
     low_mhz, high_mhz = model.beams["low_mhz"][:, None], model.beams["high_mhz"][:, None]
-    regions = Regions(
-        scene=SearchInputs(coverage.beams, coverage.edges, model.pieces, model.excess_db),
+    return Regions(
+        inputs=SearchInputs(coverage.beams, coverage.edges, model.pieces, model.excess_db),
         simplified=bool(model.settings["simplified"][0]),
         beam_network=beam_network,
         excess_rows=_excess_rows(model),
@@ -50,11 +58,6 @@ def prepare_regions(model: Model, coverage: Coverage, beam_network: Ints) -> tup
         area_curves=np.column_stack([first_curve[area], first_curve[area + 1]]),
         first_pieces=curves % count,
     )
-    if model.settings["has_excess"][0] or regions.simplified:
-        coverage = with_weak_sites(
-            coverage, model.excess_db, regions.excess_rows, simplified=regions.simplified
-        )
-    return regions, coverage
 
 
 def _excess_rows(model: Model) -> Ints:
@@ -71,7 +74,7 @@ def _excess_rows(model: Model) -> Ints:
     return rows
 
 
-def find_paths(regions: Regions | None, model: Model, wanted: int, interferers: Ints) -> Found:
+def find_paths(regions: Regions | None, model: Model, wanted: int, interferers: Ints) -> FoundSites:
     """The sites that can be worst, for each continuous area and far beam that `search` will ask for."""
     if regions is None:
         return NOTHING_FOUND
@@ -92,15 +95,16 @@ def find_paths(regions: Regions | None, model: Model, wanted: int, interferers: 
     for side, beam in (("own", regions.area_beam[entry]), ("far", far_beam)):
         jobs[f"{side}_beam"], jobs[f"{side}_network"] = beam, network[beam]
         jobs[f"{side}_tolerance_deg"] = model.networks["tolerance_deg"][network[beam]]
+    jobs["far_beam"] = model.beams["as_far_beam"][far_beam]
     jobs["first_edge"], jobs["end_edge"] = regions.area_edges[entry].T
     jobs["first_curve"], jobs["end_curve"] = regions.area_curves[entry].T
     wanted_beam = np.where(receiving, jobs["own_beam"], far_beam)
     jobs["least_row"], jobs["most_row"] = regions.excess_rows[wanted_beam].T
     jobs["flux"] = regions.has_flux_limit[wanted_beam]
-    sites = find_sites(regions.scene, jobs, regions.first_pieces, simplified=regions.simplified)
-    keys = path_key(regions.area[entry], far_beam)
+    sites = find_sites(regions.inputs, jobs, regions.first_pieces, simplified=regions.simplified)
+    keys = path_key(regions.area[entry], model.beams["as_far_beam"][far_beam])
     order = np.argsort(keys)
-    return Found(keys[order], jobs["first_site"][order], jobs["end_site"][order], sites)
+    return FoundSites(keys[order], jobs["first_site"][order], jobs["end_site"][order], sites)
 
 
 def _meetings(regions: Regions, model: Model, area_beams: Bools, far_beams: Bools) -> Ints:

@@ -1,0 +1,168 @@
+"""Whom each network is examined against under No. 11.32A, and on what ground a pair is skipped.
+
+Matrices are [own, other], over the rows of `Database.networks`.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from examiner.examinations.base import Block, searched_pairs
+from examiner.examinations.context import Context
+from examiner.examinations.gso.tables import CI, COORDINATION, RESOLUTION_762
+from examiner.findings.faults import GSO_TABLES, errors_in, gaps_in, misplaced_in
+from examiner.findings.obligations import NO_PATH, NO_SHARED_BAND, VERSIONS, Obligations
+from examiner.network.sites import find_service_areas, station_doubts
+from examiner.phrasing import number_of
+from examiner.radio.arrays import Bools, Floats
+from examiner.radio.geometry import IN_SIGHT_DEG, separation_deg
+from examiner.register import parties
+from examiner.register.bands import assigned_bands, share_spectrum, widest_mhz
+from examiner.register.digests import digest_of
+from examiner.register.plan_membership import plan_members
+from examiner.rules.ci import CiRules
+
+SAME_PLAN = "members of one Plan, which has its own examination"
+_TABLES = (*GSO_TABLES, "agreements")
+_RULES_READ = ("antennas", "ci", "coordination", "sites")
+
+
+def owed(context: Context) -> Bools:
+    """Networks of other parties, received no later. An unknown party or date counts."""
+    if owed not in context.memo:
+        db = context.db
+        context.memo[owed] = ~(
+            parties.same_party(db) | parties.is_later(db) | np.eye(len(db.networks), dtype=bool)
+        )
+    return np.asarray(context.memo[owed])
+
+
+def counts(context: Context, network: str, others: Sequence[str]) -> Bools:
+    """Which of the others count in a network's conclusion."""
+    positions = pd.Index(context.db.networks["network"]).get_indexer(pd.Index([network, *others]))
+    return np.asarray(owed(context)[positions[0], positions[1:]])
+
+
+def never_paired(context: Context) -> dict[str, Bools]:
+    """By ground, the pairs that this method does not set against each other."""
+    plan = plan_members(context.db, context.rules)
+    return {VERSIONS: parties.are_versions(context.db), SAME_PLAN: (plan[:, None] == plan) & (plan >= 0)}
+
+
+def list_blocks(context: Context) -> list[Block]:
+    """Every other ordered pair that the options allow, whether it counts in a conclusion or not."""
+    networks, skipped = context.db.networks, never_paired(context)
+    if skipped[SAME_PLAN].all():
+        return []
+    names, digests = networks["network"].to_numpy(dtype=object), networks["digest"].to_numpy(dtype=object)
+    paired = ~np.logical_or.reduce([*skipped.values(), *context.left_out(names.tolist()).values()])
+    agreed: dict[str, dict[str, str]] = defaultdict(dict)
+    for (wanted, other), rows in context.db.agreements.groupby(["wanted_network", "interfering_network"]):
+        agreed[str(wanted)][str(other)] = digest_of(rows)
+    basis = digest_of(
+        [context.rules.sections[name].digest() for name in _RULES_READ], context.path_model.digest()
+    )
+    blocks = []
+    for name, digest, others in zip(names, digests, paired, strict=True):
+        pairs = dict(zip(names[others], digests[others], strict=True))
+        pairs |= {
+            other: digest_of(pairs[other], terms) for other, terms in agreed[name].items() if other in pairs
+        }
+        blocks.append(Block(name, digest_of(digest, basis), pairs))
+    return blocks
+
+
+def obligations_of(
+    context: Context, examination: str, blocks: Sequence[Block], tally: pd.DataFrame
+) -> Obligations:
+    db, names = context.db, context.db.networks["network"].tolist()
+    searched = searched_pairs(names, blocks)
+    exempt = never_paired(context) | _out_of_reach(context, searched & searched.T)
+    gaps = misplaced_in(db) | gaps_in(db, _TABLES)
+    ci, triggers = (tally[tally["table"] == spec.name] for spec in (CI, COORDINATION))
+    # Between two satellites there is no C/I, and a bound on ΔT/T stands in its place.
+    evidence = pd.concat([ci, triggers[triggers["direction"] == "reverse"].assign(deciding_margin_db=np.nan)])
+
+    # A Plan network, or one outside --only, is concluded on here only if there is something to say.
+    index, settled = pd.Index(names), np.logical_or.reduce([searched, *exempt.values()])
+    unsettled = owed(context) & ~exempt[SAME_PLAN] & (~settled | index.isin(list(gaps)))
+    due = (plan_members(db, context.rules) < 0) | unsettled.any(axis=1)
+    concluded = index.isin(evidence["wanted"]) | index.isin(evidence["interfering"])
+    return Obligations(
+        examination,
+        names,
+        concluded=concluded | (due & index.isin(context.only or names)),
+        owed=owed(context),
+        scope="earlier networks of other administrations",
+        caused=evidence,
+        received=evidence,
+        exempt=exempt,
+        left_out=context.left_out(names),
+        in_doubt=_hidden_sites(context, searched, exempt),
+        gaps=gaps,
+        errors=errors_in(db.problems, _TABLES),
+        cleared_by=RESOLUTION_762,
+        remarks=_remarks(context, ci, triggers),
+    )
+
+
+def _out_of_reach(context: Context, searched: Bools) -> dict[str, Bools]:
+    """A pair that was left out needs a proof; for the others, it is the search that found no path."""
+    db, least_mhz = context.db, context.rules.section(CiRules).overlap.least_khz / 1e3
+
+    def sharing(width_mhz: Floats) -> tuple[Bools, Bools]:
+        bands = assigned_bands(db, width_mhz).merged()
+        reverse = share_spectrum(bands, bands.turned(), len(db.networks), least_mhz + 1e-5)
+        return share_spectrum(bands, bands, len(db.networks), least_mhz) | reverse, reverse
+
+    filed_mhz, at_most_mhz = db.groups["bandwidth_mhz"].to_numpy(), widest_mhz(db)
+    shares, reverse = sharing(filed_mhz)
+    may_share = shares if np.array_equal(filed_mhz, at_most_mhz, equal_nan=True) else sharing(at_most_mhz)[0]
+    return {
+        NO_SHARED_BAND: ~np.where(searched, shares, may_share),
+        NO_PATH: _out_of_sight(context) | (searched & ~reverse),
+    }
+
+
+def _hidden_sites(context: Context, searched: Bools, exempt: dict[str, Bools]) -> dict[str, Bools]:
+    """The lack of a path is no ground where a site that was dropped as misplaced might have had one."""
+    db, pathless = context.db, searched & exempt[NO_PATH] & ~exempt[NO_SHARED_BAND]
+    lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
+    group = db.stations["group_index"].to_numpy()[
+        station_doubts(db, find_service_areas(db, lon_deg), lon_deg).present
+    ]
+    misplaced = np.bincount(db.groups["network_index"].to_numpy()[group], minlength=len(db.networks)) > 0
+    reason = "no path was found, but a site that cannot see its own satellite was left out"
+    return {reason: pathless & (misplaced | misplaced[:, None]) & ~_out_of_sight(context)}
+
+
+def _out_of_sight(context: Context) -> Bools:
+    lon_deg, tolerance_deg = context.db.networks["longitude_deg"].to_numpy(), context.tolerances_deg
+    return np.asarray(
+        separation_deg(lon_deg[:, None], lon_deg) - tolerance_deg[:, None] - tolerance_deg > IN_SIGHT_DEG
+    )
+
+
+def _remarks(context: Context, ci: pd.DataFrame, triggers: pd.DataFrame) -> dict[str, str]:
+    """What a reader should know, though it does not bear on the conclusion."""
+    names = pd.Index(context.db.networks["network"])
+
+    def failing(rows: pd.DataFrame) -> np.ndarray:
+        rows, found = rows[rows["unfavourable"] > 0], np.zeros((len(names),) * 2, np.int32)
+        pairs = tuple(names.get_indexer(pd.Index(rows[side])) for side in ("wanted", "interfering"))
+        np.add.at(found, pairs, (rows["unfavourable"] - rows["cleared_unfavourable"]).to_numpy())
+        return np.asarray(found + found.T)
+
+    apart = (failing(ci) * ~owed(context)).sum(axis=1).tolist()
+    required = ((failing(triggers) > 0) & owed(context)).sum(axis=1).tolist()
+    remarks = {}
+    for name, findings, networks in zip(names, apart, required, strict=True):
+        said = {
+            f"Not counted: {number_of(findings, 'unfavourable finding')} with later networks or its own "
+            "administration's.": findings,
+            f"Coordination is required with {number_of(networks, 'network')}.": networks,
+        }
+        remarks[name] = " ".join(text for text, count in said.items() if count)
+    return remarks

@@ -1,0 +1,38 @@
+"""The entry to the compiled search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from examiner.examinations.gso.search.continuous_areas import Regions, find_paths
+from examiner.examinations.gso.search.records import HUGE_DB, ROW, TRIGGER, Model
+from examiner.examinations.gso.search.site_paths import Geometry, new_path_work
+from examiner.examinations.gso.search.work import new_work
+from examiner.examinations.gso.search.worst_cases import search
+from examiner.radio.arrays import Ints, Records
+
+_FIRST_SITE_CAPACITY = 1 << 14
+
+
+@dataclass(frozen=True)
+class Search:
+    """One reading of the filings, as arrays."""
+
+    model: Model
+    geometry: Geometry
+    regions: Regions | None
+
+    def run(self, wanted: int, others: Ints, agreements: Records) -> tuple[Records, Records]:
+        """The rows, in order of interferer and group; and the triggers, by interferer and zone."""
+        model, geometry, network = self.model, self.geometry, self.model.networks[wanted]
+        rows = np.zeros(int(network["end_group"] - network["first_group"]) * len(others), ROW)
+        found, site_capacity = find_paths(self.regions, model, wanted, others), _FIRST_SITE_CAPACITY
+        while True:
+            triggers = np.zeros((len(others), len(model.zones)), TRIGGER)
+            triggers["noise_rise_db"] = triggers["pfd_dbw_m2_hz"] = -HUGE_DB / 4
+            work = new_work(model, geometry, wanted, others, site_capacity)
+            path_work = new_path_work(geometry, site_capacity, found)
+            count = search(model, geometry, work, path_work, wanted, others, agreements, rows, triggers)
+            if count >= 0:
+                return rows[:count], triggers
+            site_capacity *= 4
