@@ -13,6 +13,8 @@ from examiner.phrasing import number_of, spelled_out
 if TYPE_CHECKING:
     from examiner.register.database import Database, Problem
 
+_MOST_NAMED = 10
+
 
 def check(sources: Sources, rules_dir: RulesDir = None) -> None:
     """Read and validate the sources, and list every fault.
@@ -36,7 +38,12 @@ def check(sources: Sources, rules_dir: RulesDir = None) -> None:
         typer.echo(f"Out of scope: {count:,} ({reason}).")
     if not contents:
         raise ExaminerError("the sources hold no network or system; `examiner init` writes an example.")
-    typer.echo(f"Read {contents}.\n{tally(problems)}")
+    typer.echo(f"Read {contents}.")
+    if owners := sorted({owner for gap in db.gaps for owner in gap.owners}):
+        more = f" and {len(owners) - _MOST_NAMED:,} more" if len(owners) > _MOST_NAMED else ""
+        names = spelled_out(", ".join(owners[:_MOST_NAMED]))
+        typer.echo(f"Rows may be lost of {names}{more}. No favourable conclusion rests on such a filing.")
+    typer.echo(tally(problems))
     raise typer.Exit(exit_status(problems))
 
 

@@ -85,19 +85,14 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
     check_tables(tables)
     carried = read_carried_over(tables[CARRIED_OVER])
     gaps = [*gaps_of_rows(tables, carried.gaps), *gaps_of_names(tables)]
-    problems += [
-        each for table in tables.values() if table.name != "areas" for each in list_problems(table, tables)
-    ]
+    for name in TABLES:
+        problems += list_problems(tables[name], tables)
     del tables[CARRIED_OVER]
     raws.append(carried)
-    unplaced, lost = (
-        [problem for raw in raws for problem in raw.problems],
-        list(gaps_of_sources(tables, raws)),
-    )
+    apart = [problem for raw in raws for problem in raw.problems]
+    lost = list(gaps_of_sources(tables, raws))
     out_of_scope = dict(sum((raw.out_of_scope for raw in raws), Counter[str]()))
-    return Validated(
-        tables, diagrams, shapes, unplaced + problems, unplaced, gaps, lost, out_of_scope, hashes
-    )
+    return Validated(tables, diagrams, shapes, apart + problems, apart, gaps, lost, out_of_scope, hashes)
 
 
 def _shipped_rules() -> "Rulebook":

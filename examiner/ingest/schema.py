@@ -138,8 +138,8 @@ _GROUP = _name("group_id", "An id in the table groups.")
 _SYSTEM = _name("system", "The system's name.")
 _SIGNAL = _name("signal", "The signal's name within its system.")
 _DIRECTION = Field("direction", "up (Earth to space) or down.", "choice", True, choices=("up", "down"))
-_REFERENCE_BANDWIDTH = Field(
-    "reference_bandwidth_khz", "The bandwidth to which the pfd or the power refers.", "number", True, "kHz"
+_REFERENCE_BANDWIDTH = number(
+    "reference_bandwidth_khz", "Of the pfd or the power.", "kHz", (TINY, 1e9), (0.001, 10_000), "is it in Hz?"
 )
 _ORBIT_FILE = Field("orbits", "A YUMA, SEM, TLE or OMM file, relative to the source.")
 _ACTIVE_ABOVE = latitude("active_above_lat_deg", "A satellite transmits only above this latitude.")
@@ -269,7 +269,7 @@ TABLES: dict[str, Spec] = {
         _frequency("low_mhz", "Lower edge of the band."),
         _frequency("high_mhz", "Upper edge of the band."),
         _count("count", "How many transmit at once in the band; empty to use orbits."),
-        replace(_REFERENCE_BANDWIDTH, valid=(TINY, 1e9), usual=(0.001, 10_000), doubt="is it in Hz?"),
+        required(_REFERENCE_BANDWIDTH),
         _angle("separation_deg", "Least angle from the geostationary arc; empty to use orbits.", (0, 180)),
         _db("pfd_dbw_m2", "Downlink pfd on the ground.", "dBW/m²", (-400, -60), "is its sign missing?"),
         _power("Uplink power at the antenna."),

@@ -57,3 +57,11 @@ def test_the_rules_are_checked_too(tmp_path):
     status, _, err = cli("check", write_folder(tmp_path / "db", filing()), "--rules", tmp_path / "rules")
     assert status == 2
     assert "no_such_key" in err
+
+
+def test_those_that_may_have_lost_rows_are_named(tmp_path):
+    tables = filing()
+    tables["networks"].append({"network": "C", "longitude_deg": 20})
+    status, out, _ = cli("check", write_folder(tmp_path, tables))
+    assert status == 3
+    assert "Rows may be lost of C." in out

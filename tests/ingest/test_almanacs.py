@@ -238,3 +238,14 @@ def test_a_later_file_replaces_a_systems_orbits_even_from_a_zip(tmp_path):
         archive.writestr("today.txt", TEXTS["tle"])
     db = load_database([SAMPLES / "rnss-l1", tmp_path / "today.zip"])
     assert db.orbits["system"].value_counts().to_dict() == {"Galileo": 24, "GPS": 3}
+
+
+def test_a_tle_file_that_ends_at_a_name_is_a_gap_and_a_wrong_checksum_a_doubt(tmp_path):
+    first = "1 90001U 30001A   31060.25000000  .00000000  00000-0  00000+0 0    1"
+    second = "2 90001  55.0000 100.0000 0100000  40.0000  70.0000  2.00560000    1"
+    # The checksum is the sum of the digits, with 1 for each minus sign; these are one too high.
+    lines = [f"{x}{(sum(map(int, filter(str.isdigit, x))) + x.count('-') + 1) % 10}" for x in (first, second)]
+    (tmp_path / "ring.tle").write_text("\n".join(["RING 1", *lines, "RING 2"]))
+    db = load_database([tmp_path / "ring.tle"])
+    assert [(gap.table, gap.owners, gap.certain) for gap in db.gaps] == [("orbits", {"ring"}, True)]
+    assert db.orbits["doubt_columns"].tolist() == ["*", ""]

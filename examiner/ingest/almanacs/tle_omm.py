@@ -41,6 +41,9 @@ def read_tle(lines: Lines) -> Iterator[Satellite]:
                 "" if numbers[at - 1] or texts[at - 1].startswith("#") else texts[at - 1].removeprefix("0 ")
             )
             yield parsed(Satellite(title or line[2:7], row, line[2:7]), parse, line, texts[at + 1])
+    if numbers[-3:-1] == ["2", ""] and not numbers[1] and not texts[-2].startswith("#"):
+        error = f"the file ends at {quoted(texts[-2])}, with no elements; fetch it again, or delete the line."
+        yield Satellite(texts[-2], lines[-1][0], error=error)
 
 
 def read_omm(lines: Lines) -> Iterator[Satellite]:

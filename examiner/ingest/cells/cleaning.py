@@ -91,7 +91,7 @@ def _trimmed(cells: pa.ChunkedArray, header: str, origin: Origin) -> Column:
 def _report_unknown_columns(
     raw: RawTable, spec: Spec, given: dict[str, Column], source: RawSource, origin: Origin, all_of_them: bool
 ) -> None:
-    """One that seems to be an absent column is a gap. So is a full one with no name, but the first."""
+    """One that seems to be an absent column is a gap. So is one with no name, but for an index or notes."""
     named, known = column_names(spec), [field.name for field in spec.fields]
     for position, (header, cells) in enumerate(zip(raw.cells.column_names, raw.cells.columns, strict=True)):
         if named(header):
@@ -102,8 +102,8 @@ def _report_unknown_columns(
         remedy = f"did you mean {close}?" if close else f"the columns of {raw.name} are {', '.join(known)}."
         what = f"the column {quoted(header)} is not known" if is_named else "a column has no name"
         message = f"{origin.file}: {what}, and is not read; {remedy}"
-        lost_its_name = all_of_them and position > 0 and filled.sum() > len(filled) / 2
-        if filled.any() and (is_misspelt or lost_its_name):
+        is_within = any(map(named, raw.cells.column_names[position:])) or filled.sum() > len(filled) / 2
+        if filled.any() and (is_misspelt or (all_of_them and position > 0 and is_within)):
             source.lose(raw.name, message, False, header, header)
         elif is_misspelt or (all_of_them and (is_named or filled.any())):
             source.warn(message, raw.name, header, header)

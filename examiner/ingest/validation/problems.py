@@ -31,10 +31,10 @@ def list_problems(table: Table, tables: Tables) -> list[Problem]:
 
 def _owners(table: Table, tables: Tables) -> Column:
     """The network or system of each row, where it has one."""
-    if not table.links or table.owner_columns:
-        return (
-            table.columns[table.owner_columns[0]] if table.owner_columns else Column.constant("", len(table))
-        )
+    if table.owner_columns:
+        return table.columns[table.owner_columns[0]]
+    if not table.links:
+        return Column.constant("", len(table))
     groups = tables["groups"]
     networks = Column.joined([groups.columns["network"], Column.constant("", 1)])
     if table.name != "points":
@@ -83,9 +83,8 @@ def marks(table: Table, order: Ints) -> dict[str, pd.Categorical]:
             continue
         said = [notes_of(table, remark).take(order) for remark in remarks]
         notes = joined(*said)
-        found[kind] = categorical(
-            [" ".join(note.text for note in each) for each in notes.entries], notes.codes
-        )
+        texts = [" ".join(note.text for note in entry) for entry in notes.entries]
+        found[kind] = categorical(texts, notes.codes)
         notes = joined(*(Notes.on(each.present, of.column) for each, of in zip(said, remarks, strict=True)))
         names = [sorted(note.text for note in entry) for entry in notes.entries]
         found[f"{kind}_columns"] = categorical(["*" if "*" in n else ",".join(n) for n in names], notes.codes)

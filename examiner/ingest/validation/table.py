@@ -141,10 +141,8 @@ class Table:
         rows = np.flatnonzero(where) if where.dtype == bool else where.astype(np.int64)
         if len(rows):
             codes, values = (shown or self.columns[column]).take(rows).distinct()
-            texts = [
-                message(each) if callable(message) else message.replace("{}", quoted(each)) for each in values
-            ]
-            self.remarks.append(Remark(severity, column, rows, codes, values, texts, listed))
+            say = message if callable(message) else lambda value: message.replace("{}", quoted(value))
+            self.remarks.append(Remark(severity, column, rows, codes, values, [*map(say, values)], listed))
 
     def add_stand_ins(self, referrer: "Table", rows: Ints, columns: Sequence[str]) -> Ints:
         """Append a row for each of the referrer's, with its place and these cells. Gives their positions."""
@@ -173,11 +171,9 @@ def joined(name: str, parts: Sequence[Table]) -> Table:
         return Table(name, spec, {each.name: blank(each, 0) for each in spec.fields}, [], nothing, nothing)
     columns = {column: Column.joined([part.columns[column] for part in parts]) for column in parts[0].columns}
     origin = np.repeat(np.arange(len(parts), dtype=np.int32), sizes)
-    row, skipped, refused = map(
-        np.concatenate, zip(*((p.row, p.skipped, p.refused) for p in parts), strict=True)
-    )
-    table = Table(name, spec, columns, [part.origins[0] for part in parts], origin, row)
-    table.skipped, table.refused = skipped, refused
+    rows = np.concatenate([part.row for part in parts])
+    table = Table(name, spec, columns, [part.origins[0] for part in parts], origin, rows)
+    table.skipped, table.refused = np.hstack([(part.skipped, part.refused) for part in parts])
     for part, start in zip(parts, np.cumsum([0, *sizes]), strict=False):
         table.remarks += [replace(remark, rows=remark.rows + start) for remark in part.remarks]
     return table
