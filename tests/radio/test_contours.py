@@ -195,3 +195,9 @@ def test_the_highest_gain_is_never_less_than_the_plain_one_nor_above_the_peak():
 
 def test_a_weak_boresight_beyond_the_contours_is_no_floor():
     assert marked("may_fall", [*MAIN_LOBE, line(-18, 4)], [-4.5, 1, 7]) == [False, True, True]
+
+
+def test_a_lower_ring_beside_the_outermost_contour_may_be_a_side_lobe_and_is_no_floor():
+    lines = [*MAIN_LOBE, circle(-20, 1, 4)]
+    assert marked("may_fall", lines, [-4.5, 4, 7j]) == [False, True, True]
+    assert highest_db(lines, [4]) == approx([-15])

@@ -100,10 +100,15 @@ def _mark_unpinned(rings: Records, parent: Ints, members: Ints) -> None:
     np.maximum.at(lowest_contour, face, depth[ring])
     is_open_below = flat | (lowest_contour < bottom)  # a boresight is a summit, and so no floor
     pinned[parent[points[depth[points] == top[parent[points]]]]] = True
+    # Where no open contour bounds the outermost face, it is all the rest of the Earth, and so has no floor.
+    outside = parent < 0
+    reach_deg = np.abs([rings[side][lines] for side in ("u_low", "u_high", "v_low", "v_high")]).max(axis=0)
+    outside[parent[lines[reach_deg > 2 * LIMB_DEG]]] = False
+    falls |= outside
     marked = -1
     while marked < (marked := falls.sum() + rises.sum()):
         higher = (top[across] < depth[ring]) | (flat & (rises | pinned))[across]
-        lower = (bottom[across] > depth[ring]) | (flat & falls)[across]
+        lower = (bottom[across] > depth[ring]) | (flat & falls | outside)[across]
         falls[face[(depth[ring] == lowest_contour[face]) & higher & (~lower | is_open_below[face])]] = True
         rises[face[(depth[ring] == top[face]) & lower & (~higher | flat[face] & (face == ring))]] = True
     rises &= ~pinned
