@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _MEASURES = ("x_km", "y_km", "z_km", "lon_deg", "lat_deg", "own_gain_dbi", "own_distance_km")
 SITE = np.dtype([*((name, np.float64) for name in _MEASURES), ("point", np.int64)], align=True)
 _BORDER_STEP_DEG = 0.25
+# Steps in the view from a point of a contour, to places that are clear of it on either side.
 _BEARINGS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _AROUND_DEG = ON_CONTOUR_DEG * np.kron([[2], [6]], np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)]))
 
@@ -44,7 +45,6 @@ class Coverage:
     highest: Ints  # for each beam, the record of `beams` with the highest gain that its filing allows
     beam_faults: Notes
     beam_assumptions: Notes  # with their effects on the beam as the wanted one
-    beam_shapeless: Bools  # peak gain everywhere, by assumption
     station_area: Ints  # its service area, by which the `area_` fields are indexed; -1 for no visible site
     station_doubts: Notes  # a site that cannot see its own satellite
     area_beam: Ints
@@ -77,35 +77,26 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
         columns = [np.concatenate(pair)[order] for pair in zip(columns, samples, strict=True)]
     site_area = columns[0]
     sites = _sites(beams, areas.beam[site_area], *columns[1:])
-    owner, lon_deg, lat_deg = map(
-        np.concatenate, zip(columns[:3], *_probes(beams, areas.beam, regions), strict=True)
-    )
+    tried = zip(columns[:3], *_places_in_each_face(beams, areas.beam, regions), strict=True)
+    owner, lon_deg, lat_deg = map(np.concatenate, tried)
     falls, _, near_assumed_peak = _unpinned(beams, areas.beam[owner], lon_deg, lat_deg)
     kept = np.unique(site_area)
     renumbered = np.full(len(areas.beam), -1)
     renumbered[kept] = np.arange(len(kept))
+    beyond = Notes.on(np.isin(kept, owner[falls]), "sites beyond the contours have the last contour's gain")
+    amid = Notes.on(
+        np.isin(kept, owner[near_assumed_peak]), "no boresight: the peak is amid the highest contour"
+    )
     return Coverage(
         beams=beams,
         highest=highest,
         beam_faults=_beam_faults(db, shapes),
         beam_assumptions=shapes.assumptions,
-        beam_shapeless=shapes.shapeless,
         station_area=renumbered[areas.station_area],
         station_doubts=station_doubts(db, areas, shapes.sat_lon_deg),
         area_beam=areas.beam[kept],
         area_assumptions=assumptions.take(kept),
-        area_gain_assumptions=joined(
-            Notes.on(
-                np.isin(kept, owner[falls]),
-                "sites beyond the contours have the last contour's gain",
-                Effect.OPTIMISTIC,
-            ),
-            Notes.on(
-                np.isin(kept, owner[near_assumed_peak]),
-                "no boresight: the peak is amid the highest contour",
-                Effect.OPTIMISTIC,
-            ),
-        ),
+        area_gain_assumptions=joined(beyond, amid).with_effect(Effect.OPTIMISTIC),
         area_flattered=np.isin(kept, owner[falls | near_assumed_peak]) | shapes.shapeless[areas.beam[kept]],
         area_first_site=offsets(renumbered[site_area], len(kept)),
         sites=sites,
@@ -144,16 +135,13 @@ def interfering_gain_notes(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg:
     if not len(beams.contours.rings):
         return Notes.none(np.broadcast(beam, lon_deg, lat_deg).shape)
     falls, rises, _ = _unpinned(beams, *np.broadcast_arrays(beam, lon_deg, lat_deg))
-    return joined(
-        Notes.on(
-            falls & ~rises, "beyond the contours the gain is held at the last contour's", Effect.CAUTIOUS
-        ),
-        Notes.on(rises, "within a contour that has no boresight the gain may reach the next level"),
-    )
+    held = "beyond the contours the gain is held at the last contour's"
+    unpinned = "within a contour that has no boresight the gain may reach the next level"
+    return joined(Notes.on(falls & ~rises, held, Effect.CAUTIOUS), Notes.on(rises, unpinned))
 
 
 def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Ints]:
-    """Also `Coverage.highest`."""
+    """`Coverage.beams` and `Coverage.highest`."""
     columns = {name: db.beams[name].to_numpy() for name in Ellipses._fields[1:-1]}
     major_deg, minor_deg = columns["major_deg"], columns["minor_deg"]
     columns["minor_deg"] = np.where(np.isnan(minor_deg), major_deg, minor_deg)
@@ -180,14 +168,11 @@ def beam_set(db: Database, shapes: Shapes) -> tuple[BeamSet, Ints]:
 
     _, examples, raised = np.unique(co_polar[rising], return_index=True, return_inverse=True)
     rows, co_polar = np.append(highest, rising), np.append(co_polar, len(diagrams) + raised)
-    diagrams += [
-        highest_rings(diagrams[co_polar[k]], beams.contours, first[k], end[k]) for k in rising[examples]
-    ]
+    for beam in rising[examples]:
+        diagrams.append(highest_rings(diagrams[co_polar[beam]], beams.contours, first[beam], end[beam]))
     highest[rising] = np.arange(len(keys), len(rows))
-    ellipses = Ellipses._make(column[rows] for column in ellipses)
-    return build_beams(
-        shapes.sat_lon_deg[rows], peak_dbi[rows], ellipses, diagrams, co_polar, cross_polar[rows]
-    ), highest
+    filed = shapes.sat_lon_deg[rows], peak_dbi[rows], Ellipses._make(column[rows] for column in ellipses)
+    return build_beams(*filed, diagrams, co_polar, cross_polar[rows]), highest
 
 
 def lines_of(diagram: Diagram, sat_lon_deg: float) -> list[Line]:
@@ -243,7 +228,7 @@ def _unpinned(beams: BeamSet, beam: Ints, lon_deg: Floats, lat_deg: Floats) -> B
     return found
 
 
-def _probes(
+def _places_in_each_face(
     beams: BeamSet, area_beam: Ints, regions: dict[int, "BaseGeometry"]
 ) -> Iterator[tuple[Ints, Floats, Floats]]:
     """The area, longitude and latitude of places in every face of its beam's contours that a region enters.
@@ -256,9 +241,8 @@ def _probes(
         if record["end_ring"]:
             import shapely
 
-            starts = points[
-                chunks["first"][rings["first_chunk"][record["first_ring"] : record["end_ring"] - 1]]
-            ]
+            first_chunks = rings["first_chunk"][record["first_ring"] : record["end_ring"] - 1]
+            starts = points[chunks["first"][first_chunks]]
             beside = np.column_stack(to_ground((starts[:, None] + _AROUND_DEG).reshape(-1, 2)))
             border = shapely.get_coordinates(shapely.segmentize(region, _BORDER_STEP_DEG))
             east_deg, lat_deg = np.vstack([border, beside[shapely.contains_xy(region, *beside.T)]]).T
