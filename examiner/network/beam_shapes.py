@@ -21,7 +21,6 @@ class Shapes:
     beamlet_deg: Floats
     drawn: Bools  # it takes its gain from its contours
     kind: Ints  # FLAT unless it is an ellipse
-    shapeless: Bools  # it has its peak gain everywhere by assumption
     usable: Bools  # its gain can be worked out
     refused: dict[int, tuple[str, str]]  # the column and the reason, for the faults that are found here
     assumptions: Notes  # with their effects on the beam as the wanted one
@@ -62,9 +61,7 @@ def beam_shapes(db: Database, rules: Rulebook) -> Shapes:
     usable = sound.copy()
     usable[list(refused)] = False
     kind = np.where(oval & usable, patterns.kind, FLAT)
-    return Shapes(
-        sat_lon_deg, patterns.beamlet_deg, drawn & usable, kind, shapeless, usable, refused, assumptions
-    )
+    return Shapes(sat_lon_deg, patterns.beamlet_deg, drawn & usable, kind, usable, refused, assumptions)
 
 
 def _refused_ellipses(db: Database, oval: Bools, sat_lon_deg: Floats) -> dict[int, tuple[str, str]]:

@@ -50,9 +50,6 @@ class Coverage:
     area_beam: Ints
     area_assumptions: Notes  # which sites are tried
     area_gain_assumptions: Notes  # about the own beam's gain at those sites, beyond `beam_assumptions`
-    area_flattered: (
-        Bools  # the gain toward its own sites may be overstated: shapeless, or beyond the contours
-    )
     area_first_site: Ints
     sites: Records
     area_continuous: Bools
@@ -97,7 +94,6 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
         area_beam=areas.beam[kept],
         area_assumptions=assumptions.take(kept),
         area_gain_assumptions=joined(beyond, amid).with_effect(Effect.OPTIMISTIC),
-        area_flattered=np.isin(kept, owner[falls | near_assumed_peak]) | shapes.shapeless[areas.beam[kept]],
         area_first_site=offsets(renumbered[site_area], len(kept)),
         sites=sites,
         area_continuous=area_edges[kept, 1] > 0,

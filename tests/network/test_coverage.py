@@ -59,7 +59,7 @@ def test_with_no_area_a_station_is_anywhere_in_the_footprint():
     coverage = build_coverage(database(network(groups=NO_AREA)), RULES)
     assert list(coverage.area_assumptions.texts) == ["no service area: the beam's -3 dB footprint"]
     assert sites_of(coverage)["own_gain_dbi"].min() == approx(35 - 3, abs=0.005)
-    assert not coverage.area_flattered.any()
+    assert not coverage.area_gain_assumptions.present.any()
 
 
 @pytest.mark.parametrize(
@@ -76,10 +76,8 @@ def test_a_beam_with_no_shape_serves_the_visible_earth(beam, assumed):
     assert list(coverage.area_assumptions.texts) == ["no service area: the visible Earth"]
     assert (sites_of(coverage)["own_gain_dbi"] == 35).all()
     assert sites_of(coverage)["own_distance_km"].max() == approx(np.sqrt(42164**2 - 6378.137**2), abs=1)
-    assert ("peak gain everywhere" in coverage.beam_assumptions.texts[0], coverage.area_flattered[0]) == (
-        assumed,
-        assumed,
-    )
+    assert ("peak gain everywhere" in coverage.beam_assumptions.texts[0]) == assumed
+    assert (coverage.beam_assumptions.gravest[0] == Effect.OPTIMISTIC) == assumed
 
 
 @pytest.mark.parametrize(("half_side_deg", "finding"), [(4.0, "favourable"), (7.0, "inconclusive")])
@@ -187,3 +185,11 @@ def test_a_hidden_station_is_a_doubt_and_its_neighbours_are_not():
     db = database(tables)
     doubts = dict(zip(db.stations["station"], build_coverage(db, RULES).station_doubts.texts, strict=True))
     assert doubts == {"ES": "", "FAR": "the site at -120°, 5° cannot see its own satellite"}
+
+
+def test_a_pass_on_a_diagram_drawn_for_another_longitude_is_inconclusive(tmp_path):
+    tables = drawn_network(tmp_path, 4.0)
+    tables["networks"][0]["longitude_deg"] = 13.0
+    ci = examiner.examine(filing(tables, network("B", 40.0)))["ci"]
+    assert ci["margin_db"].min() > 0 and ci["finding"].tolist() == ["inconclusive"] * 2
+    assert ci["assumptions"].str.contains("drawn for a satellite at 10°").all()
