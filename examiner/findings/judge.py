@@ -1,6 +1,7 @@
 """The one place where a row is judged. Its finding and its notes come from the same evidence."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -46,22 +47,20 @@ def judge(margin_db: ArrayLike, *notes: Notes, readings: Sequence[Reading] = ())
     Any other is inconclusive.
     """
     margin_db = np.asarray(margin_db)
-    evidence = joined(Notes.none(margin_db.shape), *notes)
-    passes = (margin_db >= 0) & ~evidence.faulty
+    said = [each for each in notes if each.codes.any()]
+    gravest = reduce(np.maximum, (each.gravest for each in said), np.full(margin_db.shape, -1))
+    passes = (margin_db >= 0) & (gravest < Effect.FAULT)
     other_db = np.full(passes.shape, np.nan)
-    objections = []
     for premise, reading_db in readings:
         fails = passes & (reading_db < 0)
         if fails.any():
             other_db[fails] = np.fmin(other_db, reading_db)[fails]
             say = f"{premise}, the margin would be {{:.2f}} dB".format
-            objections.append(
-                Notes.worded(np.minimum(reading_db.round(2), -0.01), fails, say, Effect.DOUBTFUL)
-            )
-    evidence = joined(evidence, *objections) if objections else evidence
+            said.append(Notes.worded(np.minimum(reading_db.round(2), -0.01), fails, say, Effect.DOUBTFUL))
+    earned = passes & (gravest < Effect.OPTIMISTIC) & np.isnan(other_db)
     rank = np.select(
-        [evidence.faulty, margin_db < 0, passes & (evidence.gravest < Effect.OPTIMISTIC)],
+        [gravest == Effect.FAULT, margin_db < 0, earned],
         [RANK[NOT_EXAMINED], RANK[UNFAVOURABLE], RANK[FAVOURABLE]],
         RANK[INCONCLUSIVE],
     )
-    return Judgement(rank, evidence, other_db)
+    return Judgement(rank, joined(Notes.none(rank.shape), *said), other_db)

@@ -6,7 +6,8 @@ Millions of rows share a few distinct notes, so a row holds only the number of i
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,11 +45,12 @@ class Note(NamedTuple):
 
 
 Entry = tuple[Note, ...]
+_spelled = lru_cache(maxsize=1 << 14)(Note.__str__)
 
 
 def sentence(notes: Iterable[Note]) -> str:
     """As the `assumptions` column has them."""
-    return "; ".join(map(str, notes))
+    return "; ".join(map(_spelled, notes))
 
 
 def notes_in(assumptions: str, *, is_examined: bool = True) -> list[Note]:
@@ -208,8 +210,8 @@ class Notes:
         return pa.DictionaryArray.from_arrays(indices, texts.dictionary, safe=False)
 
     def _used(self) -> "Notes":
-        codes, used = pd.factorize(np.append(0, self.codes))
-        return Notes(codes[1:].reshape(self.codes.shape), [self.entries[code] for code in used.tolist()])
+        codes, used = _numbered(self.codes)
+        return Notes(codes, [self.entries[code] for code in used.tolist()])
 
 
 def joined(*parts: Notes) -> Notes:
@@ -221,14 +223,20 @@ def joined(*parts: Notes) -> Notes:
     combined, size = np.zeros(len(said[0][0]), np.int64), 1
     for codes, entries in said:
         if size * len(entries) > _LARGEST_CODE:
-            combined, size = pd.factorize(combined)[0], len(combined)
+            combined, size = _numbered(combined)[0], len(combined) + 1
         combined, size = combined * len(entries) + codes, size * len(entries)
-    combined, distinct = pd.factorize(combined)
+    combined, distinct = _numbered(combined)
     example = np.zeros(len(distinct), np.int64)
     example[combined] = np.arange(len(combined))
-    by_part = [[entries[code] for code in codes[example].tolist()] for codes, entries in said]
-    lists = [tuple(dict.fromkeys(sum(row, ()))) for row in zip(*by_part, strict=True)]
-    return Notes.coded(combined.reshape(shape), lists)
+    by_part = [map(entries.__getitem__, codes[example[1:]].tolist()) for codes, entries in said]
+    lists = (tuple(dict.fromkeys(chain.from_iterable(row))) for row in zip(*by_part, strict=True))
+    return Notes(combined.reshape(shape), [(), *lists])
+
+
+def _numbered(codes: Ints) -> tuple[Ints, Ints]:
+    """Small numbers in place of the codes, and the code of each. 0 stays 0."""
+    numbers, distinct = pd.factorize(np.append(0, codes))
+    return numbers[1:].reshape(codes.shape), distinct
 
 
 def gravest_of(*parts: Notes) -> Notes:
