@@ -126,6 +126,8 @@ def test_a_missing_column_is_one_fault_of_that_source_alone():
     db = load_database([filing(), broken])
     assert errors(db) == [("emissions", None, "power_dbw")]
     assert db.emissions["fault_columns"].tolist() == ["", "", "power_dbw", "power_dbw"]
+    assert db.emissions["fault"][2].startswith("emissions, power_dbw: this required column")
+    assert [(gap.owners, gap.certain) for gap in db.gaps if gap.certain] == [({"C", "D"}, True)]
     assert "did you mean power_dbw?" in warnings(db)[0].message
 
 

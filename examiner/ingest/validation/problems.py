@@ -94,7 +94,7 @@ def marks(table: Table, order: Ints) -> dict[str, pd.Categorical]:
 def notes_of(table: Table, remark: Remark) -> Notes:
     """The remark on each row, with its place. Rows that are not listed one by one share their text."""
     row = np.zeros(len(remark.rows), np.int64)
-    if remark.listed != "once":
+    if remark.listed == "each" or remark.cause != "reader":  # otherwise it is on a whole column
         row[:MAX_LISTED] = table.row[remark.rows[:MAX_LISTED]]
     cases = pd.DataFrame({"origin": table.origin[remark.rows], "row": row, "code": remark.codes})
     codes = np.zeros(len(table), np.int64)
