@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
 from examiner.findings.judge import NOT_EXAMINED
+from examiner.store.changes import NO_LONGER_EXAMINED
 from examiner.store.results import Results
 
 
@@ -26,10 +27,11 @@ class Outcome:
         return bool(tally["unfavourable"][decisive].any())
 
     def is_incomplete(self) -> bool:
-        """Whether something that was asked for was not examined."""
+        """Whether something that was asked for was not examined, or a finding of the last run is lost."""
         problems = self.results.problems
         at_fault = set(problems["network"][problems["severity"] == "error"])
         if self.context.only:
             at_fault -= set(self.context.db.networks["network"]) - self.workload.participants() - {""}
         unconcluded = (self.results.conclusions["finding"] == NOT_EXAMINED).any()
-        return bool(at_fault or unconcluded or self.results.tally["not_examined"].any())
+        lost = self.results.run["changes"][NO_LONGER_EXAMINED]
+        return bool(at_fault or unconcluded or lost or self.results.tally["not_examined"].any())

@@ -23,9 +23,10 @@ from examiner.store.evidence import Evidence
 from examiner.store.history import Entry, Manifest
 
 LEAST_MOVE_DB = 0.001
+NO_LONGER_EXAMINED = "no longer examined"
 EFFECTS = (  # the gravest first
     "turned unfavourable",
-    "no longer examined",
+    NO_LONGER_EXAMINED,
     "cleared",
     "moved",
     "added",
@@ -55,11 +56,8 @@ class _Differing(NamedTuple):
     evidence: Evidence
 
     def is_settled(self, interfering: str) -> bool:
-        """Whether the new run is evidence that a finding with this interferer, or "" for all, has ceased."""
-        if self.spec.interfering and interfering != self.wanted and interfering:
-            return self.evidence.settles_pair(self.wanted, interfering)
-        summed = (name for entry in self.entries for name in entry.summed)
-        return self.evidence.settles_sum(self.wanted, summed)
+        summed = [name for entry in self.entries for name in entry.summed]
+        return self.evidence.has_ceased(self.wanted, interfering, summed)
 
 
 def compared_margins(spec: ResultTable) -> list[str]:
@@ -107,7 +105,7 @@ class Comparison:
     def _differing(self) -> Iterator[_Differing]:
         for examination in registry.examinations():
             sides = [side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new)]
-            evidence = Evidence(self.new.manifest, examination.name)
+            evidence = Evidence(self.old.manifest, self.new.manifest, examination.name)
             for spec, wanted in itertools.product(examination.tables, sorted(set().union(*sides))):
                 stored = [
                     side[wanted].tables.get(spec.name, _NO_ROWS) if wanted in side else _NO_ROWS

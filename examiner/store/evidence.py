@@ -1,6 +1,6 @@
 """Whether a run shows that an earlier finding has ceased, or only fails to show the finding."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from examiner.register.database import Database
 from examiner.store.history import Completeness, Manifest
 
 _ANYONE = ""  # stands among the names for a fault that may have hidden a whole filing
+_TABLES_OF_SYSTEMS = ("heo_links", "orbits", "rnss_signals", "rnss_receivers")
 
 
 def completeness_of(db: Database, obligations: Sequence[Obligations]) -> Completeness:
@@ -22,7 +23,14 @@ def completeness_of(db: Database, obligations: Sequence[Obligations]) -> Complet
         mentioned.add(_ANYONE)
     parties = {each.examination: list(each.names) for each in obligations}
     failed = {each.examination: _failed_pairs(each, with_gaps) for each in obligations}
-    return Completeness(sorted(with_gaps), sorted(mentioned), parties, failed)
+    return Completeness(sorted(with_gaps), sorted(mentioned), parties, failed, _owners_by_table(db))
+
+
+def _owners_by_table(db: Database) -> dict[str, list[str]]:
+    """Of the tables that a filing can lose and still look whole."""
+    owners = {name: getattr(db, name)["system"] for name in _TABLES_OF_SYSTEMS}
+    owners["straps"] = db.groups["network"].iloc[db.straps["down_group_index"].to_numpy()]
+    return {table: sorted(names.unique()) for table, names in owners.items()}
 
 
 def _failed_pairs(obligations: Obligations, but: set[str]) -> list[tuple[str, str]]:
@@ -36,37 +44,45 @@ def _failed_pairs(obligations: Obligations, but: set[str]) -> list[tuple[str, st
 class Evidence:
     """What the newer of two runs can vouch for in one examination."""
 
-    def __init__(self, run: Manifest, examination: str) -> None:
-        known, agreements = run.completeness, run.inputs.agreements
-        self._filed, self._with_gaps = run.inputs.filings.keys(), set(known.with_gaps)
-        agreeing = {name for wanted, others in agreements.items() for name in (wanted, *others)}
+    def __init__(self, old: Manifest, new: Manifest, examination: str) -> None:
+        known, known_before = new.completeness, old.completeness
+        self._filed, self._filed_before = new.inputs.filings.keys(), old.inputs.filings.keys()
+        # A filing that stays, but has lost all its rows of a table, counts as having a gap.
+        self._with_gaps = set(known.with_gaps)
+        for table, owners in known.owners.items():
+            self._with_gaps |= (self._filed & known_before.owners.get(table, ())) - set(owners)
+        agreeing = {name for wanted, others in new.inputs.agreements.items() for name in (wanted, *others)}
         self._mentioned = {*known.mentioned, *filter(None, agreeing)}
+        if (self._with_gaps & self._filed_before) - set(known_before.with_gaps):
+            self._mentioned.add(_ANYONE)  # what has just cut one filing short may have taken another whole
         self._failed = {frozenset(pair) for pair in known.failed.get(examination, ())}
         # Of a run that recorded no parties, all that is known is whether the examination found anything.
-        entries = run.blocks.get(examination, {}).values()
+        entries = new.blocks.get(examination, {}).values()
         has_rows = any(stored.parts() for entry in entries for stored in entry.tables.values())
         self._parties = set(known.parties.get(examination, self._filed if has_rows else ()))
 
-    def settles_pair(self, wanted: str, interfering: str) -> bool:
-        """Whether one of the two was withdrawn, or they were examined in full."""
-        pair = frozenset((wanted, interfering))
-        if any(map(self._is_withdrawn, pair)):
-            return all(self._is_withdrawn(name) or self._is_whole(name) for name in pair)
-        return all(map(self._takes_part, pair)) and pair not in self._failed
+    def has_ceased(self, wanted: str, interfering: str, summed: Collection[str]) -> bool:
+        """Whether the run shows it of a finding that is gone or passes.
 
-    def settles_sum(self, wanted: str, interferers: Iterable[str]) -> bool:
-        """Whether the wanted network was withdrawn, or no term of its sum can have been lost."""
-        return self.settles_pair(wanted, wanted) and (
-            self._is_withdrawn(wanted)
-            or all(self._is_withdrawn(name) or self._takes_part(name) for name in interferers)
-        )
+        Those `summed` bear on every row. An interferer that is no other filing stands for their sum.
+        """
+        if not self._with_gaps.isdisjoint(summed):
+            return False
+        if interfering in self._filed_before and interfering != wanted:
+            return self._is_settled(wanted, {interfering})
+        if self._is_withdrawn(wanted):
+            return True
+        return self._is_settled(wanted, set(summed) - {wanted}) and frozenset([wanted]) not in self._failed
+
+    def _is_settled(self, wanted: str, interferers: set[str]) -> bool:
+        """Whether one side was withdrawn, or all that remain were examined in full."""
+        remaining = {name for name in (wanted, *interferers) if not self._is_withdrawn(name)}
+        if any(name not in self._filed or name in self._with_gaps for name in remaining):
+            return False
+        if wanted not in remaining or (interferers and remaining == {wanted}):
+            return True
+        return remaining <= self._parties and not any({wanted, name} in self._failed for name in interferers)
 
     def _is_withdrawn(self, name: str) -> bool:
         """Gone from the input, with no sign of it left."""
         return not (name in self._filed or name in self._with_gaps or {name, _ANYONE} & self._mentioned)
-
-    def _is_whole(self, name: str) -> bool:
-        return name in self._filed and name not in self._with_gaps
-
-    def _takes_part(self, name: str) -> bool:
-        return self._is_whole(name) and name in self._parties

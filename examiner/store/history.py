@@ -30,6 +30,7 @@ class Completeness(NamedTuple):
     mentioned: Sequence[str] = ()  # the names in errors and warnings, whether they are filed or not
     parties: Mapping[str, Sequence[str]] = {}  # by examination
     failed: Mapping[str, Sequence[Sequence[str]]] = {}  # by examination: failed pairs of whole filings
+    owners: Mapping[str, Sequence[str]] = {}  # by input table: the filings that have rows in it
 
 
 class Entry(NamedTuple):

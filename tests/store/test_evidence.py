@@ -57,12 +57,12 @@ def test_a_group_that_leaves_a_whole_filing_is_cleared(site):
     assert site.changes("effect") == {("B2", "A"): ("cleared",), ("B2", "C"): ("removed",)}
 
 
-@pytest.mark.parametrize(("side", "certain", "status"), [("A", True, 3), ("B", False, 0)])
-def test_a_gap_on_either_side_clears_nothing(site, monkeypatch, side, certain, status):
+@pytest.mark.parametrize(("side", "certain"), [("A", True), ("B", False)])
+def test_a_gap_on_either_side_clears_nothing(site, monkeypatch, side, certain):
     site.run()
     site.filings["B"] = (2, 10)
     load_with(monkeypatch, gaps=gap_in(side, certain))
-    site.run(status=status)
+    site.run(status=3)
     other = UNEXAMINED if side == "B" else ("removed",)
     assert site.changes("effect") == {("B2", "A"): UNEXAMINED, ("B2", "C"): other}
     printed = cli("diff", site.out).out
@@ -74,7 +74,7 @@ def test_a_pass_against_an_interferer_with_a_gap_clears_nothing(site, monkeypatc
     site.run()
     site.filings["A"] = (0, 6)
     load_with(monkeypatch, gaps=gap_in("A", certain=False))
-    site.run()
+    site.run(status=3)
     assert site.changes("effect", "old_margin_db", "new_margin_db")["B2", "A"] == (*UNEXAMINED, -3, 1)
 
 
@@ -85,7 +85,7 @@ def test_a_sum_is_cleared_only_if_all_its_terms_are_whole(site, monkeypatch, gap
     site.run()
     site.filings["C"] = (20, 8)
     load_with(monkeypatch, gaps=gaps)
-    site.run()
+    site.run(status=3 if gaps else 0)
     assert site.table("changes").set_index("wanted")["effect"]["A"] == effect
 
 
@@ -107,15 +107,26 @@ def test_a_network_that_vanishes_but_leaves_a_sign_is_not_removed(site, monkeypa
         site.agreements = ["B,A,-4"]
     else:
         load_with(monkeypatch, problems=(Problem("error", "", "", None, "", "", owner, "unreadable"),))
-    site.run(status=0 if owner is None else 3)
+    site.run(status=3)
     assert set(site.changes("effect").values()) == {UNEXAMINED}
+
+
+@pytest.mark.parametrize(("is_new", "effect"), [(True, *UNEXAMINED), (False, "cleared")])
+def test_a_network_that_vanishes_as_another_is_cut_short_is_not_removed(site, monkeypatch, is_new, effect):
+    site.run()
+    load_with(monkeypatch, gaps=gap_in("C", certain=False))
+    if not is_new:
+        site.run()
+    del site.filings["A"]
+    site.run(status=3)
+    assert site.changes("effect")["B2", "A"] == (effect,)
 
 
 def test_an_examination_that_vanishes_while_its_filings_stay_clears_nothing(site, monkeypatch):
     site.use(site.toy, ToySum())
     site.run()
     monkeypatch.setattr(site.toy, "blocks", lambda context: [])
-    site.run()
+    site.run(status=3)
     assert site.table("changes")["effect"].tolist() == [*UNEXAMINED] * 10
 
 
@@ -190,3 +201,29 @@ def test_a_half_copied_folder_clears_nothing(tmp_path, copied):
     assert pd.read_parquet(out / "conclusions.parquet")["finding"].tolist() == ["not examined"] * 12
     changes = pd.read_parquet(out / "changes.parquet")
     assert changes["effect"][changes["old_finding"] != ""].tolist() == [*UNEXAMINED] * rows
+
+
+def rerun(tmp_path, sample, edit):
+    """The status and the effects of a run on a sample whose files were edited after a first."""
+    source, out = shutil.copytree(ROOT / "samples" / sample, tmp_path / "in"), tmp_path / "out"
+    assert cli("run", source, "--out", out, "--format", "parquet").status == 0
+    for path in source.glob("*.csv"):
+        lines = path.read_text(encoding="utf-8").splitlines(keepends=True)
+        path.write_text("".join([lines[0], *(each for each in lines[1:] if edit(path.stem, each))]), "utf-8")
+    status = cli("run", source, "--out", out, "--format", "parquet").status
+    return status, set(pd.read_parquet(out / "changes.parquet")["effect"])
+
+
+@pytest.mark.parametrize(
+    ("sample", "lost", "start"),
+    [("heo", "heo_links", ""), ("heo", "heo_links", "MOLNIYA"), ("plan-r2", "straps", "")],
+)
+def test_a_filing_that_loses_a_whole_table_clears_nothing(tmp_path, sample, lost, start):
+    status, effects = rerun(tmp_path, sample, lambda table, line: table != lost or not line.startswith(start))
+    assert status == 3 and not effects & {"cleared", "removed"}
+
+
+@pytest.mark.parametrize("systems", [("MOLNIYA",), ("MOLNIYA", "TUNDRA")])
+def test_systems_that_leave_no_sign_are_cleared_with_their_sum(tmp_path, systems):
+    status, effects = rerun(tmp_path, "heo", lambda table, line: not line.startswith(systems))
+    assert status == 0 and "cleared" in effects and "no longer examined" not in effects
