@@ -75,7 +75,7 @@ def _summarise(comparison: "Comparison", most: int, out: Path | None) -> tuple[d
     from examiner.cores import local_cores
     from examiner.export.tables import write_table
     from examiner.store.cache import Cache
-    from examiner.store.results import gravest, spool
+    from examiner.store.change_table import gravest, spool
 
     if out is not None and (out.suffix.lower() not in (".csv", ".parquet") or out.exists()):
         raise ExaminerError(f"--out {out}: name a .csv or .parquet file that does not exist yet.")

@@ -17,11 +17,12 @@ from examiner.run.table_files import Table
 from examiner.run.update import Update
 from examiner.store.cache import Record
 from examiner.store.causes import inputs_of
+from examiner.store.change_table import MOST_CHANGES_IN_MEMORY, gravest, spool
 from examiner.store.changes import Comparison, Side
 from examiner.store.directory import FORMAT, Store
 from examiner.store.evidence import completeness_of
 from examiner.store.history import Entry, Manifest
-from examiner.store.results import MOST_CHANGES_IN_MEMORY, Results, gravest, spool
+from examiner.store.results import Results
 from examiner.store.sealed_files import read_json
 from examiner.version import __version__
 

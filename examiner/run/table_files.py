@@ -12,7 +12,7 @@ from examiner.export.tables import write_table
 from examiner.findings.columns import plain
 from examiner.run.publish import part_name
 from examiner.store import sealed_files
-from examiner.store.results import StoredTable
+from examiner.store.cache import StoredTable
 
 # Up to this, a table is one Parquet file and by default also a CSV file. Above it, it is a folder of parts.
 MOST_ROWS_IN_ONE_FILE = 250_000

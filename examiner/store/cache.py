@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from examiner.errors import ExaminerError
 from examiner.export.whole_files import write_whole
+from examiner.findings.columns import ENCODED_TEXT, conformed, with_text_as
 from examiner.register.digests import digest_of
 from examiner.store import parts, sealed_files
 from examiner.store.parts import Part
@@ -117,3 +118,23 @@ class Cache:
 
     def _record_path(self, examination: str, wanted: str) -> Path:
         return self.folder / "blocks" / digest_of(examination, str(wanted))
+
+
+class StoredTable(NamedTuple):
+    """A table that may outgrow memory."""
+
+    schema: pa.Schema
+    cache: Cache
+    parts: Sequence[Part]
+
+    @property
+    def num_rows(self) -> int:
+        return sum(part.rows for part in self.parts)
+
+    def pieces(self) -> Iterator[pa.Table]:
+        """With text dictionary-encoded. A table with no rows gives one empty piece."""
+        schema = with_text_as(self.schema, ENCODED_TEXT)
+        if not self.parts:
+            yield schema.empty_table()
+        for piece in map(self.cache.read, self.parts):
+            yield piece if piece.schema == schema else conformed(piece, schema)

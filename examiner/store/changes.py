@@ -1,7 +1,7 @@
 """The findings that differ between two runs, a block at a time."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -54,10 +54,6 @@ class _Differing(NamedTuple):
     stored: list[Stored]  # old and new
     entries: list[Entry]  # of the runs that have the block
     evidence: Evidence
-
-    def is_settled(self, interfering: str) -> bool:
-        summed = [name for entry in self.entries for name in entry.summed]
-        return self.evidence.has_ceased(self.wanted, interfering, summed)
 
 
 def compared_margins(spec: ResultTable) -> list[str]:
@@ -131,7 +127,7 @@ class Comparison:
         if not differs.any():
             return None
         before, after = before[differs], after[differs]
-        effect = rows.effects(before, after, old.num_rows, block.is_settled)
+        effect = rows.effects(before, after, old.num_rows, block)
         return _described(rows, wanted, before, after, effect, causes, entries)
 
 
@@ -173,17 +169,20 @@ class _Rows:
             moved |= ~np.isclose(old_db, new_db, rtol=0, atol=LEAST_MOVE_DB, equal_nan=True)
         return moved
 
-    def effects(self, before: Ints, after: Ints, old_count: int, is_settled: Callable[[str], bool]) -> Ints:
+    def effects(self, before: Ints, after: Ints, old_count: int, block: _Differing) -> Ints:
         old, new = self.rank[before], self.rank[after]
         interferer = self.interferer[np.maximum(before, after)]
         is_gone, had_failed = new == _ABSENT, old == RANK[UNFAVOURABLE]
         has_ceased = is_gone | (had_failed & (new == RANK[FAVOURABLE]))
-        unsettled = [
-            code for code in np.unique(interferer[has_ceased]) if not is_settled(self.interferers[code])
-        ]
+        evidence, summed = block.evidence, {name for entry in block.entries for name in entry.summed}
+        names = {code: self.interferers[code] for code in np.unique(interferer[has_ceased]).tolist()}
+        unsettled = [code for code in names if not evidence.has_ceased(block.wanted, names[code], summed)]
         # A row may be gone only because a fault hides it, or because it is in doubt under another key.
         at_fault = self.interferer[old_count:][self.rank[old_count:-1] == RANK[NOT_EXAMINED]]
         is_hidden = np.isin(interferer, at_fault) | (self.interferers.index("") in at_fault)
+        is_hidden |= np.isin(
+            interferer, [code for code in names if evidence.may_hide_rows(block.wanted, names[code])]
+        )
         in_doubt = np.isin(interferer, interferer[(old == _ABSENT) & (new == RANK[INCONCLUSIVE])])
         cases = {
             _TURNED: (new == RANK[UNFAVOURABLE]) & ~had_failed,

@@ -14,16 +14,16 @@ _TABLES_OF_SYSTEMS = ("heo_links", "orbits", "rnss_signals", "rnss_receivers")
 
 def completeness_of(db: Database, obligations: Sequence[Obligations]) -> Completeness:
     with_gaps = {name for gap in db.gaps for name in gap.owners}.union(*(each.gaps for each in obligations))
-    mentioned = {
-        problem.network
-        for problem in db.problems
-        if problem.severity == "error" or (problem.severity == "warning" and problem.network)
+    with_errors = {each.network for each in db.problems if each.severity == "error"}
+    mentioned = with_errors | {
+        each.network for each in db.problems if each.severity == "warning" and each.network
     }
     if any(not gap.owners or gap.table in ("", "networks") for gap in db.gaps):
         mentioned.add(_ANYONE)
     parties = {each.examination: list(each.names) for each in obligations}
     failed = {each.examination: _failed_pairs(each, with_gaps) for each in obligations}
-    return Completeness(sorted(with_gaps), sorted(mentioned), parties, failed, _owners_by_table(db))
+    owners = _owners_by_table(db)
+    return Completeness(sorted(with_gaps), sorted(with_errors), sorted(mentioned), parties, failed, owners)
 
 
 def _owners_by_table(db: Database) -> dict[str, list[str]]:
@@ -51,6 +51,7 @@ class Evidence:
         self._with_gaps = set(known.with_gaps)
         for table, owners in known.owners.items():
             self._with_gaps |= (self._filed & known_before.owners.get(table, ())) - set(owners)
+        self._with_errors = set(known.with_errors) - {_ANYONE}
         agreeing = {name for wanted, others in new.inputs.agreements.items() for name in (wanted, *others)}
         self._mentioned = {*known.mentioned, *filter(None, agreeing)}
         if (self._with_gaps & self._filed_before) - set(known_before.with_gaps):
@@ -73,6 +74,10 @@ class Evidence:
         if self._is_withdrawn(wanted):
             return True
         return self._is_settled(wanted, set(summed) - {wanted}) and frozenset([wanted]) not in self._failed
+
+    def may_hide_rows(self, wanted: str, interfering: str) -> bool:
+        """Whether either filing has an error, which can take a row's key with it."""
+        return not self._with_errors.isdisjoint((wanted, interfering))
 
     def _is_settled(self, wanted: str, interferers: set[str]) -> bool:
         """Whether one side was withdrawn, or all that remain were examined in full."""

@@ -27,6 +27,7 @@ class Completeness(NamedTuple):
     """How far a run examined what it was given. A manifest of format 1 may lack it."""
 
     with_gaps: Sequence[str] = ()  # the filings that may not be whole
+    with_errors: Sequence[str] = ()
     mentioned: Sequence[str] = ()  # the names in errors and warnings, whether they are filed or not
     parties: Mapping[str, Sequence[str]] = {}  # by examination
     failed: Mapping[str, Sequence[Sequence[str]]] = {}  # by examination: failed pairs of whole filings

@@ -1,78 +1,19 @@
 """A run's findings as they lie in the store."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from examiner.export.tables import in_groups
-from examiner.findings.columns import ENCODED_TEXT, conformed, mapped, plain, with_text_as
+from examiner.findings.columns import mapped, plain
 from examiner.findings.tables import ResultTable
 from examiner.register.digests import digest_of
-from examiner.store import parts
-from examiner.store.cache import Cache, Record
-from examiner.store.changes import EFFECTS, changes_schema
+from examiner.store.cache import Cache, Record, StoredTable
 from examiner.store.parts import Part
-
-MOST_CHANGES_IN_MEMORY = 100_000
-
-
-class StoredTable(NamedTuple):
-    """A table that may outgrow memory."""
-
-    schema: pa.Schema
-    cache: Cache
-    parts: Sequence[Part]
-
-    @property
-    def num_rows(self) -> int:
-        return sum(part.rows for part in self.parts)
-
-    def pieces(self) -> Iterator[pa.Table]:
-        """With text dictionary-encoded. A table with no rows gives one empty piece."""
-        schema = with_text_as(self.schema, ENCODED_TEXT)
-        if not self.parts:
-            yield schema.empty_table()
-        for piece in map(self.cache.read, self.parts):
-            yield piece if piece.schema == schema else conformed(piece, schema)
-
-
-def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[str, int]]:
-    """Put changes on disk as they come. Also returns how many there are of each effect."""
-    stored, counts = [], Counter[str]()
-    for piece in in_groups(pieces):
-        part, content = parts.encode(piece)
-        cache.put(part, content)
-        stored.append(part)
-        counts.update(dict(zip(EFFECTS, np.bincount(_gravity(piece)).tolist(), strict=False)))
-    return StoredTable(changes_schema(), cache, stored), {effect: counts[effect] for effect in EFFECTS}
-
-
-def gravest(changes: StoredTable, most: int) -> pa.Table:
-    """The first changes by effect, and then by their new margin or, failing that, their old one."""
-
-    def first(tables: list[pa.Table]) -> pa.Table:
-        table = pa.concat_tables(tables)
-        old_db, new_db = table["old_margin_db"].to_numpy(), table["new_margin_db"].to_numpy()
-        return table.take(np.lexsort([np.where(np.isnan(new_db), old_db, new_db), _gravity(table)])[:most])
-
-    held: list[pa.Table] = []
-    rows = 0
-    for piece in changes.pieces():
-        held.append(piece)
-        rows += piece.num_rows
-        if rows > most + MOST_CHANGES_IN_MEMORY:
-            held, rows = [first(held)], most
-    return plain(first(held))
-
-
-def _gravity(changes: pa.Table) -> Any:
-    return mapped(changes["effect"], {effect: rank for rank, effect in enumerate(EFFECTS)})
 
 
 @dataclass

@@ -69,6 +69,16 @@ def test_a_gap_on_either_side_clears_nothing(site, monkeypatch, side, certain):
     assert "no longer examined" in printed and "cleared" not in printed
 
 
+def test_an_error_may_hide_a_row_but_does_not_spoil_a_pass(site, monkeypatch):
+    site.filings["B"] = (2, 10, 5, 4)
+    site.run()
+    site.filings["B"] = (2, 10, 9)
+    load_with(monkeypatch, problems=(Problem("error", "", "", None, "", "", "B", "unreadable"),))
+    site.run(status=3)
+    changes = site.changes("effect")
+    assert (changes["B2", "A"], changes["B3", "A"]) == (("cleared",), UNEXAMINED)
+
+
 def test_a_pass_against_an_interferer_with_a_gap_clears_nothing(site, monkeypatch):
     site.filings["A"] = (0, 6, 10)
     site.run()
