@@ -100,15 +100,15 @@ class Toy(Examination):
                 time.sleep(0.02)
 
     def obligations(self, context, blocks, tally):
-        """A network answers for what it receives: from each of the others, or from their sum."""
+        """A network answers for what it receives: from each other within 10°, or from their sum."""
         names, own = context.db.networks["network"].tolist(), tally[tally["table"] == self.name]
-        itself = np.eye(len(names), dtype=bool)
+        itself, lon_deg = np.eye(len(names), dtype=bool), context.db.networks["longitude_deg"].to_numpy()
         return Obligations(
             self.name,
             names,
             concluded=np.isin(names, [block.wanted for block in blocks]),
-            owed=~itself if self.separable else itself,
-            scope="other networks",
+            owed=~itself & (abs(lon_deg - lon_deg[:, None]) <= 10) if self.separable else itself,
+            scope="neighbours",
             caused=own[:0],
             received=own,
             left_out=context.left_out(names),
