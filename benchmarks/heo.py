@@ -33,6 +33,8 @@ def write_system(folder: Path, separation_deg: float | None) -> Path:
         system="TUNDRA", count=2, reference_bandwidth_khz=4, separation_deg=separation_deg
     )
     table.to_csv(folder / "heo_links.csv", index=False)
+    if separation_deg is None:
+        pd.read_csv(ORBITS).query("system == 'TUNDRA'").to_csv(folder / "orbits.csv", index=False)
     return folder
 
 
@@ -60,7 +62,7 @@ def main() -> bool:
         rows = len(pd.read_parquet(next((root / "out1").glob("heo*")), columns=["finding"]))
         print(f"The circular alone: {alone}\nWith the system, {rows:,} rows more: {together}")
         if "--simulate" in sys.argv:
-            print(f"With the system simulated: {run(write_system(root / 'derived', None), ORBITS)}")
+            print(f"With the system simulated: {run(write_system(root / 'derived', None))}")
     added = together.wall_s / alone.wall_s - 1
     return verdict(f"the system adds {added:.1%}, of at most 10%", added <= 0.1)
 

@@ -1,25 +1,29 @@
-"""What the examinations of non-geostationary systems share: rows, orbits and conclusions."""
+"""What the examinations of non-geostationary systems share: rows, orbits, gaps and obligations."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from examiner.examinations.context import Context
-from examiner.findings.conclusions import Conclusion
-from examiner.findings.judge import FINDINGS, INCONCLUSIVE
+from examiner.findings.faults import cited, gaps_in
 from examiner.findings.notes import Effect, Entry, Note
+from examiner.findings.obligations import Obligations
+from examiner.findings.tally import COUNTS
+from examiner.radio.arrays import Bools
 from examiner.radio.orbits import Orbits
-from examiner.register.database import Database, Problem, problem_at, without_rows
+from examiner.register.database import Database, Gap, Problem, problem_at, without_rows
+from examiner.rules.book import Rulebook
 
 Row = dict[Any, Any]
+_Inputs = TypeVar("_Inputs")
 
 ALL = "ALL"  # stands for the interferer in the row of a sum
 _RENAMED = {"": "(unnamed)", ALL: "ALL (as filed)"}
-_NOTICE = re.compile(r" \(\d+\)$")  # what an ITU database adds to a system's name
+_NOTICE = re.compile(r" ?\(\d+\)$")  # what an ITU database adds to a system's name
 _ELEMENTS = "semi_major_km eccentricity inclination_deg raan_deg perigee_deg mean_anomaly_deg"
 
 
@@ -36,6 +40,13 @@ class Unusable(Exception):
         return cls(problem.message, problem)
 
 
+class Lack(NamedTuple):
+    """A problem which shows that these systems may not be whole."""
+
+    problem: Problem
+    owners: set[str]
+
+
 @dataclass(frozen=True)
 class Constellation:
     """A system's satellites. Two are equal if their elements are, so simulations can be cached by it."""
@@ -47,6 +58,12 @@ class Constellation:
     @property
     def orbits(self) -> Orbits:
         return Orbits.of(*self.elements)
+
+
+def read_once(context: Context, read: Callable[[Database, Rulebook], _Inputs]) -> _Inputs:
+    if read not in context.memo:
+        context.memo[read] = read(context.db, context.rules)
+    return cast(_Inputs, context.memo[read])
 
 
 def system_name(filed: str) -> str:
@@ -64,6 +81,10 @@ def require_sound(table: str, *rows: Row) -> None:
             raise Unusable(row["fault"])
         if row.get("system") == ALL:
             raise Unusable.at(table, row, "system", f'"{ALL}" names the sum of all systems; use another.')
+
+
+def doubts_of(*rows: Row | None) -> Entry:
+    return tuple(cited(row["doubt"], Effect.DOUBTFUL) for row in rows if row and row["doubt"])
 
 
 def faults_or_all(notes: Entry) -> Entry:
@@ -99,31 +120,71 @@ def constellation_of(orbits: Sequence[Row], system: str) -> Constellation | None
             remedy = "measure it from the Earth's centre, and check the eccentricity"
             message = f"{row['semi_major_km']:g} puts the perigee under the ground; {remedy}."
             raise Unusable.at("orbits", row, "semi_major_km", message)
-    assumptions = []
+    return Constellation(elements, rows, (*_assumed_of(rows, system), *doubts_of(*rows)))
+
+
+def _assumed_of(rows: Sequence[Row], system: str) -> Iterable[Note]:
+    """A table with neither column describes circular orbits. Beside either, an empty cell is a loss."""
     if any(np.isnan(row["eccentricity"]) for row in rows):
-        assumptions.append(f"{system}: an orbit with no eccentricity is circular")
+        is_plain = np.isnan([(row["eccentricity"], row["perigee_deg"]) for row in rows]).all()
+        effect = Effect.NEUTRAL if is_plain else Effect.OPTIMISTIC
+        yield Note(f"{system}: an orbit with no eccentricity is circular", effect)
     if any(row["eccentricity"] > 0 and np.isnan(row["perigee_deg"]) for row in rows):
-        assumptions.append(f"{system}: an orbit with no perigee_deg has its perigee at the ascending node")
-    return Constellation(elements, rows, tuple(map(Note, assumptions)))
+        text = f"{system}: an orbit with no perigee_deg has its perigee at the ascending node"
+        yield Note(text, Effect.OPTIMISTIC)
 
 
-def conclusions(context: Context, tally: pd.DataFrame, examination: str, what: str) -> list[Conclusion]:
-    """The worst of what each causes and receives. A sum that no criterion decides is left out of it."""
-    tally = tally[tally["table"] == examination]
-    columns = [finding.replace(" ", "_") for finding in FINDINGS]
-    caused = tally[tally["interfering"] != ALL].groupby("interfering", observed=True)[columns].sum()
-    is_sum = tally["interfering"] == ALL
-    undecided = is_sum & tally["wanted"].isin(tally["wanted"][~is_sum])
-    tally = tally.assign(**{INCONCLUSIVE: tally[INCONCLUSIVE].mask(undecided, 0)})
-    received = tally.groupby("wanted", observed=True)[columns].sum()
-    sides = {"causes": dict(zip(caused.index, caused.to_numpy(), strict=True))}
-    sides["receives"] = dict(zip(received.index, received.to_numpy(), strict=True))
-    names = {*caused.index, *received.index}
-    found = []
-    for name in sorted(names & context.only if context.only else names):
-        counts = {verb: side[name] for verb, side in sides.items() if name in side}
-        worst = max(int(np.flatnonzero(count).max(initial=0)) for count in counts.values())
-        parts = [f"{count[worst]:,} of {count.sum():,} on what it {verb}" for verb, count in counts.items()]
-        reason = f"Findings {what} that are {FINDINGS[worst]}: {', and '.join(parts)}."
-        found.append(Conclusion(name, examination, FINDINGS[worst], reason))
-    return found
+def stray_orbits(db: Database) -> list[Row]:
+    """A row for each system that has orbits and nothing else. An ITU database has many, which are no loss."""
+    if db.orbits.empty:
+        return []
+    known = {"", *db.heo_links["system"], *db.rnss_signals["system"], *db.rnss_receivers["system"]}
+    names = [name for name in db.orbits["system"].unique() if name not in known and not _NOTICE.search(name)]
+    return db.orbits[db.orbits["system"].isin(names)].drop_duplicates("system").to_dict("records")
+
+
+def lacks_of_strays(db: Database) -> list[Lack]:
+    message = (
+        "the system has orbits but no row in heo_links or rnss_signals, so it is not examined; "
+        "add its rows, correct the name, or delete its orbits."
+    )
+    return [Lack(problem_at("orbits", row, "system", message), {row["system"]}) for row in stray_orbits(db)]
+
+
+def gaps_among(db: Database, lacks: Iterable[Lack], tables: Collection[str]) -> dict[str, Note]:
+    """By network or system: the gaps that loading found in these tables, and an examination's own."""
+    own = (Gap("", frozenset(owners), each.message, each.severity == "error") for each, owners in lacks)
+    return gaps_in(replace(db, gaps=(*db.gaps, *own)), tables)
+
+
+def obligations(
+    context: Context,
+    examination: str,
+    names: Sequence[str],
+    owed: Bools,
+    scope: str,
+    tally: pd.DataFrame,
+    exempt: Mapping[str, Bools],
+    gaps: Mapping[str, Note],
+    errors: Mapping[str, Note],
+) -> Obligations:
+    """A sum counts against its victim. One that no criterion decides is left out, where other rows remain."""
+    rows, index = tally[tally["table"] == examination], pd.Index(names)
+    is_sum = rows["interfering"] == ALL
+    is_undecided = rows["worst_margin_db"].isna() | (rows["favourable"] > 0)
+    spare = is_sum & is_undecided & rows["wanted"].isin(rows["wanted"][~is_sum])
+    rows = rows.assign(inconclusive=rows["inconclusive"].mask(spare, 0))
+    sums = rows[is_sum & rows[list(COUNTS)].any(axis=1)]
+    return Obligations(
+        examination,
+        names,
+        concluded=index.isin(context.only or names),
+        owed=owed | np.diag(index.isin(sums["wanted"])),
+        scope=scope,
+        caused=rows[~is_sum],
+        received=pd.concat([rows[~is_sum], sums.assign(interfering=sums["wanted"])]),
+        exempt=exempt,
+        left_out={option: pairs for option, pairs in context.left_out(names).items() if "--only" in option},
+        gaps=gaps,
+        errors=errors,
+    )

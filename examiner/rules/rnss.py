@@ -16,6 +16,10 @@ class Noise(Rule):
     integral: bool
 
 
+class External(Rule):
+    example_dbw_hz: float = Field(lt=0)
+
+
 class Alpha(Rule):
     default: float = Field(ge=1)
 
@@ -57,6 +61,7 @@ class SatelliteShare(Rule):
 class RnssRules(Section):
     rnss_scope: Scope
     rnss_noise: Noise
+    rnss_external: External
     rnss_alpha: Alpha
     rnss_aggregate: AggregateGain
     rnss_sampling: Steps

@@ -31,6 +31,13 @@ def test_an_elliptical_system_and_its_victim(tmp_path):
     assert "received from elliptical systems" in victim and "The sum of all systems" in victim
 
 
+def test_a_system_of_which_only_the_orbits_remain(tmp_path):
+    source = shutil.copytree(SAMPLES / "heo", tmp_path / "in")
+    (source / "heo_links.csv").unlink()
+    run(source, tmp_path, status=3)
+    assert "has orbits but no row in heo_links" in text_of(tmp_path, "TUNDRA")
+
+
 @pytest.mark.parametrize("faulty", [False, True])
 def test_a_navigation_system(tmp_path, faulty):
     source = shutil.copytree(SAMPLES / "rnss-example", tmp_path / "in")

@@ -6,6 +6,7 @@ inputs         gathers the systems' `links` and `ground_track`, the `cases` in w
 levels         applies the method to a link, with the `simulation` of its ground track
 rows           judges the levels and their sums, and keeps the worst, for the table in `tables`
 budget         one row, line by line
+obligations    whom each system must be examined against
 checks         faults that show only when the tables are put together
 """
 
@@ -18,10 +19,10 @@ import pyarrow as pa
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
 from examiner.examinations.heo.tables import HEO
-from examiner.examinations.systems import conclusions, orbits_for
+from examiner.examinations.systems import orbits_for, read_once, stray_orbits
 from examiner.findings.budget import Budget
-from examiner.findings.conclusions import Conclusion
-from examiner.register.database import Problem
+from examiner.findings.obligations import Obligations
+from examiner.register.database import Database, Problem
 from examiner.register.digests import digest_of
 from examiner.rules.base import Rule
 
@@ -32,10 +33,14 @@ if TYPE_CHECKING:
 def inputs_of(context: Context) -> "Inputs":
     from examiner.examinations.heo.inputs import Inputs
 
-    if Inputs not in context.memo:
-        context.memo[Inputs] = Inputs(context.db, context.rules)
-    inputs: Inputs = context.memo[Inputs]
-    return inputs
+    return read_once(context, Inputs)
+
+
+def _applies(db: Database) -> bool:
+    """Beside geostationary networks alone, orbits are those of a system whose links are lost."""
+    if len(db.heo_links):
+        return True
+    return bool(len(db.networks) and db.rnss_signals.empty and db.rnss_receivers.empty and stray_orbits(db))
 
 
 class EllipticalExamination(Examination):
@@ -43,7 +48,7 @@ class EllipticalExamination(Examination):
     tables = (HEO,)
 
     def check(self, context: Context) -> list[Problem]:
-        if context.db.heo_links.empty:
+        if not _applies(context.db):
             return []
         from examiner.examinations.heo.checks import problems
 
@@ -51,32 +56,36 @@ class EllipticalExamination(Examination):
 
     def blocks(self, context: Context) -> list[Block]:
         db = context.db
-        if db.heo_links.empty:
+        if not _applies(db) or (db.networks.empty and db.rnss_receivers.empty):
             return []
+        inputs, blocks = inputs_of(context), []
         rules = [context.rules.sections[name].digest() for name in ("heo", "antennas", "sites")]
-        shared, blocks = digest_of(db.heo_links, orbits_for(db, db.heo_links["system"]), rules), []
-        met = inputs_of(context).systems_met()
+        gaps = [link.gap for link in inputs.links]
+        shared, met = (
+            digest_of(db.heo_links, orbits_for(db, db.heo_links["system"]), gaps, rules),
+            inputs.systems_met(),
+        )
         for network, digest, systems in zip(db.networks["network"], db.networks["digest"], met, strict=True):
             whole = not context.only or network in context.only
             if pairs := {name: shared for name in systems if whole or name in context.only}:
                 blocks.append(Block(network, digest_of(digest, shared, whole), pairs))
-        return blocks
+        # Where nothing shares spectrum there are still conclusions to draw, so one block has no rows.
+        names = [*db.networks["network"], *inputs.systems]
+        return blocks or [Block(name, shared, {}) for name in names if name in (context.only or [name])][:1]
 
     def prepare(self, context: Context, blocks: Sequence[Block]) -> dict[str, pa.Table]:
         from examiner.examinations.heo.rows import rows_by_network
 
-        return rows_by_network(inputs_of(context), blocks)
+        paired = [block for block in blocks if block.pairs]
+        return rows_by_network(inputs_of(context), paired) if paired else {}
 
     def compute(self, prepared: dict[str, pa.Table], block: Block) -> dict[str, pa.Table]:
-        return {"heo": prepared[block.wanted].cast(HEO.schema)}
+        return {"heo": prepared[block.wanted].cast(HEO.schema) if block.pairs else HEO.schema.empty_table()}
 
-    def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
-        found, links = conclusions(context, tally, self.name, "under S.1673"), inputs_of(context).links
-        idle = {link.system for link in links}.difference(*inputs_of(context).systems_met())
-        for name in sorted(idle & context.only if context.only else idle):
-            faulty = any(link.fault for link in links if link.system == name)
-            found.append(Conclusion(name, "heo", "not examined" if faulty else "favourable", "No finding."))
-        return found
+    def obligations(self, context: Context, blocks: Sequence[Block], tally: pd.DataFrame) -> Obligations:
+        from examiner.examinations.heo.obligations import obligations_of
+
+        return obligations_of(context, inputs_of(context), tally)
 
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
         from examiner.examinations.heo.budget import budget

@@ -17,7 +17,7 @@ from examiner.findings.judge import FINDINGS, NOT_EXAMINED
 from examiner.radio.arrays import db
 from examiner.register.database import place
 
-_PFD = "dBW/m²"
+_PFD, _SIMULATED = "dBW/m²", "simulated, Note 4"
 _INDICATIVE = (
     "Article 22 sets its limits for reference antennas, and S.1673 uses the victim's own: "
     "the comparison is indicative."
@@ -71,6 +71,12 @@ def budget(inputs: Inputs, row: Mapping[str, Any]) -> Budget:
     elif not found.link:
         notes.insert(0, "The limits are for one system, so none decides on the sum.")
     total = "Margin for 100 % of the time" if is_epfd else "Margin"
+    if (time_margin_db := found.levels.time_margin_db) < found.levels.margin_db:
+        decides = f"the limit's curve decides, at {time_margin_db:+.2f} dB".replace(" -", " −")
+        title, total = f"{title}; {decides}", f"{total} ({decides})"
+        lines.insert(
+            0, _shown("Deciding margin: the distribution's to the curve", time_margin_db, "dB", _SIMULATED)
+        )
     return Budget(title, found.finding, tuple(lines), tuple(notes), total)
 
 
@@ -150,7 +156,7 @@ def _margin_lines(inputs: Inputs, found: Located) -> Iterator[Line]:
     if victims.curve[case] >= 0:
         dish = f"Lowest point of the {victims.curves[victims.curve[case]].diameter_cm:g} cm curve"
         yield _shown(dish, victims.floor[case], _PFD, source)
-    if not np.isnan(time_margin_db := found.levels.time_margin_db):
-        yield _shown("Margin of the distribution to the curve", time_margin_db, "dB", "simulated, Note 4")
+    if (time_margin_db := found.levels.time_margin_db) >= found.levels.margin_db:
+        yield _shown("Margin of the distribution to the curve", time_margin_db, "dB", _SIMULATED)
     yield Line("Limit for 100 % of the time", float(victims.limit[case]), _PFD, source)
     yield Line("Less the epfd", -level_db, _PFD, "from above")

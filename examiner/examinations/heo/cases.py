@@ -17,7 +17,7 @@ from examiner.radio.arrays import Bools, Floats, Ints, offsets
 from examiner.register.database import Database
 from examiner.rules.heo import HeoRules
 
-_LEAST_OVERLAP_MHZ = 0.001 + 1e-9  # what touches by 1 kHz or less shares nothing, as in the C/I examination
+LEAST_OVERLAP_MHZ = 0.001 + 1e-9  # what touches by 1 kHz or less shares nothing, as in the C/I examination
 
 
 class Cell(NamedTuple):
@@ -82,7 +82,7 @@ def _groups_in_cells(db: Database, cells: Sequence[Cell]) -> tuple[Ints, Ints, F
     half_mhz = _unless_faulty(db.groups, "bandwidth_mhz")[group] / 2
     low_mhz, high_mhz = frequency_mhz - half_mhz, frequency_mhz + half_mhz
     # A carrier narrower than the least overlap still counts where it lies within the cell.
-    least_mhz = np.fmin(_LEAST_OVERLAP_MHZ, half_mhz)
+    least_mhz = np.fmin(LEAST_OVERLAP_MHZ, half_mhz)
     opposite = {"down": "up", "up": "down"}
     facing = {way: (db.groups["direction"] != other).to_numpy()[group] for way, other in opposite.items()}
     found = [np.zeros((2, 0), dtype=np.int64)]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from examiner.examinations.heo.inputs import Inputs
+from examiner.examinations.systems import Lack, lacks_of_strays
 from examiner.network.antennas import station_problems
 from examiner.network.sites import site_problems
 from examiner.register.database import Problem, problem_at
@@ -13,7 +14,23 @@ from examiner.register.database import Problem, problem_at
 
 def problems(inputs: Inputs) -> list[Problem]:
     refused = [link.problem for link in inputs.links if link.problem]
+    refused += [lack.problem for lack in lacking(inputs)]
     return [*refused, *_overlapping_links(inputs), *_of_victims(inputs), *_idle_links(inputs)]
+
+
+def lacking(inputs: Inputs) -> Iterator[Lack]:
+    strays = lacks_of_strays(inputs.db)
+    yield from strays
+    if inputs.links and inputs.db.networks.empty:
+        message = "the input has no geostationary network to examine it against; add their tables."
+        yield Lack(problem_at("heo_links", inputs.links[0].row, "system", message), set(inputs.systems))
+    tracked = {link.system for link in inputs.links if link.track or link.fault}
+    untracked = {link.system: link.row for link in inputs.links if link.system not in tracked}
+    for system, row in untracked.items() if strays else ():
+        message = (
+            f'it has no orbits, and those of "{min(strays[0].owners)}" have no links; are they one system?'
+        )
+        yield Lack(problem_at("heo_links", row, "system", message, "warning"), {system})
 
 
 def _overlapping_links(inputs: Inputs) -> Iterator[Problem]:
@@ -39,7 +56,7 @@ def _of_victims(inputs: Inputs) -> Iterator[Problem]:
     db, cases, victims = inputs.db, inputs.cases, inputs.victims
     if (cases.is_down & (victims.antenna < 0)).any():
         yield from station_problems(db, inputs.rulebook)
-    if victims.sites and victims.sites.notes.take(victims.area).faulty.any():
+    if victims.site_notes.faulty.any():
         yield from site_problems(db, inputs.rulebook)
     if not victims.lacks_noise.any():
         return

@@ -72,6 +72,15 @@ def within_curve(inputs: Inputs, case: Ints, level_db: Floats) -> Bools:
     return np.asarray(over_floor & (level_db <= victims.limit[case]))
 
 
+def assured_margin_db(inputs: Inputs, case: Ints, levels: Levels) -> Floats:
+    """What is known to be spare at every percentage of time."""
+    to_floor_db = np.where(
+        inputs.victims.curve[case] >= 0, inputs.victims.floor[case] - levels.level_db, np.nan
+    )
+    to_curve_db = np.where(np.isnan(levels.time_margin_db), to_floor_db, levels.time_margin_db)
+    return np.asarray(np.fmin(levels.margin_db, to_curve_db))
+
+
 def _at(inputs: Inputs, link: Link, case: Ints, separation_deg: float) -> Levels:
     victims, is_epfd = inputs.victims, inputs.cases.is_epfd[case]
     curves = link.antenna.curves if link.antenna else victims.antennas

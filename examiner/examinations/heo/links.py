@@ -7,15 +7,24 @@ import numpy as np
 import pandas as pd
 
 from examiner.examinations.heo.ground_track import GroundTrack, arc_separation_deg
-from examiner.examinations.systems import Row, Unusable, constellation_of, given, require_sound, system_name
-from examiner.findings.faults import cited
-from examiner.findings.notes import Note
+from examiner.examinations.systems import (
+    Row,
+    Unusable,
+    constellation_of,
+    doubts_of,
+    given,
+    require_sound,
+    system_name,
+)
+from examiner.findings.faults import cited, gaps_in
+from examiner.findings.notes import Effect, Note
 from examiner.network.antennas import StationAntennas, transmitting_antennas
 from examiner.register.database import Database, Problem
 from examiner.rules.book import Rulebook
 from examiner.rules.heo import HeoRules
 
 _NEEDED = {"down": ("pfd_dbw_m2",), "up": ("power_dbw", "station_gain_dbi", "station_pattern")}
+_NO_ORBITS = "no orbits, so Note 1 is not tested"
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class Link:
     antenna: StationAntennas | None = None  # of an uplink's one station
     fault: str = ""
     problem: Problem | None = None  # the fault, unless validation has listed it
+    gap: Note | None = None  # why some of its system's orbits may be lost
 
     @property
     def is_down(self) -> bool:
@@ -50,13 +60,6 @@ class Link:
         return self.track.most_active if self.track else np.nan
 
     @property
-    def uncounted_db(self) -> float:
-        """How much more the satellites in the stated active arcs would give than the filed count does."""
-        if not (self.track and self.track.has_arc):
-            return 0.0
-        return float(10 * np.log10(max(self.most_active / self.count, 1)))
-
-    @property
     def arc_separation_deg(self) -> float:
         """Anywhere on Earth. Only the system's own stations keep to its least elevation."""
         assert self.track
@@ -71,17 +74,30 @@ class Link:
     def notes(self, rules: HeoRules) -> list[Note]:
         if self.fault:
             return [cited(f"{self.system}: {self.fault}")]
-        notes = [*self.antenna.assumptions.at(0)] if self.antenna else []
-        notes += map(Note, _orbit_notes(self, rules))
-        named = [note._replace(text=f"{self.system}: {note.text}") for note in notes]
-        return [*named, *(self.track.constellation.notes if self.track else ())]
+        notes = [*(self.antenna.assumptions.at(0) if self.antenna else ()), *doubts_of(self.row)]
+        notes += _orbit_notes(self, self.track, rules) if self.track else [Note(_NO_ORBITS)]
+        notes += [Note(self.gap.text, Effect.DOUBTFUL)] if self.gap else []
+        # Whatever is assumed of an elliptical orbit's shape may move it away from the arc.
+        shape = self.track.constellation.notes if self.track else ()
+        named = [Note(f"{self.system}: {text}", effect) for text, effect in notes]
+        return named + [Note(text, max(effect, Effect.OPTIMISTIC)) for text, effect in shape]
+
+    def as_its_orbits_give(self, column: str) -> "Link | None":
+        """With the orbits' "count", or with that and their "separation_deg", if the filed one is kinder."""
+        if not self.track:
+            return None
+        row = self.row | {"count": max(self.count, self.most_active), column: np.nan}
+        if column == "count":
+            return replace(self, row=row) if self.row["count"] < self.most_active else None
+        is_filed = not np.isnan(self.row[column])
+        return replace(self, row=row) if is_filed and self.arc_separation_deg < self.row[column] else None
 
 
 def links_of(db: Database, orbits: list[Row], rules: Rulebook) -> list[Link]:
-    links = []
+    links, gaps = [], gaps_in(db, ["orbits"])
     for row in db.heo_links.to_dict("records"):
         try:
-            links.append(_link(row, orbits, rules))
+            links.append(replace(_link(row, orbits, rules), gap=gaps.get(row["system"])))
         except Unusable as fault:
             links.append(Link(row, fault=str(fault), problem=fault.problem))
     return links
@@ -118,21 +134,29 @@ def _ground_track(row: Row, orbits: list[Row], rules: HeoRules) -> GroundTrack |
     return track
 
 
-def _orbit_notes(link: Link, rules: HeoRules) -> Iterator[str]:
-    if not (track := link.track):
-        yield "no orbits, so Note 1 is not tested"
-        return
-    if reasons := track.out_of_scope(rules.heo_orbit):
-        yield f"S.1673 is used out of its scope, as the orbit fails Note 1 by {' and '.join(reasons)}"
+def _orbit_notes(link: Link, track: GroundTrack, rules: HeoRules) -> Iterator[Note]:
+    row, is_derived = link.row, np.isnan(link.row["separation_deg"])
+    if reasons := " and ".join(track.out_of_scope(rules.heo_orbit)):
+        yield Note(
+            f"S.1673 is used out of its scope, as the orbit fails Note 1 by {reasons}", Effect.OPTIMISTIC
+        )
     if not track.has_arc:
-        yield "no active arc, so active all round the orbit"
+        yield Note("no active arc, so active all round the orbit", Effect.CAUTIOUS)
     if link.follows_track:
-        yield "kept on the repeating track whose node is at longitude raan_deg at the start"
+        yield Note("kept on the repeating track whose node is at longitude raan_deg at the start")
     elif link.is_down:
-        yield "no fixed ground track, so the worst place on Earth counts, with no time statistics"
-    if not link.is_down and np.isnan(link.row["separation_deg"]):
-        yield f"stations wherever a satellite is {given(link.row['min_elevation_deg'], 0):g}° or more high"
-    if not np.isnan(link.row["separation_deg"]) and link.arc_separation_deg < link.row["separation_deg"]:
-        yield f"it keeps the filed separation, though its orbit comes as near as {link.arc_separation_deg:g}°"
-    if link.uncounted_db:
-        yield f"it keeps to the filed count of {link.count:g}, though {link.most_active:g} are active at once"
+        text = "no fixed ground track, so the worst place on Earth counts, with no time statistics"
+        yield Note(text, Effect.CAUTIOUS if is_derived else Effect.NEUTRAL)
+    if not link.is_down and is_derived:
+        text = f"stations wherever a satellite is {given(row['min_elevation_deg'], 0):g}° or more high"
+        yield Note(text, Effect.CAUTIOUS)
+    if not link.is_down and np.isnan(row["count"]):
+        yield Note("one station on a frequency for each active satellite")
+    if link.as_its_orbits_give("separation_deg"):
+        yield Note(
+            f"it keeps the filed separation, though its orbit comes as near as {link.arc_separation_deg:g}°"
+        )
+    if link.as_its_orbits_give("count"):
+        yield Note(
+            f"it keeps to the filed count of {link.count:g}, though {link.most_active:g} are active at once"
+        )

@@ -1,6 +1,7 @@
 """The `heo` table: each system's worst level at each station, and their sum (§5 of both annexes)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,22 @@ from numpy.typing import ArrayLike
 from examiner.examinations.base import Block
 from examiner.examinations.heo import method
 from examiner.examinations.heo.inputs import Inputs
-from examiner.examinations.heo.levels import Levels, levels_of, within_curve
+from examiner.examinations.heo.levels import Levels, assured_margin_db, levels_of, within_curve
 from examiner.examinations.heo.links import Link
 from examiner.examinations.heo.tables import METHODS
 from examiner.examinations.systems import ALL, faults_or_all
 from examiner.findings.columns import Names, choice_column
-from examiner.findings.judge import FINDINGS, NOT_EXAMINED, Judgement, judge
+from examiner.findings.judge import FINDINGS, NOT_EXAMINED, Judgement, Reading, judge
 from examiner.findings.notes import Effect, Notes, joined
-from examiner.radio.arrays import Ints, db
+from examiner.radio.arrays import Floats, Ints, db
+
+# The other readings of a link, which a pass must survive.
+_PREMISES = (
+    "with all the satellites that are active at once",
+    "at the separation that its orbit gives",
+    "with all its power within the limit's bandwidth",
+    "if its overlapping links transmit at once",
+)
 
 
 class Judged(NamedTuple):
@@ -41,19 +50,30 @@ def judged(inputs: Inputs, chosen: Ints) -> Judged:
     link = np.repeat([*range(len(reached)), -1], [*map(len, reached), len(chosen)])
     system = np.array([*(systems.index(each.system) for each in inputs.links), len(systems)])[link]
     single = link >= 0
-    own = Levels(*np.concatenate([levels for levels, _ in of_links], axis=1))
+    own = Levels(*np.concatenate([levels for levels, _, _ in of_links], axis=1))
     parts = _strongest(inputs, own, system[single], np.searchsorted(chosen, case[single]), len(chosen))
-    assumed = Notes.stacked([notes for _, notes in of_links])
-    sums, of_sums = _sums(inputs, chosen, own, assumed, parts)
-    levels = Levels(*np.concatenate([own, sums], axis=1))
+    assumed = Notes.stacked([notes for _, notes, _ in of_links])
+    other_db = np.concatenate([other for _, _, other in of_links], axis=-1)
+    other_db[:, -1] = _together(inputs, case[single], own, system[single], parts)
+    levels = Levels(*np.concatenate([own, _summed(inputs, chosen, own.level_db, parts)], axis=1))
+    readings = [
+        Reading(
+            premise,
+            np.append(margin_db, _summed(inputs, chosen, np.fmax(level_db, own.level_db), parts).margin_db),
+        )
+        for premise, level_db, margin_db in zip(_PREMISES, *other_db, strict=True)
+        if not np.isnan(level_db).all()
+    ]
+    refused = np.isnan(np.append(own.level_db, 0)[parts])
+    of_sums = joined(*map(assumed.take, np.where(refused == refused.any(axis=0), parts, -1)))
     unseen = np.isneginf(levels.level_db) & single
     deciding_db = np.where(unseen, np.inf, np.fmin(levels.margin_db, levels.time_margin_db))
-    remarks = _remarks(inputs, case, link, levels)
-    judgement = judge(deciding_db, remarks, Notes.stacked([assumed, of_sums]))
+    remarks = _remarks(inputs, case, levels).where(single)
+    judgement = judge(deciding_db, remarks, Notes.stacked([assumed, of_sums]), readings=readings)
     # One that is not examined comes first, as it may be the worst.
     rank = np.where(judgement.rows_that_are(NOT_EXAMINED), len(FINDINGS), judgement.rank)
     keys = _row_keys(inputs, case) * (len(systems) + 1) + system
-    worst = _least(keys, -rank, levels.margin_db, levels.time_margin_db, -levels.level_db)
+    worst = _least(keys, -rank, deciding_db, levels.margin_db, -levels.level_db)
     return Judged(case, link, system, levels, judgement, worst, parts)
 
 
@@ -73,18 +93,46 @@ def rows_by_network(inputs: Inputs, blocks: Sequence[Block]) -> dict[str, pa.Tab
     return {block.wanted: table[start:end] for block, start, end in zip(blocks, starts, ends, strict=True)}
 
 
-def _of_link(inputs: Inputs, link: Link, case: Ints) -> tuple[Levels, Notes]:
-    """Where there is a fault, there are no figures and no other notes."""
-    victims, figures = inputs.victims, np.full((len(Levels._fields), len(case)), np.nan)
-    notes = [victims.notes.take(case)]
-    notes += [victims.sites.notes.take(victims.area[case])] if link.follows_track and victims.sites else []
-    if link.row["reference_bandwidth_khz"] > inputs.rules.heo_epfd.reference_bandwidth_khz:
-        flat = f"{link.system}: flat over its reference bandwidth"
-        notes.append(Notes.on(inputs.cases.is_epfd[case], flat))
-    evidence = joined(*notes, Notes.listed([link.notes(inputs.rules) if len(case) else ()]))
-    if (sound := ~evidence.faulty).any():
+def _of_link(inputs: Inputs, link: Link, case: Ints) -> tuple[Levels, Notes, Floats]:
+    """Its levels; its notes, or only its faults; and by reading, its other levels and their margins."""
+    figures = np.full((len(Levels._fields), len(case)), np.nan)
+    other_db = np.full((2, len(_PREMISES), len(case)), np.nan)
+    if not len(case):
+        return Levels(*figures), Notes.none(0), other_db
+    limit_khz = inputs.rules.heo_epfd.reference_bandwidth_khz
+    is_spread = inputs.cases.is_epfd[case] & (link.row["reference_bandwidth_khz"] > limit_khz)
+    notes = joined(
+        inputs.victims.notes.take(case),
+        inputs.victims.site_notes.take(case).where(link.follows_track),
+        Notes.listed([link.notes(inputs.rules)]),
+        Notes.on(is_spread, f"{link.system}: flat over its reference bandwidth"),
+    )
+    if (sound := ~notes.faulty).any():
         figures[:, sound] = levels_of(inputs, link, case[sound])
-    return Levels(*figures), Notes.coded(evidence.codes, [faults_or_all(each) for each in evidence.entries])
+        passes = assured_margin_db(inputs, case, Levels(*figures)) >= 0
+        passes |= sound & ~inputs.cases.is_epfd[case]  # these may enter a sum that passes
+        others = (
+            (link.as_its_orbits_give("count"), passes),
+            (link.as_its_orbits_give("separation_deg"), passes),
+            (replace(link, row=link.row | {"reference_bandwidth_khz": limit_khz}), passes & is_spread),
+        )
+        for number, (other, rows) in enumerate(others):
+            if other and rows.any():
+                levels = levels_of(inputs, other, case[rows])
+                other_db[:, number, rows] = levels.level_db, assured_margin_db(inputs, case[rows], levels)
+    return Levels(*figures), Notes.coded(notes.codes, list(map(faults_or_all, notes.entries))), other_db
+
+
+def _together(inputs: Inputs, case: Ints, levels: Levels, system: Ints, parts: Ints) -> Floats:
+    """At a system's strongest link in a case where it has several: their summed level, and its margin."""
+    found, keys = np.full((2, len(case)), np.nan), case * len(inputs.systems) + system
+    if (parts >= 0).sum() < len(case):
+        rows = parts[parts >= 0]
+        rows = rows[(np.bincount(keys)[keys[rows]] > 1) & np.isfinite(levels.level_db[rows])]
+        level_db = db(np.bincount(keys, 10 ** (levels.level_db / 10))[keys[rows]])
+        spare_db = assured_margin_db(inputs, case, levels)[rows]
+        found[:, rows] = level_db, spare_db - (level_db - levels.level_db[rows])
+    return found
 
 
 def _strongest(inputs: Inputs, levels: Levels, system: Ints, place: Ints, cases: int) -> Ints:
@@ -94,31 +142,24 @@ def _strongest(inputs: Inputs, levels: Levels, system: Ints, place: Ints, cases:
     return parts
 
 
-def _sums(inputs: Inputs, chosen: Ints, own: Levels, assumed: Notes, parts: Ints) -> tuple[Levels, Notes]:
-    each_db = np.append(own.level_db, -np.inf)[parts]
-    level_db, unknown = method.summed_db(each_db), np.full(len(chosen), np.nan)
+def _summed(inputs: Inputs, chosen: Ints, own_db: Floats, parts: Ints) -> Levels:
+    level_db, unknown = method.summed_db(np.append(own_db, -np.inf)[parts]), np.full(len(chosen), np.nan)
     limit_db = db((inputs.rules.heo_delta_t.sum_percent or np.nan) / 100)
     margin_db = np.where(inputs.cases.is_epfd[chosen], np.nan, limit_db - level_db)
-    notes = joined(*map(assumed.take, np.where(np.isnan(each_db) == np.isnan(level_db), parts, -1)))
-    return Levels(unknown, unknown, level_db, margin_db, unknown), notes
+    return Levels(unknown, unknown, level_db, margin_db, unknown)
 
 
-def _remarks(inputs: Inputs, case: Ints, link: Ints, levels: Levels) -> Notes:
+def _remarks(inputs: Inputs, case: Ints, levels: Levels) -> Notes:
     """On how one system's level stands to its limit."""
-    victims, level_db, within = inputs.victims, levels.level_db, within_curve(inputs, case, levels.level_db)
-    to_floor_db = np.where(victims.curve[case] >= 0, victims.floor[case] - level_db, levels.margin_db)
-    spare_db = np.where(within, np.minimum(levels.margin_db, levels.time_margin_db), to_floor_db)
-    uncounted_db = np.array([*(each.uncounted_db for each in inputs.links), 0])[link]
-    miscounted = "the pass may not hold with all the satellites that are active at once"
-    unlimited = np.isnan(levels.margin_db) & np.isfinite(level_db)
-    unsettled = "the level is within the limit's curve, and only the orbit's time statistics can decide"
+    unlimited = np.isnan(levels.margin_db) & np.isfinite(levels.level_db)
+    unsettled = within_curve(inputs, case, levels.level_db) & np.isnan(levels.time_margin_db)
+    within = "the level is within the limit's curve, and only the orbit's time statistics can decide"
     return joined(
-        Notes.on(np.isneginf(level_db), "no active satellite is ever in view"),
+        Notes.on(np.isneginf(levels.level_db), "no active satellite is ever in view"),
         Notes.on(unlimited, "the rulebook has no epfd limit in this band"),
-        Notes.on(within & np.isnan(levels.time_margin_db), unsettled, Effect.OPTIMISTIC),
+        Notes.on(unsettled, within, Effect.OPTIMISTIC),
         Notes.on(levels.time_margin_db < 0, "the simulated distribution crosses the limit's curve"),
-        Notes.on((spare_db >= 0) & (spare_db < uncounted_db), miscounted, Effect.OPTIMISTIC),
-    ).where(link >= 0)
+    )
 
 
 def _row_keys(inputs: Inputs, case: Ints) -> Ints:

@@ -26,11 +26,14 @@ class Sites:
     """By area, as in `network.sites`."""
 
     areas: ServiceAreas
-    sat_lon_deg: Floats
+    beam_lon_deg: Floats  # by beam: its satellite's
     first_site: Ints
     regions: dict[int, "BaseGeometry"]  # in degrees east of the satellite, and latitude
     top_lat_deg: Floats  # the greatest distance from the equator
     notes: Notes
+
+    def sat_lon_deg(self, area: int) -> float:
+        return float(self.beam_lon_deg[self.areas.beam[area]])
 
     def sites_km(self, area: int) -> tuple[Floats, float]:
         """Sites that stand for the area, and how far from the nearest of them a station may be, in km."""
@@ -40,7 +43,7 @@ class Sites:
         if area not in self.regions:
             return points, 0.0
         east_deg, lat_deg, reach_deg = _grid(self.regions[area])
-        grid = site_km(east_deg + self.sat_lon_deg[area], lat_deg)
+        grid = site_km(east_deg + self.sat_lon_deg(area), lat_deg)
         return np.concatenate([points, grid]), float(np.radians(reach_deg) * EARTH_RADIUS_KM)
 
 
@@ -64,7 +67,7 @@ def sites_of(db: Database, rules: Rulebook, stations: Ints) -> Sites:
         top_lat_deg[area] = np.fmax(top_lat_deg[area], np.abs(region.bounds[1::2]).max())
     hidden = np.isnan(top_lat_deg) & ~faults.present
     notes = joined(faults, Notes.on(hidden, "no site of the station sees its satellite", Effect.FAULT), notes)
-    return Sites(areas, lon_deg[areas.beam], offsets(areas.site_area, count), regions, top_lat_deg, notes)
+    return Sites(areas, lon_deg, offsets(areas.site_area, count), regions, top_lat_deg, notes)
 
 
 def _grid(region: "BaseGeometry") -> tuple[Floats, Floats, float]:

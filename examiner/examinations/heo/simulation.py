@@ -42,7 +42,7 @@ class Simulated:
         line = timeline_of(link.track)
         assert line
         sites_km, reach_km = sites.sites_km(area)
-        angles_deg = separations_deg(line, sites_km, satellite_km(sites.sat_lon_deg[area]), reach_km)
+        angles_deg = separations_deg(line, sites_km, satellite_km(sites.sat_lon_deg(area)), reach_km)
         if reach_km:
             lowest_km = np.linalg.norm(line.start_km[line.active], axis=-1).min() - EARTH_RADIUS_KM
             parallax_deg = np.degrees(reach_km / lowest_km + reach_km / (ORBIT_RADIUS_KM - EARTH_RADIUS_KM))

@@ -14,4 +14,4 @@ _SCHEMA = pa.schema(
     (name, pa.float64() if name in _FIGURES else pa.string())
     for name in (*_KEYS, "direction", *_FIGURES, "finding", "assumptions")
 )
-HEO = ResultTable("heo", _SCHEMA, _KEYS, "wanted_network", "system")
+HEO = ResultTable("heo", _SCHEMA, _KEYS, "wanted_network", "system", further_margins=("time_margin_db",))

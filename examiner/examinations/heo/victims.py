@@ -7,9 +7,10 @@ import pandas as pd
 
 from examiner.examinations.heo.cases import Cases, Cell
 from examiner.examinations.heo.service_areas import sites_of
-from examiner.findings.faults import faults_in, of_groups
+from examiner.findings.faults import doubts_in, faults_in, of_groups
 from examiner.findings.notes import Effect, Notes, joined
 from examiner.network.antennas import station_antennas
+from examiner.network.sites import station_doubts
 from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.orbits import LIGHT_KM_S
 from examiner.register.database import Database
@@ -45,12 +46,14 @@ class Victims:
         self.limit[~cases.is_epfd] = section.heo_delta_t.percent
         outside = ~np.array([cell.in_scope for cell in cells], dtype=bool)[cases.cell]
         low_ghz, high_ghz = (edge / 1e3 for edge in section.heo_scope.band_mhz)
+        scope = f"S.1673 is used out of its scope, which is {low_ghz:g} to {high_ghz:g} GHz"
         self.notes = joined(
             faults,
             Notes.on(self.lacks_noise, _NO_NOISE, Effect.FAULT),
+            _row_doubts(db, cases, beam, station),
             antennas.assumptions.take(station),
             Notes.on((self.curve >= 0) & np.isnan(filed_cm), "dish size from its gain"),
-            Notes.on(outside, f"S.1673 is used out of its scope, which is {low_ghz:g} to {high_ghz:g} GHz"),
+            Notes.on(outside, scope, Effect.OPTIMISTIC),
         )
 
         least_cm = [
@@ -60,13 +63,18 @@ class Victims:
         placed = (by_latitude | tracked[cases.cell]) & (station >= 0)
         self.sites = sites_of(db, rules, station[placed]) if placed.any() else None
         self.area = np.full(len(rule), -1)  # in `sites`, where something depends on them
+        self.site_notes = Notes.none(len(rule))
         if self.sites:
             self.area[placed] = self.sites.areas.station_area[station[placed]]
             for number in np.unique(rule[by_latitude]):
                 rows = by_latitude & (rule == number)
                 top_lat_deg = self.sites.top_lat_deg[self.area[rows]]
                 self.limit[rows] = section.heo_limit[number].level_at_dbw_m2(top_lat_deg)
-            self.notes = joined(self.notes, self.sites.notes.take(self.area).where(by_latitude))
+            hidden = station_doubts(db, self.sites.areas, self.sites.beam_lon_deg).take(station)
+            drawn = np.append(self.sites.areas.whole_beam, False)[self.area]
+            of_beams = doubts_in(db.beams).take(beam).where(drawn)
+            self.site_notes = joined(self.sites.notes.take(self.area), hidden.where(placed), of_beams)
+            self.notes = joined(self.notes, self.site_notes.where(by_latitude))
         lowest = np.array([*(curve.points[0][0] for curve in self.curves), np.inf])
         self.floor = np.minimum(self.limit, lowest[self.curve])  # meets the limit at every percentage of time
 
@@ -80,6 +88,16 @@ def _row_faults(db: Database, cases: Cases, beam: Ints) -> Notes:
         faults_in(db.beams).take(beam),
         of_groups(db, db.assignments, faults_in(db.assignments)).take(cases.group),
         faults_in(db.stations).take(cases.station),
+    )
+
+
+def _row_doubts(db: Database, cases: Cases, beam: Ints, station: Ints) -> Notes:
+    return joined(
+        doubts_in(db.groups, ["direction", "bandwidth_mhz", "noise_temp_k"]).take(cases.group),
+        doubts_in(db.networks, ["longitude_deg"]).take(cases.network),
+        doubts_in(db.beams, ["gain_dbi"]).take(np.where(cases.is_down, -1, beam)),
+        of_groups(db, db.assignments, doubts_in(db.assignments)).take(cases.group),
+        doubts_in(db.stations).take(station),
     )
 
 

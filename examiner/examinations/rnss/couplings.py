@@ -1,19 +1,21 @@
 """How each signal reaches a receiver: which model applies, and with what. Quick, as nothing is simulated."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from examiner.examinations.rnss.inputs import Inputs, carriers_hz, label
 from examiner.examinations.rnss.simulation import Code, ShortCodes, Sky
-from examiner.examinations.systems import Row, Unusable, constellation_of, given, require_sound
-from examiner.findings.notes import Entry, Note
+from examiner.examinations.systems import Row, Unusable, constellation_of, doubts_of, given, require_sound
+from examiner.findings.notes import Effect, Entry, Note
 from examiner.radio.navigation import lines
 from examiner.radio.navigation.sky import Reception, Sampling
 from examiner.radio.navigation.spectra import Filter, Modulated, Signal
 from examiner.rules.rnss import RnssRules
 
 _BAND_COLUMNS = {"*", "frequency_mhz", "bandwidth_mhz", "channels", "channel_spacing_mhz"}
+_NEAR_ZENITH_DEG = 80
 _LONGEST_MS = 100  # of coherent integration
 
 
@@ -54,10 +56,8 @@ def coupling_of(inputs: Inputs, receiver: Row, wanted: Row, signal: Row) -> Coup
         sky = sky_of(inputs, signal, reception, "aggregate_gain_db", "give the aggregate gain")
         notes += sky.constellation.notes
     if sky or short_codes:
-        notes += (
-            [] if signal["power_curve"] else [Note(f"{label(signal)}: the same power at every elevation")]
-        )
-        notes += [] if receiver["antenna"] else [Note("receiving antenna of 0 dBi toward every interferer")]
+        notes += _curve_notes(inputs, receiver, signal, reception)
+    notes += doubts_of(signal, agreed, pair, *inputs.rows_named_by(signal))
     return Coupling(agreed, spectra, short_codes, sky, pair, max(reception.antenna.level_db), tuple(notes))
 
 
@@ -80,11 +80,25 @@ def counted_sky(inputs: Inputs, receiver: Row) -> Sky | None:
 
 
 def _apart(receiver: Row, wanted: Row, signal: Row) -> bool:
-    if _BAND_COLUMNS & set(signal["fault_columns"].split(",")):
+    if _BAND_COLUMNS & set(f"{signal['fault_columns']},{signal['doubt_columns']}".split(",")):
         return False
     gap_mhz = np.abs(carriers_hz(wanted)[:, None] - carriers_hz(signal)).min() / 1e6
     own_mhz = np.fmin(receiver["bandwidth_mhz"], wanted["bandwidth_mhz"])
     return bool(gap_mhz >= (own_mhz + signal["bandwidth_mhz"]) / 2)
+
+
+def _curve_notes(inputs: Inputs, receiver: Row, signal: Row, reception: Reception) -> Iterator[Note]:
+    if not signal["power_curve"]:
+        yield Note(f"{label(signal)}: the same power at every elevation")
+    if not receiver["antenna"] and inputs.has_spare_curve:
+        yield Note(
+            "receiving antenna of 0 dBi, though rnss_curves has a curve that nothing names", Effect.OPTIMISTIC
+        )
+    elif not receiver["antenna"]:
+        yield Note("receiving antenna of 0 dBi toward every interferer")
+    for name, curve in ((signal["power_curve"], reception.power), (receiver["antenna"], reception.antenna)):
+        if name and (last_deg := curve.elevation_deg[-1]) < _NEAR_ZENITH_DEG:
+            yield Note(f"the curve {name} ends at {last_deg:g}°, and is held from there", Effect.OPTIMISTIC)
 
 
 def _spectrum_notes(wanted: Row, signal: Row, spectra: Spectra) -> list[str]:
@@ -107,6 +121,7 @@ def _short_codes(inputs: Inputs, receiver: Row, wanted: Row, signal: Row, notes:
     own = own._replace(symbol_s=min(own.symbol_s, integration_ms / 1e3))
     if np.isnan(receiver["integration_ms"]):
         notes.append(Note(f"coherent integration over {own.symbol_s * 1e3:g} ms"))
+    notes.append(Note("short codes at the worst site and instant that a sampled search finds"))
     front_end = inputs.filter(receiver)
     try:
         lines.common_grid(own.coded(), other.coded(), front_end)

@@ -79,6 +79,12 @@ def criteria(channel: Channel) -> list[Criterion]:
     return [*found, limit]
 
 
+def margin_on(channel: Channel, name: str) -> float:
+    """On the criterion of this name, whether it applies or not."""
+    tests = (threshold(channel), degradation(channel), *apportionment(channel))
+    return next((test.margin_db for test in tests if test.name == name), np.nan)
+
+
 def threshold(channel: Channel) -> Criterion:
     row = channel.case.receiver
     lines = (

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from examiner.examinations import systems
-from examiner.examinations.context import Context
 from examiner.examinations.rnss.tables import INPUT_TABLES
 from examiner.examinations.systems import Constellation, Row, Unusable, given, require_sound, system_name
 from examiner.findings.budget import InputRow
@@ -13,18 +12,42 @@ from examiner.radio.arrays import Floats, Ints
 from examiner.radio.navigation import spectra
 from examiner.radio.navigation.codes import GOLD_DELAYS, gold_code
 from examiner.radio.navigation.sky import Curve, Reception
+from examiner.register.database import Database
+from examiner.rules.book import Rulebook
 from examiner.rules.rnss import RnssRules
 
 GOLD_NAMES = ("GPS-CA", "GPS C/A", "C/A", "CA", "GOLD")
+_NAMED_BY = {
+    "rnss_curves": ("curve", "power_curve", "antenna"),
+    "rnss_spectra": ("spectrum", "modulation", "filter"),
+    "rnss_codes": ("code", "code"),
+}
 
 
 class Inputs:
-    def __init__(self, context: Context) -> None:
-        self.rules = context.rules.section(RnssRules)
-        db, tables = context.db, {name: getattr(context.db, name) for name in INPUT_TABLES}
+    def __init__(self, db: Database, rules: Rulebook) -> None:
+        self.db, self.rules = db, rules.section(RnssRules)
+        tables = {name: getattr(db, name) for name in INPUT_TABLES}
         tables["orbits"] = systems.orbits_for(db, db.rnss_signals["system"])
         self.rows: dict[str, list[Row]] = {name: table.to_dict("records") for name, table in tables.items()}
         self.signals, self.receivers = self.rows["rnss_signals"], self.rows["rnss_receivers"]
+
+    def in_scope(self, frequency_mhz: float) -> bool:
+        return any(low <= frequency_mhz <= high for low, high in self.rules.rnss_scope.bands_mhz)
+
+    def rows_named_by(self, row: Row) -> list[Row]:
+        """The points of the curves and spectra, and the codes, that a signal or a receiver names."""
+        return [
+            each
+            for table, (key, *columns) in _NAMED_BY.items()
+            for each in self.rows[table]
+            if each[key] in map(row.get, columns)
+        ]
+
+    @property
+    def has_spare_curve(self) -> bool:
+        named = {row["power_curve"] for row in self.signals} | {row["antenna"] for row in self.receivers}
+        return any(row["curve"] not in named for row in self.rows["rnss_curves"])
 
     def matching(self, table: str, **key: str) -> list[Row]:
         """The rows with this key. One with a part of its key missing is at fault, and may be meant."""

@@ -36,8 +36,9 @@ _LEVELS = (
 )
 _VERDICT = (
     Column("limit", "Limit", "number", 1),
-    Column("margin_db", "Margin (dB)", "margin"),
-    Column("time_margin_db", "To curve (dB)", "margin"),
+    Column("least_db", "Deciding margin (dB)", "margin"),
+    Column("margin_db", "To limit (dB)", "number"),
+    Column("time_margin_db", "To curve (dB)", "number"),
     Column("finding", "Finding", "finding"),
 )
 _VICTIM = (Column("wanted_group", "Group"), Column("station", "Station"))
@@ -167,9 +168,7 @@ def _side(subject: Subject, inputs: Inputs, found: pd.DataFrame, other: Column, 
         highest = ranked.groupby(["method", "direction"]).head(3)
         sums = table(highest, "heo", *_VICTIM, *_LEVELS, _VERDICT[-1], total=len(ranked))
     examined = rows[rows["finding"] != NOT_EXAMINED]
-    worst = (
-        examined.drop_duplicates(["method", "direction"]).head(budgets).sort_values(["method", "direction"])
-    )
+    worst = examined.drop_duplicates(["method", "direction"])
     limited = examined[
         (examined["direction"] == "down") & (examined["epfd_dbw_m2"] + examined["limit"]).notna()
     ]

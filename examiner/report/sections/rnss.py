@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from examiner.examinations.rnss import inputs_of
 from examiner.examinations.rnss.budget import budget
 from examiner.examinations.rnss.couplings import sky_of
 from examiner.examinations.rnss.inputs import Inputs, carriers_hz, label
@@ -61,7 +62,7 @@ class Dossier:
 def dossier(subject: Subject) -> Dossier:
     received, caused = (worst_first(rows) for rows in (subject.received("rnss"), subject.caused("rnss")))
     wanted = dict.fromkeys([subject.name, *caused["wanted_system"]])
-    inputs, signal = Inputs(subject.context), Column("wanted_signal", "Signal")
+    inputs, signal = inputs_of(subject.context), Column("wanted_signal", "Signal")
     cases = [case for system in wanted for case in cases_of(inputs, system)]
     own = [term for case in cases if case.system == subject.name for term in case.terms]
     return Dossier(

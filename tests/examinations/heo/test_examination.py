@@ -209,7 +209,8 @@ def test_bands_choose_the_method_the_limit_and_the_scope():
     assert unlimited.finding == "inconclusive" and np.isnan(unlimited["limit"])
     assert "out of its scope" in rows(filing(link(mhz=4000), mhz=[4000])).loc["S"].assumptions
     touching = context_of(filing(link(), mhz=[19118]))
-    assert not EXAMINATION.blocks(touching) and "no finding" in EXAMINATION.check(touching)[0].message
+    assert not EXAMINATION.blocks(touching)[0].pairs
+    assert "no finding" in EXAMINATION.check(touching)[0].message
 
 
 def test_a_pattern_that_rises_again_counts_at_its_highest():
@@ -367,9 +368,12 @@ def test_an_area_an_uplink_and_an_unknown_track_take_the_worst_place(tmp_path):
     )  # from the horizon, parallax all but cancels
 
 
-@pytest.mark.parametrize(("handover_s", "finding"), [(5, "favourable"), (12, "unfavourable")])
+@pytest.mark.parametrize(("handover_s", "finding"), [(5, "inconclusive"), (12, "unfavourable")])
 def test_a_handover_of_seconds_decides_against_the_curve(tmp_path, handover_s, finding):
-    """In a flat side lobe two satellites are 3 dB above one, which is allowed for 3 × 8.6 s a day."""
+    """In a flat side lobe two satellites are 3 dB above one, which is allowed for 3 × 8.6 s a day.
+
+    The orbit does not keep the filed 60°, so the pass is not favourable.
+    """
     curve = "[{diameter_cm = 100, points = [[-182, 0], [-182, 99.97], [-170, 99.97], [-170, 100]]}]"
     rules = overridden(
         tmp_path,
@@ -380,7 +384,7 @@ def test_a_handover_of_seconds_decides_against_the_curve(tmp_path, handover_s, f
         filing(link(mhz=18000, separation_deg=60), mhz=[18000], orbits=geosynchronous(handover_s)), rules
     ).loc["S"]
     assert row.finding == finding
-    assert row.time_margin_db == approx(1.3 if finding == "favourable" else 1.3 - 3.0103, abs=0.001)
+    assert row.time_margin_db == approx(1.3 if handover_s == 5 else 1.3 - 3.0103, abs=0.001)
 
 
 def test_a_pass_that_needs_the_filed_count_is_inconclusive():
