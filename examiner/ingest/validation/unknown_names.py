@@ -27,7 +27,10 @@ def gaps_of_names(tables: Tables) -> Iterator[Gap]:
         yield from _unknown_owners(agreements, tables["networks"].owners(), "network")
         yield from _unknown_parts(agreements, "wanted_", "group", groups, "group_id")
     if systems := {system for name in SYSTEM_TABLES for system in tables[name].owners()}:
-        for name in ("orbits", "rnss_ssc", "rnss_pairs"):
+        # A system finds the orbits of its ITU notice, "NAME (ntc_id)", by the name alone.
+        notices = {name for name in tables["orbits"].owners() if name.rpartition(" (")[0] in systems}
+        yield from _unknown_owners(tables["orbits"], systems | notices, "system")
+        for name in ("rnss_ssc", "rnss_pairs"):
             yield from _unknown_owners(tables[name], systems, "system")
         for side in ("wanted_", ""):
             yield from _unknown_parts(tables["rnss_ssc"], side, "signal", tables["rnss_signals"], "signal")
