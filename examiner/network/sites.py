@@ -102,6 +102,14 @@ def station_doubts(db: Database, areas: ServiceAreas, sat_lon_deg: Floats) -> No
     )
 
 
+def has_hidden_site(db: Database) -> Bools:
+    """By network: whether `station_doubts` has a doubt on one of its stations."""
+    lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
+    in_doubt = station_doubts(db, find_service_areas(db, lon_deg), lon_deg).present
+    network = db.groups["network_index"].to_numpy()[db.stations["group_index"].to_numpy()[in_doubt]]
+    return np.bincount(network, minlength=len(db.networks)) > 0
+
+
 def site_problems(db: Database, rules: Rulebook) -> list[Problem]:
     """Beams that cannot be built, sites that cannot see their satellite, and groups left with none."""
     shapes = beam_shapes(db, rules)

@@ -18,7 +18,7 @@ def test_the_samples_are_members_of_one_plan(sample):
     [
         {"plan": ""},
         {"plan": "R14"},
-        {"plan": "R2"},  # at 11 727.48 MHz
+        {"plan": "R2", "channels": [-26]},  # 11 728.8 MHz
         {"channels": [0, 41]},  # 12 513.86 MHz
         {"channels": [-1]},  # 11 708.3 MHz, with its lower edge under 11 700
     ],

@@ -23,11 +23,11 @@ def report(source, out, network, status=0):
 def test_a_sample_reports_its_margins_and_whom_it_affects(tmp_path, sample, network, victim, mask):
     text = report(SAMPLES / sample, tmp_path, network)
     epm, affected = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("epm", "affected"))
-    harm = affected.query("network == @victim and finding == 'unfavourable'")["degradation_db"].max()
+    harm = affected.query("network == @victim and finding == 'unfavourable'")["deciding_margin_db"].min()
     least = f"{epm['margin_db'].min():.2f}".replace("-", "−")
     for words in (
-        f"It affects {victim}",
-        f"{harm:.2f}",
+        f"It takes a margin of {victim}",
+        f"the deciding margin is {harm:.2f} dB".replace("-", "−"),
         least,
         "Largest contributors",
         "Frequency offset",
@@ -39,4 +39,4 @@ def test_a_sample_reports_its_margins_and_whom_it_affects(tmp_path, sample, netw
 def test_a_network_with_nothing_examined_still_has_its_report(tmp_path):
     for name, rows in plan_of({"network": "A", "power_dbw": "high"}, {"network": "B"}).items():
         pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", index=False)
-    assert "A fault hides its effect on B" in report(tmp_path, tmp_path / "out", "A", status=3)
+    assert "Its filing has a fault" in report(tmp_path, tmp_path / "out", "A", status=3)

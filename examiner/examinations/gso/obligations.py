@@ -14,7 +14,7 @@ from examiner.examinations.context import Context
 from examiner.examinations.gso.tables import CI, COORDINATION, RESOLUTION_762
 from examiner.findings.faults import GSO_TABLES, errors_in, gaps_in, misplaced_in
 from examiner.findings.obligations import NO_PATH, NO_SHARED_BAND, VERSIONS, Obligations
-from examiner.network.sites import find_service_areas, station_doubts
+from examiner.network.sites import has_hidden_site
 from examiner.phrasing import number_of
 from examiner.radio.arrays import Bools, Floats
 from examiner.radio.geometry import IN_SIGHT_DEG, separation_deg
@@ -128,12 +128,7 @@ def _out_of_reach(context: Context, searched: Bools) -> dict[str, Bools]:
 
 def _hidden_sites(context: Context, searched: Bools, exempt: dict[str, Bools]) -> dict[str, Bools]:
     """The lack of a path is no ground where a site that was dropped as misplaced might have had one."""
-    db, pathless = context.db, searched & exempt[NO_PATH] & ~exempt[NO_SHARED_BAND]
-    lon_deg = db.networks["longitude_deg"].to_numpy()[db.beams["network_index"].to_numpy()]
-    group = db.stations["group_index"].to_numpy()[
-        station_doubts(db, find_service_areas(db, lon_deg), lon_deg).present
-    ]
-    misplaced = np.bincount(db.groups["network_index"].to_numpy()[group], minlength=len(db.networks)) > 0
+    misplaced, pathless = has_hidden_site(context.db), searched & exempt[NO_PATH] & ~exempt[NO_SHARED_BAND]
     reason = "no path was found, but a site that cannot see its own satellite was left out"
     return {reason: pathless & (misplaced | misplaced[:, None]) & ~_out_of_sight(context)}
 

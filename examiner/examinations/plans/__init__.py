@@ -5,6 +5,8 @@ members, emissions  the networks of each Plan, their spectra, and so whose sums 
 filings             the input as the method reads it, with link_ends, straps and bureau
 evidence, links     the faults and assumptions of each carrier, and of each sum
 rows, tables        findings, and the tables `epm` and `affected`
+obligations         what each network must show to be favourable
+checks              what is wrong with a filing as one of a Plan
 budget              one row, line by line
 search/             the same sums for a whole network at once, compiled
 """
@@ -19,12 +21,12 @@ import pyarrow as pa
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
 from examiner.examinations.plans.checks import problems_of
-from examiner.examinations.plans.conclusions import conclusions
 from examiner.examinations.plans.emissions import emissions_of
 from examiner.examinations.plans.members import members_of
+from examiner.examinations.plans.obligations import obligations_of
 from examiner.examinations.plans.tables import AFFECTED, EPM
 from examiner.findings.budget import Budget
-from examiner.findings.conclusions import Conclusion
+from examiner.findings.obligations import Obligations
 from examiner.network.antennas import pattern_rules
 from examiner.register.database import Problem
 from examiner.register.digests import digest_of
@@ -47,19 +49,16 @@ class Plans(Examination):
         if not _has_plans(context):
             return []
         members, only, options = members_of(context), context.only, context.options
-        names, networks = members.names, members.context.db.networks
-        digests = [
-            f"{own} {names[first]}" for own, first in zip(networks["digest"], members.satellite, strict=True)
-        ]
+        names, digests = members.names, members.digests
         general = digest_of(_rule_digests(context), options.mask, options.propagation, options.within_deg)
         blocks = []
-        for network in np.flatnonzero(networks["plan"] != "").tolist():
-            pairs = {
-                names[other]: digests[other] for other in np.flatnonzero(members.interferes[network]).tolist()
-            }
+        for network in (network for network, plan in enumerate(members.plan) if plan):
+            others = np.flatnonzero(members.interferes[network]).tolist()
+            pairs = {names[other]: digests[other] for other in others}
             asked_for = None if not only or names[network] in only else sorted(only & pairs.keys())
             if asked_for != []:
-                blocks.append(Block(names[network], digest_of(general, digests[network], asked_for), pairs))
+                digest = digest_of(general, digests[network], members.sum_gaps[network], asked_for)
+                blocks.append(Block(names[network], digest, pairs))
         return blocks
 
     def prepare(self, context: Context, blocks: Sequence[Block]) -> "Search":
@@ -71,13 +70,13 @@ class Plans(Examination):
     def compute(self, prepared: "Search", block: Block) -> dict[str, pa.Table]:
         from examiner.examinations.plans.filings import Victim
         from examiner.examinations.plans.rows import block_rows
-        from examiner.examinations.plans.search.sums import links
+        from examiner.examinations.plans.search.sums import links_both_ways
 
         victim = Victim(prepared.filings, block.wanted)
-        return block_rows(victim, links(prepared, victim))
+        return block_rows(victim, links_both_ways(prepared, victim))
 
-    def conclude(self, context: Context, tally: pd.DataFrame) -> list[Conclusion]:
-        return conclusions(context, tally, self.name)
+    def obligations(self, context: Context, blocks: Sequence[Block], tally: pd.DataFrame) -> Obligations:
+        return obligations_of(context, blocks, tally)
 
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:
         from examiner.examinations.plans.budget import explain
@@ -92,9 +91,8 @@ class Plans(Examination):
         networks = members.context.db.networks
         db = members.context.db.subset(networks["network"][networks["plan"] == name].tolist())
         emissions = emissions_of(Context(db, rulebook, context.options))
-        used: list[Rule] = [
-            rule for key, rule in (*rules.plan.items(), *rules.plan_pfd.items()) if key == name
-        ]
+        by_plan: list[Mapping[Any, Rule]] = [rules.plan, rules.plan_bands, rules.plan_pfd]
+        used: list[Rule] = [rule for each in by_plan for key, rule in each.items() if key == name]
         used += [rules.offset_weighting, rules.equivalent_gain, rules.affected_listing, ci_rules.overlap]
         for applies, more in (
             (db.emissions["protection_ratio_db"].notna().any(), [rules.feeder_link]),

@@ -43,9 +43,11 @@ def explain(context: Context, table: str, row: Mapping[str, Any]) -> Budget:
     title, interferer = _title(table, row), _text(row, "interfering_network")
     if not _text(row, "group_id") and row.get("finding") == NOT_EXAMINED:
         return Budget(title, NOT_EXAMINED, (), (_text(row, "assumptions"),))
-    victim, own = _located(context, row, title)
-    link, uplinks = _overall(victim, own, row, title) if row["direction"] == "overall" else (own.link, [])
-    margins = margins_of(victim, link)
+    victim, carrier, site = _located(context, row, title)
+    beam_of = victim.filings.ends.coverage.highest
+    own, link, uplinks = _row(victim, carrier, site, row, np.arange(len(beam_of)))
+    highest = _row(victim, carrier, site, row, beam_of)[1] if beam_of.max() >= len(beam_of) else link
+    margins = margins_of(victim, link, highest)
     if link.evidence.fault.present[0]:
         return Budget(title, NOT_EXAMINED, (), (link.evidence.fault.texts[0],))
     lines, notes = _link_lines(victim, own, 0, interferer), []
@@ -72,7 +74,7 @@ def explain(context: Context, table: str, row: Mapping[str, Any]) -> Budget:
     lines.append(Line("The Bureau's margin", bureau_db, "dB", source, summed=False))
     finding, assumed = margins.finding[0], margins.assumptions.at(0)
     if table == AFFECTED.name:
-        finding, assumed, effect, ground = _effect(victim, link, margins, interferer)
+        finding, assumed, effect, ground = _effect(victim, link, highest, margins, interferer)
         lines, notes = lines + _aside(effect), [ground, *notes]
     notes += [f"Assumed: {note}." for note in assumed]
     shown = tuple(line._replace(value=float(line.value)) for line in lines if math.isfinite(line.value))
@@ -82,7 +84,8 @@ def explain(context: Context, table: str, row: Mapping[str, Any]) -> Budget:
 @np.errstate(divide="ignore", invalid="ignore")
 def mask_in_use(context: Context, row: Mapping[str, Any]) -> MaskInUse:
     """Of a link's largest interferer; with none, of the wanted carrier against its like."""
-    victim, own = _located(context, row, _title("epm", row))
+    victim, carrier, site = _located(context, row, _title("epm", row))
+    own = worked_out(victim, carrier, np.array([site]))
     filings = victim.filings
     wanted = own.carrier["emission"]
     largest = _counted(victim, own, 0)["emission"][:1]
@@ -121,7 +124,8 @@ def _no_such_row(title: str) -> ExaminerError:
     return ExaminerError(f"{title}: this input has no such row; run again, or name a row of the last run.")
 
 
-def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Victim, Working]:
+def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Victim, int, int]:
+    """The row's network, carrier and site."""
     members, name = members_of(context), row["network"]
     if name not in members.names or not members.plan[members.names.index(name)]:
         raise ExaminerError(f'"{name}" is in no Plan of this input; name a network that has a `plan`.')
@@ -137,30 +141,35 @@ def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Vict
         is_alike = (filings.direction[group] == "up") == (row["direction"] == "up")
         for site in ends.sites_of(ends.of_group[group]) if is_alike else ():
             if (*names, ends.station_names.at(site), ends.point_names.at(site)) == keys:
-                return victim, worked_out(victim, carrier, np.array([site]))
+                return victim, carrier, int(site)
     raise _no_such_row(title)
 
 
-def worked_out(victim: Victim, carrier: int, sites: Ints) -> Working:
-    record, highest = victim.filings.carriers[carrier], victim.filings.ends.coverage.highest
-    terms = method.interference_terms(victim, record, np.arange(len(highest)))
+def worked_out(victim: Victim, carrier: int, sites: Ints, beam_of: Ints | None = None) -> Working:
+    record, as_read = victim.filings.carriers[carrier], np.arange(len(victim.filings.ends.coverage.highest))
+    terms = method.interference_terms(victim, record, as_read if beam_of is None else beam_of)
     link = link_of(victim, np.array([carrier]), sites, method.receive(victim, record, sites, terms))
     return Working(link, record, terms)
 
 
-def _overall(victim: Victim, down: Working, row: Mapping[str, Any], title: str) -> tuple[Link, list[Working]]:
-    """Also each emission of the feeder link, at all of its sites."""
+def _row(
+    victim: Victim, carrier: int, site: int, row: Mapping[str, Any], beam_of: Ints
+) -> tuple[Working, Link, list[Working]]:
+    """The carrier's own link; the row's; and for an overall row, each emission of the feeder link."""
     filings, feeders = victim.filings, Feeders(victim)
-    for strap in filings.straps.get(filings.channels[down.link.carriers[0]], ()):
+    down = worked_out(victim, carrier, np.array([site]), beam_of)
+    if row["direction"] != "overall":
+        return down, down.link, []
+    for strap in filings.straps.get(filings.channels[carrier], ()):
         if strap.name == row["feeder_link"]:
             group = strap.feeder[0]
             own = [each for each in victim.carriers.tolist() if filings.channels[each] == strap.feeder]
             sites = filings.ends.sites_of(filings.ends.of_group[group])
-            uplinks = [worked_out(victim, each, sites) for each in own if filings.direction[group] == "up"]
-            if uplinks:
+            uplinks = [worked_out(victim, each, sites, beam_of) for each in own]
+            if uplinks and filings.direction[group] == "up":
                 feeders.add(Link.stacked([each.link for each in uplinks]))
-            return feeders.overall(down.link, [(0, strap)]), uplinks
-    raise _no_such_row(title)
+            return down, feeders.overall(down.link, [(0, strap)]), uplinks
+    raise _no_such_row(_title("epm", row))
 
 
 def _aside(lines: list[Line], prefix: str = "") -> list[Line]:
@@ -228,14 +237,14 @@ def _interferer_lines(filings: Filings, working: Working, term: Any) -> list[Lin
 
 
 def _effect(
-    victim: Victim, link: Link, margins: Margins, interferer: str
+    victim: Victim, link: Link, highest: Link, margins: Margins, interferer: str
 ) -> tuple[int, Any, list[Line], str]:
     """The finding, its notes, the lines of the criteria, and the basis."""
     plan, mask, names = victim.plan, victim.pfd_mask, victim.filings.members.names
     network = victim.position[names.index(interferer)] if interferer in names else -1
     if network < 0:
         raise ExaminerError(f'"{interferer}" does not enter this sum; name a row of the last run.')
-    effect = effects_of(victim, link, margins, np.array([0]), np.array([network]))
+    effect = effects_of(victim, link, highest, margins, np.array([0]), np.array([network]))
     reference_db = effect.reference_margin_db[0]
     arc = "" if plan.arc_deg is None else f"; the arc is {plan.arc_deg:g}°"
     criterion = f"{plan.threshold_db:g} dB under the lesser of 0 and the reference; {plan.cited()}"
@@ -251,7 +260,9 @@ def _effect(
         source = f"In free space, per {mask.reference_bandwidth_mhz:g} MHz, over all test points"
         lines.append(Line("Greatest pfd", pfd, "dB(W/m²)", source))
         lines.append(Line("Limit on the pfd", limit, "dB(W/m²)", mask.cited()))
-    ground = f"Basis: {list(BASES)[effect.basis[0]]}."
+    source = "How far it is from being affected; 0 or more passes"
+    lines.append(Line("Deciding margin", effect.deciding_margin_db[0], "dB", source))
+    ground = f"Basis: {BASES[effect.basis[0]]}."
     if math.isinf(effect.degradation_db[0]):
         ground += f" Nothing but {interferer} interferes here, so there is no reference margin."
     return effect.finding[0], effect.assumptions.at(0), lines, ground

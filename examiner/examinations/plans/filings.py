@@ -12,8 +12,8 @@ from examiner.examinations.plans.members import Members
 from examiner.examinations.plans.straps import Channel, Strap, channels, straps_by_downlink
 from examiner.findings.columns import Names
 from examiner.radio.arrays import Floats, Ints, Records, offsets
-from examiner.radio.geometry import closest_longitudes_deg
 from examiner.register.database import Database
+from examiner.register.parties import is_trusted, labels
 from examiner.rules.plans import PlanRules
 
 # An assignment with one emission of its group. `band` is a row of `Filings.excess_db`.
@@ -90,14 +90,8 @@ class Victim:
         self.networks = np.union1d(np.flatnonzero(members.interferes[self.index]), [self.index])
         self.position = np.full(len(members.names), -1)  # of each member among `networks`
         self.position[self.networks] = np.arange(len(self.networks))
-        lon_deg, tolerance_deg = context.db.networks["longitude_deg"].to_numpy(), context.tolerances_deg
-        self.closest_deg = closest_longitudes_deg(
-            lon_deg[self.index],
-            tolerance_deg[self.index],
-            lon_deg[self.networks],
-            tolerance_deg[self.networks],
-        )
-        self.separation_deg = np.abs(self.closest_deg[1] - self.closest_deg[0]).round(9)
+        self.closest_deg = members.closest_deg[:, self.index, self.networks]
+        self.separation_deg = members.separation_deg[self.index, self.networks]
         self.beyond_arc = self.plan.is_beyond_arc(self.separation_deg)
         self.carriers = np.flatnonzero(filings.network[filings.carriers["group"]] == self.index)
 
@@ -108,9 +102,14 @@ class Victim:
 
 
 def _labels(db: Database) -> Ints:
-    """A number for each exclusive label within its administration, in order of name; -1 for none."""
-    owners = db.networks["administration"].to_numpy(dtype=object)[db.groups["network_index"].to_numpy()]
-    cells = zip(owners, db.groups["network"].tolist(), db.groups["exclusive"].tolist(), strict=True)
-    keys = [(owner, "" if owner else network, label) if label else () for owner, network, label in cells]
+    """A number for each exclusive label within its administration, in order of name; -1 for none.
+
+    One in doubt is none. Where the administration is not known, a label holds within its network.
+    """
+    network = db.groups["network_index"].to_numpy()
+    party, label = labels(db, "administration")[network], db.groups["exclusive"]
+    owner = np.where(party < 0, -1 - network, party).tolist()
+    cells = zip(owner, label.where(is_trusted(db.groups, "exclusive"), "").tolist(), strict=True)
+    keys = [key if key[1] else () for key in cells]
     numbers = {key: number for number, key in enumerate(sorted({(), *keys}), -1)}
     return np.array([numbers[key] for key in keys], np.int64)

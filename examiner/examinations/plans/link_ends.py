@@ -14,11 +14,12 @@ import numpy as np
 from examiner.examinations.context import Context
 from examiner.examinations.plans.members import NETWORK_COLUMNS
 from examiner.findings.columns import Names
-from examiner.findings.faults import faults_in
+from examiner.findings.faults import doubts_in, faults_in
 from examiner.findings.notes import Effect, Notes, gravest_of, joined
 from examiner.network.antennas import StationAntennas, station_antennas
-from examiner.network.coverage import Coverage, build_coverage
+from examiner.network.coverage import Coverage, build_coverage, interfering_gain_notes
 from examiner.radio.arrays import Ints, Records, offsets
+from examiner.radio.geometry import is_visible, satellite_km, site_km
 from examiner.register.database import Database
 
 UNKNOWN, LEFT, RIGHT, LINEAR = range(4)
@@ -31,6 +32,7 @@ ENDS = np.dtype(
     ],
     align=True,
 )
+_UNREAD = ("noise_temp_k",)
 _PLACE = ("x_km", "y_km", "z_km", "lon_deg", "lat_deg", "own_gain_dbi")
 SITE = np.dtype(
     [
@@ -58,6 +60,30 @@ class LinkEnds:
 
     def sites_of(self, record: int) -> Ints:
         return np.arange(self.records["first_site"][record], self.records["end_site"][record])
+
+    def interfering_paths(self, wanted: int, others: Ints, *, is_uplink: bool) -> tuple[Ints, Ints, Ints]:
+        """The position in `others`, the site and the beam of each path from those ends into the wanted ones.
+
+        An uplink's run from the interferer's sites to the wanted beam; a downlink's, the reverse.
+        """
+        own = np.full(len(others), wanted)
+        ground, space = (self.records[each] for each in ((others, own) if is_uplink else (own, others)))
+        counts = ground["end_site"] - ground["first_site"]
+        other = np.arange(len(others)).repeat(counts)
+        return (
+            other,
+            np.arange(len(other)) + (ground["end_site"] - np.cumsum(counts))[other],
+            space["beam"][other],
+        )
+
+    def interfering_gain_notes(self, wanted: int, others: Ints, *, is_uplink: bool) -> Notes:
+        """For each of the others, what contours leave open about the gain on its paths."""
+        beams, (distinct, inverse) = self.coverage.beams, np.unique(others, return_inverse=True)
+        other, site, beam = self.interfering_paths(wanted, distinct, is_uplink=is_uplink)
+        lon_deg, lat_deg = self.sites["lon_deg"][site], self.sites["lat_deg"][site]
+        is_seen = is_visible(site_km(lon_deg, lat_deg), satellite_km(beams.records["sat_lon_deg"][beam]))
+        notes = interfering_gain_notes(beams, np.where(is_seen, beam, -1), lon_deg, lat_deg)
+        return notes.joined_by(other, len(distinct)).take(inverse)
 
 
 def distinct_names(parent: Ints, names: Iterable[str]) -> list[str]:
@@ -89,7 +115,7 @@ def link_ends(context: Context) -> LinkEnds:
     station_faults = gravest_of(
         faults_in(stations), antennas.faults, area_faults.take(of_station).where(typical)
     )
-    station_notes = antennas.assumptions
+    station_notes = joined(antennas.assumptions, doubts_in(stations, but=_UNREAD), coverage.station_doubts)
     station_names = distinct_names(of_station, stations["station"].tolist())
 
     traits = (antennas.curve, coverage.station_area, station_faults.codes, station_notes.codes)
@@ -110,8 +136,13 @@ def link_ends(context: Context) -> LinkEnds:
         area_faults.take(group).where(place < 0),
         Notes.on(place < 0, "no site of the group can see its satellite", Effect.FAULT),
     )
+    # A station that sees no satellite has no site, but leaves the others of its group in doubt.
+    stranded = coverage.station_doubts.where(coverage.station_area < 0).gravest_by(of_station, len(groups))
     site_notes = joined(
-        station_notes.take(station).where(place >= 0),
+        stranded.take(group),
+        station_notes.take(station),
+        doubts_in(db.points).take(point),
+        doubts_in(db.areas).take(np.where(np.append(typical, False)[station], area[group], -1)),
         coverage.area_assumptions.take(service_area),
         Notes.on(sampled, "no test points: a sample of the area", Effect.OPTIMISTIC),
     )
@@ -122,7 +153,7 @@ def link_ends(context: Context) -> LinkEnds:
         beam_faults.take(example).where(~is_up | by_footprint),
         site_faults.gravest_by(record, count).where(is_up),
     )
-    beam_notes = coverage.beam_assumptions.take(beam[example])
+    beam_notes = joined(coverage.beam_assumptions, doubts_in(db.beams, but=_UNREAD)).take(beam[example])
     records, first_site = np.zeros(count, ENDS), offsets(record, count)
     records["network"], records["beam"] = network[example], beam[example]
     records["first_site"], records["end_site"] = first_site[:-1], first_site[1:]

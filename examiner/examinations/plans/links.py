@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from examiner.examinations.plans import method
+from examiner.examinations.plans.evidence import AN_INTERFERER
 from examiner.examinations.plans.filings import Victim
 from examiner.examinations.plans.link_ends import LINEAR
 from examiner.examinations.plans.method import Reception, Sums
@@ -59,15 +60,21 @@ def link_of(victim: Victim, carriers: Ints, sites: Ints, reception: Reception) -
     own, emissions = filings.carriers[carriers], filings.members.emissions
     carrier, site = np.divmod(np.arange(len(carriers) * len(sites)), len(sites))
     sums, interferers = reception.sums, Notes.none(len(carriers))
-    if len(filed.sending.entries) > 1:
+    record, has_contours = ends.of_group[own["group"][0]], len(ends.coverage.beams.contours.rings) > 0
+    direction = str(filings.direction[own["group"][0]])
+    if len(filed.sending.entries) > 1 or has_contours:
         reached, column = np.nonzero(reception.arriving >= 0)
         emission = reception.arriving[reached, column]
         is_shaped = emissions.signals["shaped"][own["emission"]]
-        is_linear = ends.records["sense"][ends.of_group[own["group"][0]]] == LINEAR
+        is_linear = ends.records["sense"][record] == LINEAR
         notes = filed.sending.take((2 * is_shaped[reached] + is_linear) * len(emissions.group) + emission)
+        if has_contours:
+            others = ends.of_group[emissions.group[emission]]
+            gains = ends.interfering_gain_notes(record, others, is_uplink=direction == "up")
+            notes = joined(notes, gains.prefixed(AN_INTERFERER))
         network = victim.position[filings.network[emissions.group[emission]]]
         flags = np.zeros((len(carriers), len(victim.networks)), np.uint8)
-        for flag, effect in ((method.OVERSTATED, Effect.CAUTIOUS), (method.UNDERSTATED, Effect.OPTIMISTIC)):
+        for flag, effect in method.FLAGS.items():
             rows = notes.has(effect)
             flags[reached[rows], network[rows]] |= flag
         sums = sums._replace(standing=sums.standing | flags[carrier] * (sums.standing > 0))
@@ -82,9 +89,7 @@ def link_of(victim: Victim, carriers: Ints, sites: Ints, reception: Reception) -
         ends.carrier_notes.take(sites[site]),
         interferers.take(carrier),
     )
-    return Link(
-        str(filings.direction[own["group"][0]]), carriers, sites, sums, reception.pfd_w_m2_mhz, evidence
-    )
+    return Link(direction, carriers, sites, sums, reception.pfd_w_m2_mhz, evidence)
 
 
 class Feeders:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from examiner.examinations.plans.emissions import SHAPE
 from examiner.examinations.plans.filings import Filings, Victim
 from examiner.examinations.plans.link_ends import LINEAR, UNKNOWN
+from examiner.findings.notes import Effect
 from examiner.radio import beams, geometry, masks
 from examiner.radio.arrays import Floats, Ints, Records
 from examiner.rules.ci import CiRules
@@ -23,6 +24,7 @@ from examiner.rules.plans import PlanRules
 ANNEX_1, ANNEX_3, FM_TEMPLATE = "BO.1293-2, Annex 1", "BO.1293-2, Annex 3", "The FM television template"
 # Flags of a network's standing in a sum. The last two say that its level rests on an assumption.
 ENTERS, FAULTY, OVERSTATED, UNDERSTATED = (np.uint8(1 << n) for n in range(4))
+FLAGS = {OVERSTATED: Effect.CAUTIOUS, UNDERSTATED: Effect.OPTIMISTIC}
 
 
 class Sums(NamedTuple):
@@ -149,16 +151,16 @@ GAINS = ["beam_dbi", "beam_cross_dbi", "station_dbi", "station_cross_dbi"]
 
 
 def interference_terms(victim: Victim, carrier: Records, beam_of: Ints) -> pd.DataFrame:
-    """I − D of each arriving emission on each path above the horizon, or NaN where a fault hides it."""
+    """I − D of each arriving emission on each path above the horizon, or NaN where a fault hides it.
+
+    `beam_of` gives the record of each beam: as it is read, or at the highest gain that its contours allow.
+    """
     filings, ends, terms = victim.filings, victim.filings.ends, arrivals(victim, carrier)
     is_uplink, own = filings.direction[carrier["group"]] == "up", ends.of_group[carrier["group"]]
 
-    # An uplink's paths run from the interferer's sites to the wanted beam; a downlink's, the reverse.
-    grounds = [ends.sites_of(each if is_uplink else own) for each in ends.of_group[terms["group"]]]
-    terms = terms.take(np.arange(len(terms)).repeat(list(map(len, grounds)))).reset_index(drop=True)
-    terms["site"] = np.concatenate([np.empty(0, int), *grounds])
-    at, other = ends.sites[terms["site"]], ends.records[ends.of_group[terms["group"]]]
-    beam = beam_of[np.where(is_uplink, ends.records["beam"][own], other["beam"])]
+    arrival, site, beam = ends.interfering_paths(own, ends.of_group[terms["group"]], is_uplink=is_uplink)
+    terms = terms.take(arrival).reset_index(drop=True).assign(site=site)
+    at, beam, other = ends.sites[site], beam_of[beam], ends.records[ends.of_group[terms["group"]]]
     path, position = path_of(filings, carrier, at, beam), position_km(at)
 
     network = victim.position[other["network"]]
@@ -261,6 +263,18 @@ def overall(up: Sums, down: Sums) -> Sums:
 def margin_db(ratio: Floats, protection_db: Floats) -> Floats:
     """The EPM or OEPM, from I/C. It is infinite where nothing interferes."""
     return np.asarray(-10 * np.log10(ratio) - protection_db)
+
+
+def room_db(victim: Victim, protection_db: Floats, added: Floats, low: Floats, high: Floats) -> Floats:
+    """How far a margin is from being affected by `added`, with any reference situation from `low` to `high`.
+
+    It is affected where it falls more than the threshold below the lesser of 0 and its reference. All three
+    are I/C. The reference nearest to a margin of 0 leaves the least room.
+    """
+    tolerated = 10 ** (-protection_db / 10)
+    reference = np.fmin(np.fmax(tolerated, low), high)
+    fall_db = 10 * np.log10((reference + added) / np.fmax(tolerated, reference))
+    return np.asarray(victim.plan.threshold_db - fall_db)
 
 
 def pfd_margin_db(victim: Victim, pfd_w_m2_mhz: Floats) -> Floats:

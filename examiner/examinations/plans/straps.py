@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.findings.faults import cited, faults_in
-from examiner.findings.notes import Effect, Entry
+from examiner.findings.faults import cited, doubts_in, faults_in
+from examiner.findings.notes import Effect, Entry, gravest_of
 from examiner.radio.arrays import Floats, Ints
 from examiner.register.database import Database
 
@@ -30,7 +30,7 @@ def channels(group: Ints, frequency_mhz: Floats) -> list[Channel]:
 
 
 def straps_by_downlink(db: Database) -> dict[Channel, list[Strap]]:
-    straps, filed = db.straps, faults_in(db.straps)
+    straps, filed = db.straps, gravest_of(faults_in(db.straps), doubts_in(db.straps))
     notes = [filed.entries[code] for code in filed.codes.tolist()]
     for row, _, message in unusable_straps(db):
         notes[row] = (cited(message),)

@@ -32,10 +32,12 @@ AFFECTED = ResultTable(
             ("interfering_network", _TEXT),
             *_KEY_FIELDS,
             *((name, _NUMBER) for name in ("reference_margin_db", "margin_db", "degradation_db")),
+            ("deciding_margin_db", _NUMBER),
             *((name, _TEXT) for name in ("finding", "basis", "assumptions")),
         ]
     ),
     keys=("interfering_network", *KEYS),
     wanted="network",
     interfering="interfering_network",
+    deciding=("deciding_margin_db",),
 )

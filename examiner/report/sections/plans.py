@@ -25,6 +25,7 @@ _DEEPEST_DB = -60.0
 _LINK, _POINT = Column("direction", "Link"), Column("point", "Test point")
 _CHANNEL, _FINDING = Column("channel", "MHz"), Column("finding", "Finding", "finding")
 _MARGIN = Column("margin_db", "Margin (dB)", "margin")
+_DECIDING = Column("deciding_margin_db", "Deciding margin (dB)", "margin")
 _GREATEST = Column("greatest_db", "Greatest degradation (dB)", "number")
 
 
@@ -96,9 +97,8 @@ def _ranked(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_harm(rows: pd.DataFrame) -> pd.DataFrame:
-    """The worst finding first, then the greatest degradation. One with no reference is the greatest."""
-    alone = rows["degradation_db"].isna() & rows["margin_db"].notna()
-    order = worst_first(rows.assign(harm=-rows["degradation_db"].mask(alone, np.inf)), "harm")
+    """The worst finding first, then the least deciding margin."""
+    order = worst_first(rows, "deciding_margin_db")
     return order.assign(is_affected=order["finding"] == "unfavourable")
 
 
@@ -119,12 +119,13 @@ def _highlights(decisive: pd.DataFrame, caused: pd.DataFrame) -> list[str]:
         before = "" if pd.isna(before_db) else f" from {wording.signed(before_db)}"
         found.append(
             f"It takes a margin of {row['network']} at {row['point']}{before} "
-            f"to {wording.signed(row['margin_db'])} dB."
+            f"to {wording.signed(row['margin_db'])} dB: the deciding margin is "
+            f"{wording.signed(row['deciding_margin_db'])} dB."
         )
     for row in decisive.head(1).to_dict("records"):
         found.append(
-            f"Its own least margin is {wording.signed(row['margin_db'])} dB ({_LINKS[row['direction']]}), at "
-            f"{row['point']} on {row['channel']} MHz; "
+            f"Its own least margin ({_LINKS[row['direction']]}), which decides nothing, is "
+            f"{wording.signed(row['margin_db'])} dB, at {row['point']} on {row['channel']} MHz; "
             f"the largest interferer there is {row['worst_interferer']}."
         )
     return found
@@ -143,8 +144,8 @@ def _degraded(caused: pd.DataFrame) -> Table:
         ),
         Column("reference_margin_db", "Reference (dB)", "margin"),
         _MARGIN,
-        Column("degradation_db", "Degradation (dB)", "number"),
-        *(Column("basis", "Basis"), _FINDING),
+        Column("degradation_db", "Fall (dB)", "number"),
+        *(_DECIDING, Column("basis", "Basis"), _FINDING),
         limit=14,
     )
 
@@ -199,7 +200,7 @@ def _contributors(own: pd.DataFrame, received: pd.DataFrame) -> Table:
     led = own[own["direction"].isin(received["direction"])] if len(received) else own
     led = led[led["worst_interferer"] != ""].rename(columns={"worst_interferer": keys[0]})
     leads = led.groupby(keys).agg(leads=("ci_db", "size"), least_db=("margin_db", "min")).reset_index()
-    rows = _worst_by(received, keys[0])[[*keys, "affected", "greatest_db", "finding"]].merge(
+    rows = _worst_by(received, keys[0])[[*keys, "affected", "greatest_db", _DECIDING.key, "finding"]].merge(
         leads, "outer", keys
     )
     return table(
@@ -208,7 +209,7 @@ def _contributors(own: pd.DataFrame, received: pd.DataFrame) -> Table:
         .sort_values(["leads", "greatest_db"], ascending=False, kind="stable"),
         "affected",
         *(Column(keys[0], "Interferer"), _LINK, Column("leads", "Rows in which it is the largest", "count")),
-        *(Column("least_db", "Least margin in those (dB)", "margin"), _GREATEST, _FINDING),
+        *(Column("least_db", "Least margin in those (dB)", "margin"), _GREATEST, _DECIDING, _FINDING),
         limit=10,
     )
 
@@ -218,9 +219,7 @@ def _mask(subject: Subject, own: pd.DataFrame) -> Figure | None:
 
     examined = own[(own["direction"] != "overall") & (own["finding"] != "not examined")]
     for row in examined.head(1).to_dict("records"):
-        if mask := mask_in_use(subject.context, {str(key): value for key, value in row.items()}):
-            dots = (
-                f" Dots mark its assignments, seen from {row['channel']} MHz." if len(mask.filed_mhz) else ""
-            )
-            return Figure(draw_mask, mask[1:], f"{mask.title}.{dots}", height_mm=52)
+        mask = mask_in_use(subject.context, {str(key): value for key, value in row.items()})
+        dots = f" Dots mark its assignments, seen from {row['channel']} MHz." if len(mask.filed_mhz) else ""
+        return Figure(draw_mask, mask[1:], f"{mask.title}.{dots}", height_mm=52)
     return None

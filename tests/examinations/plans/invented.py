@@ -86,6 +86,20 @@ def plan_of(*networks):
                 for n in given.get("channels", [0])
             ]
         tables["straps"] += [strap(f"{name}-up", n, f"{name}-down", n) for n in given.get("channels", [0])]
+    return _tuned(tables)
+
+
+def _tuned(tables):
+    """With the downlinks of Region 2 moved up into its band."""
+    in_region_2 = {row["network"] for row in tables["networks"] if row["plan"] == "R2"}
+    moved = {
+        row["group_id"]
+        for row in tables["groups"]
+        if row["network"] in in_region_2 and row["direction"] == "down"
+    }
+    for table, prefix in (("assignments", ""), ("straps", "down_")):
+        for row in (row for row in tables[table] if row[f"{prefix}group_id"] in moved):
+            row[f"{prefix}frequency_mhz"] = round(row[f"{prefix}frequency_mhz"] + 500, 2)
     return tables
 
 
@@ -128,7 +142,7 @@ def random_plans(seed, count=7):
         tables["straps"] += [
             strap(*up[n % len(up)], *down[n % len(down)]) for n in range(max(len(up), len(down)))
         ]
-    return tables
+    return _tuned(tables)
 
 
 def _random_link(chance, tables, name, direction, aim):

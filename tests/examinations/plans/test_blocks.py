@@ -111,5 +111,5 @@ def test_the_rules_used_are_those_of_the_networks_plan():
         {entry.name for entry in context.rules.entries(EXAMINATION.rules_used(context, name))}
         for name in "AB"
     )
-    assert first - second == {"plans.plan.R13", "plans.plan_pfd.R13"}
-    assert second - first == {"plans.plan.R2", "plans.tv_fm_reach", "ci.tv_fm_mask"}
+    assert first - second == {"plans.plan.R13", "plans.plan_bands.R13", "plans.plan_pfd.R13"}
+    assert second - first == {"plans.plan.R2", "plans.plan_bands.R2", "plans.tv_fm_reach", "ci.tv_fm_mask"}

@@ -159,7 +159,9 @@ def test_a_faulty_interferer_hides_only_the_sums_that_it_enters(table, where, ce
     assert rows["margin_db"].dropna().tolist() == sound["margin_db"].tolist()
     effects = found["affected"].query("network == 'A' and finding == 'not examined'")
     assert values(effects, "direction") == hidden - {"overall"}
-    assert values(found["epm"], "finding", "network == 'C'") == {"favourable"}
+    elsewhere = found["epm"].query("network == 'C' and finding != 'favourable'")
+    assert elsewhere["assumptions"].str.startswith("the sum may be incomplete").all()
+    assert elsewhere.empty or "direction" in cells
     assert concluded(found).get("B") != "favourable"
     assert "error" in values(found["problems"], "severity")
 
@@ -226,9 +228,8 @@ def test_a_short_listing_drops_only_far_and_slight_rows(tmp_path, seed):
     plain = PlainPlans(tables)
     pairs = zip(whole["network"], whole["interfering_network"], strict=True)
     near = [plain.closest({"network": one}, {"network": other})[2] <= 9 for one, other in pairs]
-    kept = whole[~(whole["degradation_db"] < 0.1) | pd.Series(near)]
+    kept = whole[~(whole["degradation_db"] < 0.1) | pd.Series(near) | (whole["finding"] != "favourable")]
     assert len(kept) < len(whole)
-    assert values(whole.drop(kept.index), "finding") == {"favourable"}
     pd.testing.assert_frame_equal(short, kept.reset_index(drop=True))
 
 

@@ -40,13 +40,17 @@ def assert_agrees(found, plain):
     assert len(found["epm"]) == len(epm)
     for key, values in figures(found["epm"], KEYS, "ci_db", "margin_db").items():
         assert list(values) == as_stored(epm[key]), key
-    ours = figures(
-        found["affected"], ["interfering_network", *KEYS], "reference_margin_db", "margin_db", "finding"
-    )
+    columns = ("reference_margin_db", "margin_db", "deciding_margin_db", "finding", "assumptions")
+    ours = figures(found["affected"], ["interfering_network", *KEYS], *columns)
     assert ours.keys() == affected.keys()
     for key, (*margins, is_affected) in affected.items():
         assert list(ours[key][:2]) == as_stored(margins), key
-        assert ours[key][2] == ("unfavourable" if is_affected else "favourable"), key
+        deciding_db, finding, assumptions = ours[key][2:]
+        assert (finding == "unfavourable") == (deciding_db < 0) == is_affected, key
+        assert finding in ("favourable", "unfavourable") or "no polarization" in assumptions, key
+        if is_affected and key[2] != "down":  # where no pfd limit applies
+            threshold_db = 0.25 if key[2] == "overall" else 0.45
+            assert deciding_db == approx(margins[1] - min(0, margins[0]) + threshold_db), key
 
 
 @pytest.mark.parametrize("mask", ["annex1", "annex3"])

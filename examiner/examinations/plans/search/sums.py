@@ -78,6 +78,18 @@ def _spectra(filings: Filings) -> offsets.Spectra:
     return offsets.Spectra(groups, frequency_mhz, records, signals, rule)
 
 
+def links_both_ways(search: Search, victim: Victim) -> Iterator[tuple[Link, Link]]:
+    """Each link as the filings are read, and with the highest interfering gains that contours allow."""
+    ends = search.antennas.ends
+    beam = search.filings.ends.coverage.highest[ends["beam"]]
+    if not ((beam != ends["beam"]) & (victim.position[ends["network"]] >= 0)).any():
+        return ((link, link) for link in links(search, victim))
+    raised = ends.copy()
+    raised["beam"] = beam
+    highest = search._replace(antennas=search.antennas._replace(ends=raised))
+    return zip(links(search, victim), links(highest, victim), strict=True)
+
+
 def links(search: Search, victim: Victim) -> Iterator[Link]:
     """The uplinks, then each downlink with its overall rows. A group of unknown direction is among those."""
     filings, feeders = search.filings, Feeders(victim)
@@ -120,7 +132,7 @@ def _receive(search: Search, victim: Victim, around: _Around, record: int, chose
         loss_db = filings.excess_db[rows]
     others = ends[around.senders]
     crossing = np.sin(method.polarization_angle_rad(victim, ends[record], others)) ** 2
-    closest_km = satellite_km(np.stack(victim.closest_deg, axis=1)[victim.position[others["network"]]])
+    closest_km = satellite_km(victim.closest_deg.T[victim.position[others["network"]]])
     sources = coupling.Sources(around.senders, crossing, closest_km[..., :2].reshape(-1, 4).copy())
     couplings = coupling.couplings(search.antennas, record, around.is_uplink, sources, loss_db)
     received = offsets.received(search.spectra, carriers, around.groups)
