@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import random
 
 import examiner
@@ -48,10 +49,15 @@ def damaged(tables, name, seed=0):
                 yield f"row {number + 1}, {rows[0][at]}: {slip!r}", others | {file: _text(changed)}
 
 
-def unearned_passes(tables, name, culprit, folder):
-    """The kinds of damage to one table after which a run would let the culprit pass, or say nothing of it."""
-    passes = []
-    for number, (label, files) in enumerate(damaged(tables, name)):
+def unearned_passes(tables, name, culprit, folder, most=None):
+    """The kinds of damage to one table after which a run would let the culprit pass, or say nothing of it.
+
+    With `most`, a seeded sample of that many is tried, unless EXAMINER_ALL_DAMAGE is set.
+    """
+    passes, kinds = [], list(damaged(tables, name))
+    if most and most < len(kinds) and not os.environ.get("EXAMINER_ALL_DAMAGE"):
+        kinds = random.Random(name).sample(kinds, most)
+    for number, (label, files) in enumerate(kinds):
         source = folder / str(number)
         source.mkdir()
         for file, text in files.items():

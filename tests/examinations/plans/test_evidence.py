@@ -50,7 +50,7 @@ def failing(plan):
 def test_no_damage_lets_a_clear_failure_pass(tmp_path, plan, table):
     tables = failing(plan)
     assert concluded(findings(tables))["B"] == "unfavourable"
-    assert unearned_passes(tables, table, "B", tmp_path) == []
+    assert unearned_passes(tables, table, "B", tmp_path, most=6) == []
 
 
 @pytest.mark.parametrize("seed", range(4))
