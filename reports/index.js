@@ -70,7 +70,7 @@ function lists() {
   const table = state.table;
   if (table) {
     const columns = table.rows.columns;
-    const first = [table.wanted, table.interfering, ...table.keys, "direction", "finding", table.margin];
+    const first = [table.wanted, table.interfering, ...table.keys, "direction", "finding", "deciding_margin_db", table.margin];
     const figures = Object.keys(columns).filter((key) => !columns[key].words && !first.includes(key));
     const keys = [...new Set([...first, ...figures.slice(0, 4)])].filter((key) => key in columns);
     found.Findings = { grid: table.rows, keys, sides: [table.wanted, table.interfering], open: toggleDetail };
@@ -78,11 +78,12 @@ function lists() {
       const counts = FINDINGS.map((finding) => finding.replace(" ", "_"));
       const open = (row) => showPair(cell(table.pairs, "wanted", row), cell(table.pairs, "interfering", row));
       const sides = ["wanted", "interfering"];
-      found.Pairs = { grid: table.pairs, keys: [...sides, "finding", "worst_margin_db", ...counts], sides, open };
+      found.Pairs = { grid: table.pairs, keys: [...sides, "finding", "cleared", "worst_margin_db", ...counts], sides, open };
     }
   }
-  const keys = ["network", "longitude_deg", "administration", "examination", "finding", "reason", "report"];
+  const keys = ["network", "longitude_deg", "administration", "examination", "finding", "margin_db", "reason", "report"];
   found.Conclusions = { grid: data.networks, keys };
+  found.Obligations = all(data.obligations);
   if (data.changes) found.Changes = { ...all(data.changes), sides: ["wanted", "interfering"] };
   found.Problems = all(data.problems);
   return found;
@@ -139,7 +140,7 @@ function showList(changes = {}) {
     showList({ tab, sort: tab === "Pairs" ? { key: "worst_margin_db", sign: 1 } : null }));
   Object.assign(byId("left-out"), { textContent: leftOut(list), hidden: !leftOut(list) });
   byId("pair").hidden = !(state.pair && list.sides);
-  byId("finding").hidden = state.tab === "Problems";
+  byId("finding").hidden = ["Problems", "Obligations"].includes(state.tab);
   if (state.pair) byId("pair").replaceChildren(isolated(state.pair[1]), " into ", isolated(state.pair[0]), " ×");
   byId("list").tHead.replaceChildren(make("tr", {}, ...list.keys.map((key) => heading(list.grid, key))));
   drawPage();
@@ -251,9 +252,10 @@ function drawMatrix(middleDown, middleAcross) {
   const box = (down, across) => {
     const row = rowAt[down * names.length + across];
     if (row < 0) return make("td", { className: down === across ? "self" : "" });
-    const finding = FINDINGS[rankOf(row)];
+    const isCleared = cell(pairs, "cleared", row) === "yes";
+    const finding = isCleared ? "cleared" : FINDINGS[rankOf(row)];
     const title = inOrder(`${names[across]} into ${names[down]}: ${finding}`);
-    const text = `${spell(cell(pairs, "worst_margin_db", row), 2, "+")} ${SIGNS[rankOf(row)]}`;
+    const text = `${spell(cell(pairs, "worst_margin_db", row), 2, "+")} ${isCleared ? "▲" : SIGNS[rankOf(row)]}`;
     const onclick = () => showPair(names[down], names[across]);
     return make("td", {}, make("button", { className: styleOf(finding), title, onclick }, text));
   };
@@ -278,7 +280,7 @@ function showTable(table) {
     const { place } = (table.layout ??= layOut(table));
     const { length, total } = table.pairs;
     byId("matrix-caption").textContent =
-      `Each pair's worst finding${table.margin ? " and margin in dB" : ""}, from west to east.` +
+      `Each pair's worst finding${table.margin ? " and deciding margin in dB" : ""}, from west to east, whether or not it counts in a conclusion.` +
       (table.name === "coordination" ? " Unfavourable means that coordination is required; the margin is that of ΔT/T." : "") +
       (length < total ? ` Only the ${whole(length)} worst of ${whole(total)} pairs are shown.` : "");
     drawOverview(table.layout);

@@ -27,8 +27,13 @@ Propagation = Annotated[
 _MOST_ERRORS_SHOWN = 10
 
 
-def load_context(sources: Sequence[str | Path], rules_dir: Path | None, **given: Any) -> "Context":
-    """`given` are fields of Options; None leaves one as the last run had it, or at its default."""
+def load_context(
+    sources: Sequence[str | Path], rules_dir: Path | None, *, narrowed: bool = False, **given: Any
+) -> "Context":
+    """`given` are fields of Options; None leaves one as the last run had it, or at its default.
+
+    The run's `--only` and `--within` are kept if `narrowed`. A command that names its pairs examines them.
+    """
     from examiner.commands._terminal import say
     from examiner.examinations.context import Context, Options
     from examiner.ingest.load import load_database
@@ -42,6 +47,8 @@ def load_context(sources: Sequence[str | Path], rules_dir: Path | None, **given:
         paths = [Path(source) for source in run["sources"]]
         rules_dir = rules_dir or (run["rules_dir"] and Path(run["rules_dir"]))
         options = {name: run["options"][name] for name in ("mask", "propagation")} | options
+        if narrowed:
+            options |= {"only": tuple(run["options"]["only"]), "within_deg": run["options"]["within_deg"]}
     elif not sources:
         raise ExaminerError(
             f"no SOURCE is given, and {DEFAULT_RESULTS} holds no run; name the filings first."

@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,11 +12,13 @@ from typing import Any
 import pandas as pd
 import typer
 
-from examiner.findings.judge import FINDINGS
+from examiner.findings.judge import FINDINGS, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.obligations import EXAMINED, EXEMPT, Ending
 from examiner.findings.tally import COUNTS
-from examiner.phrasing import spelled_out
+from examiner.phrasing import named, spelled_out
 from examiner.run.outcome import Outcome
 from examiner.run.update import Progress
+from examiner.study.standing import in_words, why_none_stands
 
 _QUIET_S = 1.0
 _LOG_EVERY_S = 30.0
@@ -91,6 +94,7 @@ def show_summary(outcome: Outcome, out: Path) -> None:
     if len(results.conclusions):
         findings = results.conclusions["finding"].value_counts()
         say(f"Conclusions: {counted(findings.sort_index().to_dict())}.")
+        _show_open_conclusions(results.conclusions, results.obligations)
     if run["previous_run_id"] is not None:
         say(f"Since run {run['previous_run_id']}: {counted(run['changes']) or 'no change'}.")
     if run["out_of_scope"]:
@@ -101,23 +105,67 @@ def show_summary(outcome: Outcome, out: Path) -> None:
         say(f"warning: {warning}", err=True)
 
 
+def show_why_it_fails(outcome: Outcome) -> None:
+    """`--fail-on` is met by any unfavourable finding, even one that stands against nobody."""
+    if (outcome.results.conclusions["finding"] == UNFAVOURABLE).any():
+        return
+    say("--fail-on is met, though no conclusion is unfavourable, by these unfavourable findings:")
+    tally = outcome.results.tally
+    for examination, blocks in outcome.workload.items:
+        rows = tally[tally["table"].isin([spec.name for spec in examination.tables if spec.decisive])]
+        rows = rows[rows["unfavourable"] > 0]
+        if len(rows):
+            obligations, pairs = examination.obligations(outcome.context, blocks, tally), defaultdict(list)
+            for row, why in zip(
+                rows.itertuples(), why_none_stands(outcome.context, obligations, rows), strict=True
+            ):
+                pairs[why].append(f"{row.wanted!s} from {row.interfering!s}")
+            for why, each in pairs.items():
+                say(f"  {named(list(dict.fromkeys(each)))}: {why}.")
+
+
+def _show_open_conclusions(conclusions: pd.DataFrame, obligations: pd.DataFrame) -> None:
+    """The commonest grounds on which conclusions are inconclusive or not examined."""
+    unmet = obligations[~obligations["outcome"].isin([EXAMINED, EXEMPT])]
+    rows = conclusions[conclusions["finding"].isin([INCONCLUSIVE, NOT_EXAMINED])].merge(unmet, how="left")
+    names = defaultdict(list)
+    for row in rows.to_dict("records"):
+        is_met = pd.isna(row["outcome"])  # then its findings, or its own filing, leave it open
+        why = row["reason"] if is_met else f"{in_words(Ending(row['outcome'], row['ground']))}."
+        names[why].append(row["network"])
+    for why in sorted(names, key=lambda why: -len(names[why]))[:_MOST_LISTED]:
+        say(f"  {named(list(dict.fromkeys(names[why])), 3)}: {why}")
+    if len(names) > _MOST_LISTED:
+        say("  The conclusions table has the other grounds.")
+
+
 def _show_counts(tally: pd.DataFrame, tables: Sequence[str]) -> None:
     rows = [["table", *FINDINGS, "worst margin"]]
     for table in tables:
         own = tally[tally["table"] == table]
         rows.append(
-            [table, *(f"{own[name].sum():,}" for name in COUNTS), decibels(own["worst_margin_db"].min())]
+            [table, *(f"{own[name].sum():,}" for name in COUNTS), decibels(own["deciding_margin_db"].min())]
         )
     show_columns(rows, "<>>>>>")
     if tally["unfavourable"][tally["table"] == "coordination"].any():
         say("Under coordination, unfavourable means that it is required.")
+    if cleared := tally["cleared"].sum():
+        say(f"Resolution 762 clears {cleared:,} of these findings, which give no worst margin.")
 
 
 def _show_worst_pairs(tally: pd.DataFrame, tables: Sequence[str]) -> None:
-    unfavourable = tally[(tally["unfavourable"] > 0) & tally["table"].isin(tables)]
-    worst = unfavourable.nsmallest(_MOST_LISTED, "worst_margin_db")
+    unfavourable = tally[
+        (tally["unfavourable"] > tally["cleared_unfavourable"]) & tally["table"].isin(tables)
+    ]
+    worst = unfavourable.nsmallest(_MOST_LISTED, "deciding_margin_db")
     rows = [
-        [row["table"], row["wanted"], row["interfering"], row["direction"], decibels(row["worst_margin_db"])]
+        [
+            row["table"],
+            row["wanted"],
+            row["interfering"],
+            row["direction"],
+            decibels(row["deciding_margin_db"]),
+        ]
         for row in worst.to_dict("records")
     ]
     if rows:

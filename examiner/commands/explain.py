@@ -1,5 +1,6 @@
 """`examiner explain`: a finding as a line-by-line budget."""
 
+import itertools
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -44,13 +45,12 @@ def explain(
 
     For example: examiner explain samples/gso --wanted DAMSON-4 --interfering ELM-5
     """
-    from examiner.examinations import registry
     from examiner.findings.judge import NOT_EXAMINED
-    from examiner.study.lookup import worst_rows
+    from examiner.study.lookup import explained, worst_rows
 
     conditions = _conditions(where or [])
     candidates = _tables(table, conditions, group)
-    context = load_context(sources or [], rules_dir, mask=mask, propagation=propagation)
+    context = load_context(sources or [], rules_dir, narrowed=True, mask=mask, propagation=propagation)
     names = _named(context, wanted), _named(context, interfering)
     for spec in candidates:
         of_group = {
@@ -62,11 +62,8 @@ def explain(
         if rows:
             break
     else:
-        raise ExaminerError(
-            f"no finding in {', '.join(spec.name for spec in candidates)} matches; check the names and "
-            "values against the tables. Networks that share no band or no path have no finding."
-        )
-    budgets = [registry.examination_of(spec.name).explain(context, spec.name, row) for row in rows]
+        raise ExaminerError(_why_none(context, [spec.name for spec in candidates], *names))
+    budgets = [explained(context, spec.name, row) for row in rows]
     if as_json:
         typer.echo(
             json.dumps(
@@ -78,6 +75,23 @@ def explain(
             _show(budget)
     parties = {str(row[side]) for row in rows for side in (spec.wanted, spec.interfering) if side}
     finish(context, parties, any(row["finding"] == NOT_EXAMINED for row in rows))
+
+
+def _why_none(context: "Context", tables: list[str], wanted: set[str], interfering: set[str]) -> str:
+    from examiner.study.standing import grounds
+
+    lines = [
+        f"{victim} from {other}: {ground}."
+        for victim, other in itertools.product(sorted(wanted), sorted(interfering))
+        if victim != other
+        for ground in dict.fromkeys(grounds(context, tables, victim, other))
+    ]
+    if not lines:
+        lines = [
+            "Check the names and values; the obligations table has the ground of each pair with no finding."
+        ]
+        lines += [f"The run had {option}." for option in context.left_out([])]
+    return "\n  ".join([f"no finding in {', '.join(tables)} matches.", *lines])
 
 
 def _conditions(where: list[str]) -> dict[str, str]:

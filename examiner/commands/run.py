@@ -90,7 +90,7 @@ def run(
 
     _spare_the_collector()
     from examiner import pipeline
-    from examiner.commands._terminal import progress_display, show_summary
+    from examiner.commands._terminal import progress_display, show_summary, show_why_it_fails
     from examiner.cores import local_cores
     from examiner.examinations.context import Options
     from examiner.run.settings import Settings
@@ -111,6 +111,7 @@ def run(
         outcome = pipeline.run(sources, out, settings, options, rules_dir, progress)
     show_summary(outcome, out)
     if fail_on and outcome.has_unfavourable():
+        show_why_it_fails(outcome)
         raise typer.Exit(EXIT_FAIL_ON)
     raise typer.Exit(EXIT_PARTLY_EXAMINED if outcome.is_incomplete() else EXIT_OK)
 

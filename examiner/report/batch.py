@@ -85,7 +85,11 @@ def render(
     inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
         documents = [Document(file_names.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
-        documents += _network_documents(run, _chosen(run, networks), style)
+        for name in _chosen(run, networks):
+            own = content_digest(style.digest, run.digests[name])
+            documents.append(
+                Document(run.files[name], "network.html", partial(network_report, run, name), own)
+            )
         batch.print_all(documents, jobs, progress or (lambda done, total: None))
     if "html" in formats:
         pdfs = sorted(batch.digests)
@@ -106,17 +110,12 @@ def _chosen(run: FinishedRun, choices: Collection[str]) -> list[str]:
     return list(filter(is_chosen, run.conclusions))
 
 
-def _network_documents(run: FinishedRun, names: list[str], style: Style) -> Iterator[Document]:
-    for name in names:
-        inputs = content_digest(style.digest, run.digests[name], run.problems_of(name).to_numpy())
-        yield Document(run.files[name], "network.html", partial(network_report, run, name), inputs)
-
-
 def _whole_run_digest(run: FinishedRun, style: Style) -> str:
     results, db = run.results, run.context.db
     changes = None if results.changes is None else pd.util.hash_pandas_object(results.changes).to_numpy()
-    problems = run.problems.to_numpy(), db.out_of_scope
-    return content_digest(style.digest, run.scope, run.digests, problems, changes, results.run.get("changes"))
+    return content_digest(
+        style.digest, run.scope, run.digests, db.out_of_scope, changes, results.run["changes"]
+    )
 
 
 @dataclass

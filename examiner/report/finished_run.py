@@ -1,5 +1,6 @@
 """A finished run, arranged for the reports."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,19 +12,24 @@ import pandas as pd
 from examiner.examinations.base import Examination
 from examiner.examinations.context import Context
 from examiner.examinations.registry import examinations
-from examiner.findings.judge import FINDINGS
+from examiner.findings.conclusions import Conclusion
+from examiner.findings.judge import FAVOURABLE, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.obligations import EXAMINED, EXEMPT
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.register.digests import digest_of
-from examiner.report.dossier import Column, Table, table
+from examiner.report.dossier import Column, Table, table, worst_first
 from examiner.report.file_names import NETWORKS
+from examiner.report.palette import CLEARED
 from examiner.report.text import file_stems
 from examiner.report.wording import longitude, number
 from examiner.rules.base import Rule
 from examiner.store.results import Results
+from examiner.study.lookup import DECIDING, specs
 
 COUNTS = ("unfavourable", "not_examined", "inconclusive", "favourable")
 WORST_MARGIN = Column("worst_margin_db", "Worst margin (dB)", "margin")
+DECIDING_MARGIN = WORST_MARGIN._replace(key=DECIDING)
 FINDING = Column("finding", "Finding", "finding")
 _SEVERITIES = {"error": 0, "warning": 1, "note": 2}
 
@@ -43,7 +49,7 @@ class FinishedRun:
 
     @cached_property
     def specs(self) -> dict[str, ResultTable]:
-        return {spec.name: spec for each in examinations() for spec in each.tables}
+        return specs()
 
     @cached_property
     def decisive(self) -> list[str]:
@@ -51,26 +57,38 @@ class FinishedRun:
         return [name for name, spec in self.specs.items() if spec.decisive]
 
     @cached_property
-    def conclusions(self) -> dict[str, list[tuple[str, str, str]]]:
-        """The examination, finding and reason of each conclusion, by network or system; the worst first."""
-        found: dict[str, list[tuple[str, str, str]]] = {}
-        rows = self.results.conclusions[["network", "examination", "finding", "reason"]]
-        for name, examination, finding, reason in sorted(rows.itertuples(index=False)):
-            found.setdefault(name, []).append((examination, finding, without_rows(reason)))
-        return {name: sorted(each, key=lambda row: -FINDINGS.index(row[1])) for name, each in found.items()}
+    def concluded(self) -> pd.DataFrame:
+        """The conclusions, the worst first, with each network's position and administration."""
+        rows = self.results.conclusions.sort_values(["network", "examination"])
+        rows = rows.assign(reason=rows["reason"].map(without_rows))
+        return worst_first(rows.join(self.networks[["longitude_deg", "administration"]], on="network"))
+
+    @cached_property
+    def conclusions(self) -> dict[str, list[Conclusion]]:
+        """By network or system; the worst first."""
+        found = defaultdict(list)
+        for row in self.concluded[list(Conclusion._fields)].itertuples(index=False):
+            found[row[0]].append(Conclusion(*row))
+        return dict(sorted(found.items()))
+
+    @cached_property
+    def obligations(self) -> pd.DataFrame:
+        """Those that were not met come first."""
+        rows = self.results.obligations.assign(ground=self.results.obligations["ground"].map(without_rows))
+        return rows.sort_values("outcome", key=lambda each: each.isin([EXAMINED, EXEMPT]), kind="stable")
 
     @cached_property
     def digests(self) -> dict[str, str]:
-        """For each network or system, a digest of all that its findings and its conclusions come from."""
-        shared = digest_of(self.scope, self.context.rules.digests())
-        filings = self.networks["digest"].to_dict()
-        return {
-            name: digest_of(shared, name, filings.get(name), self.results.digest(name), conclusions)
-            for name, conclusions in self.conclusions.items()
-        }
+        """For each network or system, a digest of all that a report may show of it."""
+        shared = digest_of(self.scope, self.context.rules.digests(), self.results.run["engine"])
+        own = defaultdict(list, {str(name): [digest] for name, digest in self.networks["digest"].items()})
+        for rows in (self.concluded, self.obligations, self.problems):
+            for name, row in zip(rows["network"], rows.to_numpy().tolist(), strict=True):
+                own[name].append(repr(row))
+        return {name: digest_of(shared, name, self.results.digest(name), each) for name, each in own.items()}
 
     def finding_of(self, name: str) -> str:
-        return self.conclusions[name][0][1]
+        return self.conclusions[name][0].finding
 
     @cached_property
     def files(self) -> dict[str, str]:
@@ -134,13 +152,6 @@ class FinishedRun:
         return counted.sort_values("severity", key=lambda column: column.map(_SEVERITIES), kind="stable")
 
     @cached_property
-    def _problems_by_network(self) -> dict[Any, pd.DataFrame]:
-        return dict(list(self.problems.groupby("network")))
-
-    def problems_of(self, name: str) -> pd.DataFrame:
-        return self._problems_by_network.get(name, self.problems[:0])
-
-    @cached_property
     def scope(self) -> list[str]:
         """The options that limit or shape the findings, in words."""
         options = self.context.options
@@ -174,13 +185,22 @@ class FinishedRun:
 
 
 def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The counts summed by these keys, with their `total`, the worst margin and the worst `finding`."""
+    """The counts summed by these keys, with their `total` and the worst `finding` that is left standing.
+
+    The worst margin is the one that decides. Only beside the finding "cleared" is it one that was set aside.
+    """
     grouped = tally.groupby(keys, observed=True)
-    added = [key for key in tally if key in COUNTS or str(key).startswith("cleared")]
-    summed = grouped[added].sum().assign(worst_margin_db=grouped["worst_margin_db"].min())
-    worst = (summed[list(COUNTS)].to_numpy() > 0).argmax(axis=1)
-    findings = np.array([key.replace("_", " ") for key in COUNTS], dtype=object)[worst]
-    return summed.assign(finding=findings, total=summed[list(COUNTS)].sum(axis=1)).reset_index()
+    sums = grouped[[*COUNTS, "cleared", "cleared_unfavourable"]].sum()
+    least = grouped[["worst_margin_db", DECIDING]].min()
+    standing = {
+        UNFAVOURABLE: sums["unfavourable"] - sums["cleared_unfavourable"],
+        NOT_EXAMINED: sums["not_examined"],
+        INCONCLUSIVE: sums["inconclusive"] - sums["cleared"] + sums["cleared_unfavourable"],
+        CLEARED: sums["cleared"],
+    }
+    findings = np.select([each > 0 for each in standing.values()], list(standing), FAVOURABLE)
+    least["worst_margin_db"] = least["worst_margin_db"].where(findings == CLEARED, least[DECIDING])
+    return sums.join(least).assign(finding=findings, total=sums[list(COUNTS)].sum(axis=1)).reset_index()
 
 
 def count_columns(counts: pd.DataFrame) -> list[Column]:
@@ -192,6 +212,15 @@ def problems_table(problems: pd.DataFrame, *, with_network: bool, limit: int) ->
     columns = [Column("network", "Network")] if with_network else []
     columns += [Column("message", "Problem"), Column("rows", "Rows", "count")]
     return table(problems, "problems", Column("severity", "Severity"), *columns, limit=limit)
+
+
+def obligations_table(rows: pd.DataFrame, *last: Column) -> Table:
+    columns = (
+        Column("outcome", "Outcome"),
+        Column("ground", "Ground"),
+        Column("obligations", "Obligations", "count"),
+    )
+    return table(rows, "obligations", *columns, *last)
 
 
 def _in_brief(values: dict[str, str]) -> str:

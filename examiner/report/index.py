@@ -13,21 +13,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from markupsafe import Markup
 
+from examiner.findings.judge import INCONCLUSIVE, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
+from examiner.findings.tally import least_margin_db
 from examiner.register.database import without_rows
 from examiner.report.changes import cases
 from examiner.report.dossier import worst_first
 from examiner.report.finished_run import COUNTS, FinishedRun, totals
-from examiner.report.palette import COLOURS
+from examiner.report.palette import CLEARED, COLOURS
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import budget_of
 from examiner.report.text import printable
+from examiner.study.lookup import DECIDING, with_deciding
 
 MOST_PAIRS = 1_000_000  # of each table
 MOST_ROWS = 20_000  # of each table
 ALL_BUDGETS_UP_TO = 1_500  # rows of a table
 WORST_BUDGETS = 100  # of a longer one
-MOST_NOTES = 2_000  # changes, and problems
+MOST_NOTES = 2_000  # changes, obligations, and problems
 _CANDIDATES = 200  # of a network's worst rows, for each that is kept
 PLAIN_UP_TO = 2_000_000  # characters
 
@@ -50,6 +53,7 @@ def index_report(run: FinishedRun, pdfs: Iterable[str]) -> IndexReport:
         "summary": "summary.pdf" in present,
         "order": [printable(name) for name in run.west_to_east],
         "networks": _grid(_networks(run, present)),
+        "obligations": _grid(run.obligations.head(MOST_NOTES), len(run.obligations)),
         "tables": [_table(run, spec, phrases) for spec in specs],
         "phrases": list(phrases),
         "changes": _changes(run),
@@ -64,21 +68,21 @@ def index_report(run: FinishedRun, pdfs: Iterable[str]) -> IndexReport:
 
 
 def _networks(run: FinishedRun, pdfs: set[str]) -> pd.DataFrame:
-    rows = pd.DataFrame(
-        [
-            (name, section_of(key).title, finding, reason, run.files[name] if run.files[name] in pdfs else "")
-            for name, conclusions in run.conclusions.items()
-            for key, finding, reason in conclusions
-        ],
-        columns=["network", "examination", "finding", "reason", "report"],
-    )
-    return worst_first(rows.join(run.networks[["longitude_deg", "administration"]], on="network"), None)
+    reports = [run.files[name] if run.files[name] in pdfs else "" for name in run.concluded["network"]]
+    titles = [section_of(key).title for key in run.concluded["examination"]]
+    return run.concluded.assign(examination=titles, report=reports)
 
 
 def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict[str, Any]:
     tally = run.results.tally[run.results.tally["table"] == spec.name]
     pairs = totals(run.pairs[run.pairs["table"] == spec.name], ["wanted", "interfering"])
     worst_pairs = worst_first(pairs, "worst_margin_db").head(MOST_PAIRS)
+    # The page knows four findings, so a cleared pair keeps the one that was computed, and is marked.
+    is_cleared = worst_pairs["finding"] == CLEARED
+    computed = np.where(worst_pairs["unfavourable"] > 0, UNFAVOURABLE, INCONCLUSIVE)
+    worst_pairs = worst_pairs.assign(
+        finding=worst_pairs["finding"].mask(is_cleared, computed), cleared=is_cleared
+    )
     total = int(tally[list(COUNTS)].to_numpy().sum())
     rows = _chosen_rows(
         run, spec, None if total <= MOST_ROWS else max(MOST_ROWS // tally["wanted"].nunique(), 1)
@@ -95,7 +99,9 @@ def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict
         "interfering": spec.interfering,
         "margin": spec.margin,
         "pairs": _grid(
-            worst_pairs[["wanted", "interfering", "finding", "worst_margin_db", *COUNTS]].sort_index(),
+            worst_pairs[
+                ["wanted", "interfering", "finding", "cleared", "worst_margin_db", *COUNTS]
+            ].sort_index(),
             len(pairs),
         ),
         "rows": _grid(rows, total),
@@ -109,7 +115,9 @@ def _chosen_rows(run: FinishedRun, spec: ResultTable, share: int | None) -> pd.D
         piece if share is None else _worst_share(piece, spec, share)
         for piece in run.results.pieces(spec.name)
     ]
-    return worst_first(pa.concat_tables(pieces).to_pandas(), spec.margin).head(MOST_ROWS)
+    rows = worst_first(with_deciding(pa.concat_tables(pieces).to_pandas(), spec), DECIDING).head(MOST_ROWS)
+    is_alike = spec.margin and rows[DECIDING].equals(rows[spec.margin].astype(float))
+    return rows.drop(columns=DECIDING) if is_alike else rows
 
 
 def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
@@ -117,8 +125,8 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
     if piece.num_rows <= share:
         return piece
     rank = pc.index_in(piece["finding"], pa.array(list(COLOURS))).to_numpy()
-    margin_db = piece[spec.margin].to_numpy() if spec.margin else np.zeros(len(rank))
-    gravity = rank * 1e4 + np.clip(np.nan_to_num(margin_db.astype(float), nan=1e3), -1e3, 1e3)
+    margin_db = least_margin_db(piece, spec.deciding_margins)
+    gravity = rank * 1e4 + np.clip(np.nan_to_num(margin_db, nan=1e3), -1e3, 1e3)
     last = min(_CANDIDATES * share, len(rank)) - 1
     order = np.flatnonzero(gravity <= np.partition(gravity, last)[last])
     order = order[np.argsort(gravity[order], kind="stable")]

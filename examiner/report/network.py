@@ -7,20 +7,24 @@ from typing import Any
 
 import pandas as pd
 
+from examiner.findings.judge import NOT_EXAMINED
+from examiner.findings.notes import Note, notes_in
 from examiner.register.database import without_rows
 from examiner.report.dossier import Column, Figure, Table, also_named, table
 from examiner.report.finished_run import (
     COUNTS,
-    WORST_MARGIN,
+    DECIDING_MARGIN,
     FinishedRun,
     count_columns,
+    obligations_table,
     problems_table,
     totals,
 )
 from examiner.report.sections import section_of, title_of_table
 from examiner.report.subject import Subject
+from examiner.study.lookup import EFFECTS
 
-_DECIBELS = re.compile(r"\d+\.\d+(?= dB$)")
+_DECIBELS = re.compile(r"-?\d+\.\d+(?= dB$)")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Part:
     title: str
     finding: str
     reason: str
+    margin_db: float | None  # the least that decides, of the findings that count
+    obligations: Table
     highlights: list[str]
     counts: Table
     picture: Figure | None
@@ -53,8 +59,9 @@ class NetworkReport:
 
 def network_report(run: FinishedRun, name: str) -> NetworkReport:
     tally = run.tally_of(name)
+    obligations = run.obligations[run.obligations["network"] == name]
     subjects, parts = [], []
-    for key, finding, reason in run.conclusions[name]:
+    for _, key, finding, reason, margin_db in run.conclusions[name]:
         examination, section = run.examinations[key], section_of(key)
         own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
         subjects.append(Subject(name, examination, run.context, run.results, own, run.warnings))
@@ -64,6 +71,10 @@ def network_report(run: FinishedRun, name: str) -> NetworkReport:
                 title=section.title,
                 finding=finding,
                 reason=reason,
+                margin_db=margin_db if pd.notna(margin_db) else None,
+                obligations=obligations_table(
+                    obligations[obligations["examination"] == key], Column("others", "With")
+                ),
                 highlights=getattr(dossier, "highlights", []),
                 counts=dossier.counts if hasattr(dossier, "counts") else _counts(own, name),
                 picture=getattr(dossier, "picture", None),
@@ -86,7 +97,7 @@ def network_report(run: FinishedRun, name: str) -> NetworkReport:
         assumptions=_assumptions(read),
         findings=int(tally[list(COUNTS)].to_numpy().sum()),
         findings_read=sum(map(len, read)),
-        problems=problems_table(run.problems_of(name), with_network=False, limit=25),
+        problems=problems_table(run.problems[run.problems["network"] == name], with_network=False, limit=25),
         unverified=run.unverified(rules),
     )
 
@@ -98,32 +109,27 @@ def _counts(tally: pd.DataFrame, name: str) -> Table:
         for key, received in zip(sides["table"], sides["received"], strict=True)
     ]
     return table(
-        sides.assign(title=titles), "", Column("title", "All findings"), *count_columns(sides), WORST_MARGIN
+        sides.assign(title=titles),
+        "",
+        Column("title", "All findings"),
+        *count_columns(sides),
+        DECIDING_MARGIN,
     )
 
 
 def _assumptions(read: list[pd.DataFrame]) -> Table:
-    found: Counter[str] = Counter()
+    """The gravest first. Notes that differ only in their closing figure become one, with its range."""
+    alike: dict[Note, Counter[str]] = defaultdict(Counter)
     for rows in read:
-        for text, times in rows["assumptions"].value_counts().items():
-            found.update(dict.fromkeys(without_rows(str(text)).split("; "), times))
-    listed = sorted((-times, text) for text, times in _with_ranges(found).items() if text and times)
-    rows = pd.DataFrame({"text": [text for _, text in listed], "findings": [-times for times, _ in listed]})
-    columns = (
-        Column("text", "Assumed, or the reason for not examining"),
-        Column("findings", "Findings", "count"),
-    )
-    return table(rows, "", *columns, limit=20)
-
-
-def _with_ranges(found: Counter[str]) -> dict[str, int]:
-    """Remarks that differ only in their closing figure become one, with its range."""
-    alike = defaultdict(list)
-    for text in found:
-        alike[_DECIBELS.sub("", text)].append(text)
-    merged = {}
-    for texts in alike.values():
+        counted: Any = rows[["assumptions", "finding"]].value_counts()
+        for (text, finding), times in counted.items():
+            for note in notes_in(without_rows(text), is_examined=finding != NOT_EXAMINED):
+                alike[Note(_DECIBELS.sub("", note.text), note.effect)][note.text] += times
+    listed = []
+    for note, texts in sorted(alike.items(), key=lambda each: (-each[0].effect, -each[1].total(), each[0])):
         figures = sorted((figure for text in texts for figure in _DECIBELS.findall(text)), key=float)
-        text = _DECIBELS.sub(f"{figures[0]} to {figures[-1]}", texts[0]) if len(figures) > 1 else texts[0]
-        merged[text] = sum(found[each] for each in texts)
-    return merged
+        span = " to ".join(dict.fromkeys(figures[:1] + figures[-1:]))
+        listed.append((_DECIBELS.sub(span, min(texts)), EFFECTS[note.effect], texts.total()))
+    columns = Column("text", "Assumed, or the reason for not examining"), Column("effect", "Effect")
+    rows = pd.DataFrame(listed, columns=["text", "effect", "findings"])
+    return table(rows, "", *columns, Column("findings", "Findings", "count"), limit=20)

@@ -18,6 +18,7 @@ from examiner.report.dossier import Figure, finding_style, parts_of
 from examiner.resources import TEMPLATES_DIR
 from examiner.version import __version__
 
+_PACKAGE = Path(__file__).parent.parent
 _LOGO_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 _TEMPLATE_SUFFIXES = (".html", ".css", ".js")
 _FILTERS = ("number", "signed", "count", "longitude", "latitude", "listed")
@@ -65,7 +66,7 @@ class Style:
         self.assets = {} if logo is None else {"asset:/logo": _logo(logo)}
         if templates is not None:
             self._check(templates)
-        code = sorted(Path(__file__).parent.rglob("*.py"))
+        code = [path for part in ("report", "study") for path in sorted((_PACKAGE / part).rglob("*.py"))]
         sources = [path for folder in folders for path in _templates_in(folder)] + code
         self.digest = content_digest(__version__, self.assets, [path.read_bytes() for path in sources])
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from examiner.examinations.base import Examination
 from examiner.examinations.context import Context
-from examiner.examinations.registry import examination_of
 from examiner.findings.budget import Budget
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.store.results import Results
+from examiner.study.lookup import explained, with_deciding
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,14 @@ class Subject:
                 rows = self.results.rows(table, wanted=[self.name])
             else:
                 rows = self.results.rows(table, wanted=wanted, interfering=[self.name])
-            self._read[table, side] = rows
+            self._read[table, side] = with_deciding(rows, self.spec(table))
         return self._read[table, side]
 
 
 def budget_of(context: Context, table: str, row: dict[Any, Any], warnings: list[str]) -> Budget:
     """A budget that fails is a warning and a gap on the page, since the finding itself still stands."""
     try:
-        budget = examination_of(table).explain(context, table, row)
+        budget = explained(context, table, row)
     except Exception as error:
         warnings.append(f"A budget of the {table} table could not be worked out ({type(error).__name__}).")
         return Budget("This budget could not be worked out", row["finding"], (), (repr(error),))

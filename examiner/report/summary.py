@@ -9,10 +9,12 @@ from examiner.report import charts
 from examiner.report.changes import Changes, changes_since
 from examiner.report.dossier import Cell, Column, Figure, Table, also_named, finding_style, table, worst_first
 from examiner.report.finished_run import (
+    DECIDING_MARGIN,
     FINDING,
     WORST_MARGIN,
     FinishedRun,
     count_columns,
+    obligations_table,
     problems_table,
     totals,
 )
@@ -22,7 +24,7 @@ from examiner.report.wording import EMPTY, signed
 
 _MOST_IN_MATRIX = 16
 _MANY = 30  # networks
-_SIGNS = {"unfavourable": "▼", "not examined": " !", "inconclusive": " ?", "favourable": ""}
+_SIGNS = {"unfavourable": "▼", "not examined": " !", "inconclusive": " ?", "cleared": "▲", "favourable": ""}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class SummaryReport:
     counts: Table
     has_triggers: bool
     conclusions: dict[str, Table]  # by the title of the examination
+    obligations: dict[str, Table]  # likewise
     arc: Figure | None
     matrix: Matrix | None
     pairs: Table
@@ -60,10 +63,11 @@ def summary_report(run: FinishedRun) -> SummaryReport:
         by_finding={finding: concluded[finding] for finding in COLOURS if concluded[finding]},
         scope=run.scope,
         changes=changes_since(run),
-        counts=table(counts, "", Column("title", "Findings"), *count_columns(counts), WORST_MARGIN),
+        counts=table(counts, "", Column("title", "Findings"), *count_columns(counts), DECIDING_MARGIN),
         has_triggers="coordination" in set(counts["table"]),
         conclusions={section_of(key).title: _conclusions(run, key) for key in run.examinations},
-        arc=_arc(run, ci),
+        obligations={section_of(key).title: _obligations(run, key) for key in run.examinations},
+        arc=_arc(run),
         matrix=_matrix(run, ci),
         pairs=_worst_pairs(pairs),
         problems=problems_table(run.problems, with_network=True, limit=40),
@@ -73,43 +77,49 @@ def summary_report(run: FinishedRun) -> SummaryReport:
 
 
 def _conclusions(run: FinishedRun, examination: str) -> Table:
-    rows = pd.DataFrame(
-        [
-            (name, finding, reason)
-            for name, conclusions in run.conclusions.items()
-            for key, finding, reason in conclusions
-            if key == examination
-        ],
-        columns=["network", "finding", "reason"],
-    )
-    rows = worst_first(rows, None).join(run.networks[["longitude_deg"]], on="network")
+    rows = run.concluded[run.concluded["examination"] == examination].copy()
     if len(rows) > _MANY:
         rows["reason"] = rows["reason"].str.replace(r"(?<=\.) [A-Z].*", "", regex=True)  # its first sentence
     position = (
         [Column("longitude_deg", "Position", "longitude")] if rows["longitude_deg"].notna().any() else []
     )
-    columns = Column("network", "Name"), *position, FINDING, Column("reason", "Reason")
+    columns = (
+        Column("network", "Name"),
+        *position,
+        FINDING,
+        WORST_MARGIN._replace(key="margin_db"),
+        Column("reason", "Reason"),
+    )
     return table(rows, "conclusions", *columns, limit=80)
 
 
+def _obligations(run: FinishedRun, examination: str) -> Table:
+    rows = run.obligations[run.obligations["examination"] == examination]
+    sums = rows.groupby(["outcome", "ground"], as_index=False, sort=False).agg(
+        obligations=("obligations", "sum"), networks=("network", "size")
+    )
+    return obligations_table(sums, Column("networks", "Networks or systems", "count"))
+
+
 def _worst_pairs(pairs: pd.DataFrame) -> Table:
-    rows = worst_first(pairs[pairs["finding"] != "favourable"], "worst_margin_db")
+    rows = worst_first(pairs[~pairs["finding"].isin(["favourable", "cleared"])], "worst_margin_db")
     first = rows.head(20)
     first = first.assign(title=[title_of_table(key) for key in first["table"]])
     names = Column("wanted", "Wanted"), Column("interfering", "Interfering"), Column("title", "Examination")
     return table(first, "", *names, *count_columns(first), WORST_MARGIN, FINDING, total=len(rows))
 
 
-def _arc(run: FinishedRun, ci: pd.DataFrame) -> Figure | None:
-    worst = totals(ci, ["wanted"]).join(run.networks[["longitude_deg"]], on="wanted")
-    worst = worst_first(worst.dropna(subset=["longitude_deg", "worst_margin_db"]), "worst_margin_db")
-    if worst.empty:
+def _arc(run: FinishedRun) -> Figure | None:
+    rows = run.concluded[run.concluded["examination"] == "gso"].dropna(subset=["longitude_deg", "margin_db"])
+    if rows.empty:
         return None
-    lon_deg, margin_db = worst["longitude_deg"].to_numpy(), worst["worst_margin_db"].to_numpy()
+    lon_deg, margin_db = rows["longitude_deg"].to_numpy(), rows["margin_db"].to_numpy()
     points = charts.ArcPoints(
-        list(worst["wanted"]), lon_deg, margin_db, list(worst["finding"]), [True] * len(worst)
+        list(rows["network"]), lon_deg, margin_db, list(rows["finding"]), [True] * len(rows)
     )
-    caption = "The worst margin that each network receives, whether or not it counts in a conclusion."
+    caption = (
+        "Each network's conclusion, and its worst margin, caused or received, of those that count in it."
+    )
     return Figure(charts.arc, (points, None), caption, height_mm=62)
 
 
@@ -133,7 +143,7 @@ def _unverified(run: FinishedRun) -> Table:
     """Asking each of many networks takes minutes, so then whole rule files stand for the rules used."""
     book, used = run.context.rules, []
     for key in run.examinations:
-        names = run.results.conclusions["network"][run.results.conclusions["examination"] == key]
+        names = run.concluded["network"][run.concluded["examination"] == key]
         rules = [rule for name in sorted(names)[:_MANY] for rule in run.rules_used(key, name)]
         if len(names) > _MANY:
             files = {entry.name.partition(".")[0] for entry in book.entries(rules)}

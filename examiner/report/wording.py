@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from examiner.phrasing import named
 from examiner.report.text import printable
 
 EMPTY = "–"
@@ -50,8 +51,7 @@ def _bearing(value_deg: float | None, positive: str, negative: str) -> str:
 
 def listed(names: Sequence[str], most: int = 4) -> str:
     """ "A, B and C", or "A, B and 7 more"."""
-    words = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return named(names, most)
 
 
 def shown(text: str) -> str:

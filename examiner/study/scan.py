@@ -12,7 +12,7 @@ from examiner.examinations.plans.tables import AFFECTED
 from examiner.findings.judge import FINDINGS, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import separation_deg, wrap_deg
-from examiner.study.lookup import table_of
+from examiner.study.lookup import blocks_of, computed
 from examiner.study.moves import batches, hidden_sites, moved
 from examiner.study.variants import ci_of
 
@@ -85,7 +85,8 @@ def _in_plan(context: Context, name: str, positions_deg: Floats) -> Iterator[pd.
             context.db,
             networks=networks.assign(longitude_deg=networks["longitude_deg"].mask(is_moved, lon_deg)),
         )
-        rows = table_of(Context(db, context.rules, replace(context.options, only=(name,))), AFFECTED.name)
+        there = Context(db, context.rules, replace(context.options, only=(name,)))
+        rows = computed(there, AFFECTED.name, blocks_of(there, AFFECTED.name, set(), set())).rows
         caused = rows["interfering_network"] == name
         other = rows["network"].where(caused, rows["interfering_network"])
         yield rows.assign(position=position, other=other, caused=caused, cleared_by="")[_COLUMNS]

@@ -13,7 +13,7 @@ from examiner.examinations.context import Context
 from examiner.examinations.gso.tables import CI
 from examiner.radio.arrays import Ints, offsets
 from examiner.register.database import Database
-from examiner.study.lookup import rows_of
+from examiner.study.lookup import computed
 
 Split = Literal["assignments", "emissions"]
 _CHILDREN = ("assignments", "emissions", "stations")
@@ -117,7 +117,7 @@ def ci_of(context: Context, db: Database, pairs: Mapping[str, Iterable[str]]) ->
         for wanted, others in pairs.items()
         if wanted in present
     ]
-    return rows_of(replace(context, db=db), CI.name, blocks)
+    return computed(replace(context, db=db), CI.name, blocks).rows
 
 
 def copy_names(name: str, count: int) -> list[str]:
