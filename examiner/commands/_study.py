@@ -11,7 +11,10 @@ from examiner.commands import EXIT_OK, EXIT_PARTLY_EXAMINED
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from examiner.examinations.context import Context
+    from examiner.study.standing import Standing
 
 DEFAULT_RESULTS = Path("findings")
 SOURCE_HELP = (
@@ -78,6 +81,18 @@ def plain_values(values: Mapping[Any, Any]) -> dict[str, Any]:
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in values.items()
     }
+
+
+def show_way(wanted: str, other: str, rows: "pd.DataFrame", standing: "Standing") -> None:
+    """What one network receives from another, or why there is no finding."""
+    from examiner.commands._terminal import counted, decibels, say
+    from examiner.study.standing import in_words
+
+    findings = counted(rows["finding"].value_counts().sort_index().to_dict())
+    worst = decibels(rows["deciding_margin_db"].min())
+    say(
+        f"{wanted} from {other}: {findings or f'no C/I; {in_words(standing.ending)}'}{worst and f'; worst {worst}'}."
+    )
 
 
 def finish(context: "Context", names: Collection[str], unexamined: bool) -> None:

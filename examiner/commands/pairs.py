@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from examiner.commands import RulesDir
-from examiner.commands._study import SOURCE_HELP, Propagation, finish, load_context, split_names
+from examiner.commands._study import SOURCE_HELP, Propagation, finish, load_context, show_way, split_names
 from examiner.errors import ExaminerError
 
 
@@ -22,19 +22,19 @@ def pairs(
     propagation: Propagation = None,
 ) -> None:
     """Write the margin of every carrier of A against every carrier of B, both ways, for a meeting."""
-    from examiner.commands._terminal import counted, decibels, say
-    from examiner.findings.judge import NOT_EXAMINED
+    from examiner.commands._terminal import say
     from examiner.report.pair_workbook import write_pairs
     from examiner.report.text import file_stems
     from examiner.study.carrier_pairs import carrier_pairs
-    from examiner.study.variants import network_named, require_pair
+    from examiner.study.standing import standing_of
+    from examiner.study.variants import network_named, pair_of
 
     sources, names = split_names(arguments, 2, "pairs SOURCE... A B")
     if out is not None and out.suffix and out.suffix.lower() != ".xlsx" and not out.is_dir():
         raise ExaminerError(f"--out {out}: a workbook is written; name it {out.stem}.xlsx.")
     context = load_context(sources, rules_dir, propagation=propagation)
     first, second = (network_named(context.db, name) for name in names)
-    require_pair(context, first, second)
+    standing = standing_of(pair_of(context, first, second), first, second)
     if out is None or out.is_dir() or not out.suffix:
         stems = file_stems([first, second])
         out = (out or Path()) / f"pairs-{stems[first]}-{stems[second]}.xlsx"
@@ -42,14 +42,12 @@ def pairs(
         raise ExaminerError(f"--out {out}: this is a source; name another file.")
     ways = {pair: carrier_pairs(context, *pair) for pair in ((first, second), (second, first))}
     out.parent.mkdir(parents=True, exist_ok=True)
-    for warning in write_pairs(out, context, ways):
+    for warning in write_pairs(out, context, ways, standing.conclusion):
         say(f"warning: {warning}", err=True)
     for (wanted, other), rows in ways.items():
-        findings = counted(rows["finding"].value_counts().sort_index().to_dict()) or "no shared band and path"
-        worst = decibels(rows["margin_db"].min())
-        say(f"{wanted} from {other}: {findings}{worst and f'; worst {worst}'}.")
-    say(f"Wrote {out}")
-    finish(context, (first, second), any((rows["finding"] == NOT_EXAMINED).any() for rows in ways.values()))
+        show_way(wanted, other, rows, standing)
+    say(f"As a whole, the pair is {standing.conclusion.finding}. {standing.conclusion.reason}\nWrote {out}")
+    finish(context, (first, second), standing.is_incomplete())
 
 
 def register(app: typer.Typer) -> None:

@@ -14,6 +14,7 @@ from examiner.errors import ExaminerError
 _PICTURES = (".pdf", ".png", ".svg")
 _MOST_POSITIONS = 10_000
 _BEST_SHOWN = 5
+_HEADINGS = ("longitude", "conclusion", "its margin", "with any network", "worst margin", "with", "affected")
 
 
 def scan(
@@ -45,6 +46,7 @@ def scan(
 
     from examiner.commands._terminal import decibels, progress_display, say, show_columns
     from examiner.export.tables import write_table
+    from examiner.findings.judge import FAVOURABLE
     from examiner.report.scan_plot import save_scan
     from examiner.report.text import file_stems
     from examiner.study import scan as study
@@ -74,6 +76,8 @@ def scan(
     rows = [
         [
             f"{row['longitude_deg']:g}°",
+            row["conclusion"],
+            decibels(row["conclusion_margin_db"]),
             row["finding"],
             decibels(row["worst_margin_db"]),
             row["worst_network"],
@@ -81,7 +85,9 @@ def scan(
         ]
         for row in best
     ]
-    show_columns([["longitude", "finding", "worst margin", "with", "affected"], *rows], "><><>")
+    show_columns([_HEADINGS, *rows], "><><><>")
+    if best[0]["conclusion"] != FAVOURABLE:
+        say(f"At {best[0]['longitude_deg']:g}°: {best[0]['reason']}")
     say(f"Wrote {picture} and {out.with_suffix('.csv')}")
     finish(context, [name], bool(table["not_examined"].any()))
 

@@ -10,8 +10,10 @@ import pyarrow as pa
 from examiner.examinations.context import Context
 from examiner.examinations.gso import EXAMINATION
 from examiner.export.workbook import add_table, open_workbook, write_cell
+from examiner.findings.conclusions import Conclusion
 from examiner.findings.judge import FAVOURABLE, INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
 from examiner.report.palette import COLOURS, INK, RULE, TINTS
+from examiner.study.lookup import DECIDING
 from examiner.version import __version__
 
 MOST_COLUMNS = 16_000  # Excel has 16,384
@@ -20,9 +22,9 @@ _MARGINS = len(_LABELS) + 1  # the first row and column of margins, after the la
 _LINKS = {"down": "downlink", "up": "uplink", "": "link unknown"}
 # A mark beside the number says what the colour says.
 _LOOKS = {
-    FAVOURABLE: ("+0.0", "The margin is 0 dB or more."),
+    FAVOURABLE: ("+0.0", "The margin is 0 dB or more, on no optimistic assumption."),
     UNFAVOURABLE: ('"▼ "+0.0;"▼ "-0.0', "The margin is below 0 dB."),
-    INCONCLUSIVE: ('"? "+0.0', "It passes only on an assumption; see Detail."),
+    INCONCLUSIVE: ('"? "+0.0;"? "-0.0', "It passes only on an assumption, or in one reading; see Detail."),
     NOT_EXAMINED: ("@", "Data is missing or refused; see Detail."),
 }
 _NOT_EXAMINED_MARK = "n/e"
@@ -30,12 +32,12 @@ _NOT_EXAMINED_MARK = "n/e"
 Ways = Mapping[tuple[str, str], pd.DataFrame]
 
 
-def write_pairs(path: Path, context: Context, ways: Ways) -> list[str]:
+def write_pairs(path: Path, context: Context, ways: Ways, whole: Conclusion) -> list[str]:
     """`ways` has the rows of `carrier_pairs` by wanted and interfering network. Returns warnings."""
     warnings = []
     with open_workbook(path) as book:
         styles = _styles(book)
-        _add_summary(book.add_worksheet("Summary"), styles, context, ways)
+        _add_summary(book.add_worksheet("Summary"), styles, context, ways, whole)
         for letters, rows in zip(("A from B", "B from A"), ways.values(), strict=True):
             for direction, link in _LINKS.items():
                 own = rows[rows["direction"] == direction]
@@ -66,7 +68,7 @@ def _styles(book: Any) -> dict[str, Any]:
     return {name: book.add_format(style) for name, style in styles.items()}
 
 
-def _add_summary(sheet: Any, styles: dict[str, Any], context: Context, ways: Ways) -> None:
+def _add_summary(sheet: Any, styles: dict[str, Any], context: Context, ways: Ways, whole: Conclusion) -> None:
     first, second = next(iter(ways))
     networks = context.db.networks.set_index("network")
     rules = context.rules.entries(
@@ -76,6 +78,7 @@ def _add_summary(sheet: Any, styles: dict[str, Any], context: Context, ways: Way
         ("title", [f"C/I margins between {first} and {second}"]),
         ("", [f"Rules of Procedure B3, {context.options.propagation} loss. Examiner {__version__}."]),
         ("", ["Each margin is the worst over the two carriers' frequencies, stations and sites, in dB."]),
+        ("", [f"As a whole, the pair is {whole.finding}. {whole.reason}"]),
         ("", []),
         ("heading", ["", "Network", "Longitude, ° E", "Administration"]),
         *(
@@ -92,7 +95,7 @@ def _add_summary(sheet: Any, styles: dict[str, Any], context: Context, ways: Way
                 "",
                 [
                     *pair,
-                    round(float(rows["margin_db"].min()), 2),
+                    round(float(rows[DECIDING].min()), 2),
                     *(int((rows["finding"] == each).sum()) for each in _LOOKS),
                 ],
             )
@@ -106,7 +109,7 @@ def _add_summary(sheet: Any, styles: dict[str, Any], context: Context, ways: Way
             write_cell(sheet, row, column, value, styles.get(style))
     examples = {FAVOURABLE: 3.0, UNFAVOURABLE: -3.0, INCONCLUSIVE: 3.0, NOT_EXAMINED: _NOT_EXAMINED_MARK}
     notes = [(examples[finding], finding, meaning) for finding, (_, meaning) in _LOOKS.items()]
-    notes += [("", "blank", "The carriers share no band or no path."), ("", "", "")]
+    notes += [("", "blank", "As read, the carriers share no band or no path."), ("", "", "")]
     notes += [("Unverified rule", entry.name, entry.source) for entry in rules if not entry.verified]
     for row, (mark, name, meaning) in enumerate(notes, len(lines)):
         write_cell(sheet, row, 0, mark, styles.get(name))
@@ -126,7 +129,7 @@ def _fit_to_page(sheet: Any) -> None:
 def _worst(rows: pd.DataFrame, side: str) -> pd.DataFrame:
     """Each carrier's gravest row, in the carriers' order."""
     rank = rows["finding"].map({UNFAVOURABLE: 0, NOT_EXAMINED: 1, INCONCLUSIVE: 2, FAVOURABLE: 3})
-    ordered = rows.assign(rank=rank).sort_values(["rank", "margin_db"], kind="stable")
+    ordered = rows.assign(rank=rank).sort_values(["rank", DECIDING], kind="stable")
     return ordered.drop_duplicates(f"{side}_carrier")
 
 
@@ -151,13 +154,13 @@ def _add_matrix(sheet: Any, styles: dict[str, Any], rows: pd.DataFrame) -> list[
     for column, heading in enumerate(headings):
         write_cell(sheet, _MARGINS, column, heading, styles["heading"])
     for column, each in enumerate(columns, _MARGINS):
-        put(_MARGINS, column, each["finding"], each["margin_db"])
-    by_carrier = rows[["interfering_carrier", "finding", "margin_db"]].groupby(rows["wanted_carrier"])
+        put(_MARGINS, column, each["finding"], each[DECIDING])
+    by_carrier = rows[["interfering_carrier", "finding", DECIDING]].groupby(rows["wanted_carrier"])
     worst = _worst(rows, "wanted").sort_values("wanted_carrier").to_dict("records")
     for row, (each, (_, cells)) in enumerate(zip(worst, by_carrier, strict=True), _MARGINS + 1):
         for column, label in enumerate(_LABELS):
             write_cell(sheet, row, column, each[f"wanted_{label}"], styles["label"])
-        put(row, _MARGINS - 1, each["finding"], each["margin_db"])
+        put(row, _MARGINS - 1, each["finding"], each[DECIDING])
         for carrier, finding, margin_db in cells.itertuples(index=False):
             if carrier in column_of:
                 put(row, column_of[carrier], finding, margin_db)

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from examiner.findings.judge import NOT_EXAMINED, UNFAVOURABLE
+from examiner.findings.judge import INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.report import plots
 from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER
@@ -35,10 +35,15 @@ def save_scan(
         margins.plot(
             positions_deg, table["worst_received_db"], "s--", color=ACCENT, markersize=2.5, label="received"
         )
+        margins.plot(
+            positions_deg, table["conclusion_margin_db"], color=INK, label="counted in its conclusion"
+        )
         margins.set_ylabel("Worst margin, dB")
         margins.grid(axis="y")
         width_deg = float(np.diff(positions_deg).max(initial=0)) or 0.5
-        doubtful = ((table["not_examined"] > 0) | (table["finding"] == NOT_EXAMINED)).to_numpy()
+        doubtful = (
+            (table["not_examined"] > 0) | table["finding"].isin([NOT_EXAMINED, INCONCLUSIVE])
+        ).to_numpy()
         if doubtful.any():
             margins.bar(
                 positions_deg[doubtful],
@@ -50,7 +55,7 @@ def save_scan(
                 edgecolor=COLOURS[NOT_EXAMINED],
                 linewidth=0,
                 alpha=0.4,
-                label="not all examined, or sites lost",
+                label="inconclusive, not all examined, or sites lost",
             )
         affected.bar(positions_deg, table["affected_networks"], width_deg * 0.9, color=COLOURS[UNFAVOURABLE])
         affected.set(ylabel="Affected networks", ylim=(0, max(table["affected_networks"].max(), 1) * 1.1))

@@ -16,7 +16,7 @@ def carrier_pairs(context: Context, wanted: str, other: str) -> pd.DataFrame:
     victims, sources = (split(db, groups_of(db, name), "emissions") for name in (wanted, other))
     names = copy_names(other, len(sources))
     changed, plan = rebuilt(db, victims, sources.assign(network=names))
-    rows = ci_of(context, changed, {wanted: names})
+    rows = ci_of(context, changed, {wanted: names}).rows
     positions = {
         "wanted": rows["wanted_group"].astype(int).to_numpy(),
         "interfering": plan["network"].searchsorted(rows["interfering_network"].to_numpy(dtype=object)),

@@ -36,6 +36,14 @@ def with_copies(
     return changed, names, pd.Index(names).get_indexer(pd.Index(plan["network"]))
 
 
+def placed(db: Database, name: str, lon_deg: float) -> Database:
+    """With the network itself at another longitude."""
+    longitudes_deg = db.networks["longitude_deg"].mask(
+        db.networks["network"] == name, float(wrap_deg(lon_deg))
+    )
+    return replace(db, networks=db.networks.assign(longitude_deg=longitudes_deg))
+
+
 def moved(
     db: Database, name: str, longitudes_deg: Floats, others: Sequence[str]
 ) -> tuple[Database, list[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -9,13 +10,13 @@ from examiner.examinations.context import Context
 from examiner.examinations.gso.tables import CI
 from examiner.examinations.registry import examination_of
 from examiner.findings.conclusions import Conclusion, conclude
-from examiner.findings.judge import RANK
+from examiner.findings.judge import NOT_EXAMINED, RANK
 from examiner.findings.obligations import EXAMINED, EXEMPT, FAILED, IN_DOUBT, LEFT_OUT, Ending, Obligations
 from examiner.register.parties import labels
 from examiner.study.lookup import blocks_of, computed
 
 _SAID = {
-    EXAMINED: "their findings are the other way, in another table or with other values",
+    EXAMINED: "the pair was examined, and has only other findings",
     EXEMPT: "exempt: {}",
     LEFT_OUT: "left out by {}",
     IN_DOUBT: "in doubt: {}",
@@ -55,8 +56,28 @@ def conclusion_of(obligations: Obligations, own: Collection[str], others: Collec
     obligations = replace(obligations, concluded=names.isin(own))
     if others:
         owed = (names.to_numpy()[:, None] != names.to_numpy()) & names.isin(others)
-        obligations = replace(obligations, owed=owed, scope="the other networks", remarks={})
+        obligations = replace(obligations, owed=owed, scope="the other side", remarks={})
     return max((each for each, _ in conclude(obligations)), key=lambda each: RANK[each.finding])
+
+
+class Standing(NamedTuple):
+    """The C/I of two networks, both ways."""
+
+    rows: pd.DataFrame
+    conclusion: Conclusion  # as if each counted for the other
+    ending: Ending
+
+    def into(self, wanted: str) -> pd.DataFrame:
+        return self.rows[self.rows["wanted_network"] == wanted]
+
+    def is_incomplete(self) -> bool:
+        return self.ending.outcome == FAILED or bool((self.rows["finding"] == NOT_EXAMINED).any())
+
+
+def standing_of(context: Context, first: str, second: str) -> Standing:
+    pair = {first, second}
+    rows, obligations = examined_pair(context, CI.name, pair)
+    return Standing(rows, conclusion_of(obligations, pair, pair), obligations.ending(first, second))
 
 
 def why_none_stands(context: Context, obligations: Obligations, tally: pd.DataFrame) -> Iterator[str]:

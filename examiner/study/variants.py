@@ -10,10 +10,11 @@ import pandas as pd
 from examiner.errors import ExaminerError
 from examiner.examinations.base import Block
 from examiner.examinations.context import Context
+from examiner.examinations.gso.obligations import never_paired
 from examiner.examinations.gso.tables import CI
 from examiner.radio.arrays import Ints, offsets
 from examiner.register.database import Database
-from examiner.study.lookup import computed
+from examiner.study.lookup import Found, computed
 
 Split = Literal["assignments", "emissions"]
 _CHILDREN = ("assignments", "emissions", "stations")
@@ -109,7 +110,7 @@ def _agreements(db: Database, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFr
     return rows[db.agreements.columns]
 
 
-def ci_of(context: Context, db: Database, pairs: Mapping[str, Iterable[str]]) -> pd.DataFrame:
+def ci_of(context: Context, db: Database, pairs: Mapping[str, Iterable[str]]) -> Found:
     """The `ci` rows of each wanted network of `db` against the interferers listed for it."""
     present = set(db.networks["network"])
     blocks = [
@@ -117,7 +118,7 @@ def ci_of(context: Context, db: Database, pairs: Mapping[str, Iterable[str]]) ->
         for wanted, others in pairs.items()
         if wanted in present
     ]
-    return computed(replace(context, db=db), CI.name, blocks).rows
+    return computed(replace(context, db=db), CI.name, blocks)
 
 
 def copy_names(name: str, count: int) -> list[str]:
@@ -125,15 +126,12 @@ def copy_names(name: str, count: int) -> list[str]:
     return [f"{name}\x1f{number:09d}" for number in range(count)]
 
 
-def require_pair(context: Context, wanted: str, other: str) -> None:
-    """Refuse two networks that the C/I examination does not set against each other."""
-    rows = context.db.networks.set_index("network").loc[[wanted, other]]
-    if wanted == other:
-        raise ExaminerError(f'"{wanted}" is named twice; name two networks.')
-    if rows["satellite"].iloc[0] and rows["satellite"].nunique() == 1:
-        raise ExaminerError(f"{wanted} and {other} are versions of one satellite, which do not interfere.")
-    if rows["plan"].iloc[0] and rows["plan"].nunique() == 1:
-        raise ExaminerError(
-            f"{wanted} and {other} are in the same Plan, which has no C/I between pairs; "
-            "see the `affected` table."
-        )
+def pair_of(context: Context, first: str, second: str) -> Context:
+    """The two alone. It refuses networks that the C/I examination does not set against each other."""
+    if first == second:
+        raise ExaminerError(f'"{first}" is named twice; name two networks.')
+    pair = replace(context, db=context.db.subset([first, second]))
+    for ground, skipped in never_paired(pair).items():
+        if skipped[0, 1]:
+            raise ExaminerError(f"{first} and {second} have no C/I between them: they are {ground}.")
+    return pair

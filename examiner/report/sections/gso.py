@@ -12,10 +12,11 @@ from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
 from examiner.radio.geometry import separation_deg
 from examiner.report import charts, gso_figures
 from examiner.report.dossier import Column, Figure, Table, also_named, table, worst_first
-from examiner.report.finished_run import FINDING, WORST_MARGIN, count_columns, totals
+from examiner.report.finished_run import DECIDING_MARGIN, FINDING, WORST_MARGIN, count_columns, totals
 from examiner.report.palette import CLEARED
 from examiner.report.subject import Subject
 from examiner.report.wording import number, signed
+from examiner.study.lookup import DECIDING
 from examiner.study.remedies import Remedy, remedies
 
 TITLE = "C/I under No. 11.32A"
@@ -25,6 +26,7 @@ _FEWEST_ROWS = 3  # shown even where all are favourable
 _MOST_GROUPS_FOR_REMEDIES = 1_000
 _MOST_REGIONS_FOR_REMEDIES = 8  # groups whose stations may stand anywhere in a region
 _LINKS = {"up": "uplink", "down": "downlink"}
+_OTHER_READING = "that is by another reading or limit, which its assumptions name"
 _NETWORK = Column("other", "Network")
 _ROW_COLUMNS = (
     Column("wanted_group", "Wanted group"),
@@ -34,7 +36,7 @@ _ROW_COLUMNS = (
     Column("interfering_emission", "Interfering emission"),
     Column("ci_db", "C/I (dB)", "number"),
     Column("ci_required_db", "Required (dB)", "number"),
-    Column("margin_db", "Margin (dB)", "margin"),
+    Column(DECIDING, "Deciding margin (dB)", "margin"),
     FINDING,
 )
 
@@ -84,7 +86,7 @@ class Dossier:
 def dossier(subject: Subject) -> Dossier:
     pairs = _pairs(subject, "ci")
     rows = _rows(subject, "ci", pairs)
-    others = worst_first(_cleared(totals(pairs, ["other", "counted"])), "worst_margin_db")
+    others = worst_first(totals(pairs, ["other", "counted"]), "worst_margin_db")
     others = others.join(subject.context.db.networks.set_index("network")["longitude_deg"], on="other")
     others = others.sort_values("counted", ascending=False, kind="stable")
     worst = _worst_rows(rows)
@@ -92,7 +94,9 @@ def dossier(subject: Subject) -> Dossier:
     triggers, not_triggered = _triggers(subject)
     adverse = rows[rows["finding"] == UNFAVOURABLE]
     return Dossier(
-        highlights=[_highlight(row) for row in worst if row["counted"]],
+        highlights=[
+            _highlight(row) for row in _worst_rows(rows[rows["counted"] & (rows["finding"] != CLEARED)])
+        ],
         counts=_counts(pairs),
         picture=_arc(subject, others),
         caused=_side("caused", pairs, rows),
@@ -102,7 +106,7 @@ def dossier(subject: Subject) -> Dossier:
         has_cleared=bool(pairs["cleared"].any()),
         triggers=triggers,
         not_triggered=not_triggered,
-        cases=[_case(subject, row, min(each["margin_db"] for each in worst)) for row in worst],
+        cases=[_case(subject, row, min(each[DECIDING] for each in worst)) for row in worst],
         remedies=_remedies(subject, worst),
         spectrum=gso_figures.spectrum(subject.context.db, subject.name, list(others["other"][:8]), adverse),
     )
@@ -114,26 +118,13 @@ def _pairs(subject: Subject, name: str) -> pd.DataFrame:
     is_received = tally["wanted"] == subject.name
     other = tally["interfering"].where(is_received, tally["wanted"])
     tally = tally.assign(other=other, side=np.where(is_received, "received", "caused"))
-    pairs = _cleared(totals(tally, ["other", "side"]))
+    pairs = totals(tally, ["other", "side"])
     networks = db.networks.set_index("network")[["administration", "longitude_deg", "received"]]
     pairs = pairs.join(networks, on="other").assign(
         counted=counts(subject.context, subject.name, list(pairs["other"]))
     )
     pairs["apart_deg"] = separation_deg(pairs["longitude_deg"], networks["longitude_deg"][subject.name])
     return worst_first(pairs, "worst_margin_db")
-
-
-def _cleared(sums: pd.DataFrame) -> pd.DataFrame:
-    """With the worst finding that Resolution 762 leaves standing, as in the conclusion."""
-    standing = {
-        UNFAVOURABLE: sums["unfavourable"] - sums["cleared_unfavourable"],
-        "not examined": sums["not_examined"],
-        "inconclusive": sums["inconclusive"] - sums["cleared"] + sums["cleared_unfavourable"],
-        CLEARED: sums["cleared"],
-    }
-    return sums.assign(
-        finding=np.select([each > 0 for each in standing.values()], list(standing), FAVOURABLE)
-    )
 
 
 def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -153,7 +144,7 @@ def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
         rows["finding"] = rows["finding"].mask(
             (rows["cleared_by"] != "") & (rows["finding"] != FAVOURABLE), CLEARED
         )
-    return worst_first(rows, subject.spec(name).margin)
+    return worst_first(rows, DECIDING)
 
 
 def _counts(pairs: pd.DataFrame) -> Table:
@@ -163,7 +154,8 @@ def _counts(pairs: pd.DataFrame) -> Table:
         for apart, side in zip(sums["apart"], sums["side"], strict=True)
     ]
     cleared = [Column("cleared", "Cleared by Res. 762", "count")] if sums["cleared"].any() else []
-    columns = Column("title", "Findings"), *count_columns(sums), *cleared, WORST_MARGIN
+    columns = Column("title", "Findings"), *count_columns(sums), *cleared, DECIDING_MARGIN
+    sums[DECIDING] = sums[DECIDING].mask(sums["apart"])  # the first page has only margins that count
     return table(sums.assign(title=titles), "ci", *columns)
 
 
@@ -239,14 +231,14 @@ def _triggers(subject: Subject) -> tuple[Table, int]:
 
 def _worst_rows(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     """Of each side, the worst row with a margin, among the networks that count if there are any."""
-    computed = rows[rows["margin_db"].notna()].sort_values("counted", ascending=False, kind="stable")
+    computed = rows[rows[DECIDING].notna()].sort_values("counted", ascending=False, kind="stable")
     return computed.drop_duplicates("side").sort_values("side").to_dict("records")
 
 
 def _case(subject: Subject, row: dict[str, Any], least_db: float) -> Case:
     """A favourable case gets a map only if it is the worst of all."""
     (budget,) = subject.budgets("ci", pd.DataFrame([row | {"finding": row["computed"]}]))
-    is_mapped = row["finding"] != FAVOURABLE or row["margin_db"] == least_db
+    is_mapped = row["finding"] != FAVOURABLE or row[DECIDING] == least_db
     figure = gso_figures.case_map(subject.context, row) if is_mapped else None
     return Case(row["side"], row["other"], row["counted"], budget, figure)
 
@@ -256,7 +248,7 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
     adverse = [row for row in worst if row["counted"] and row["finding"] == UNFAVOURABLE]
     if not adverse:
         return None
-    row = min(adverse, key=lambda row: row["margin_db"])
+    row = min(adverse, key=lambda row: row[DECIDING])
     pair = row["wanted_network"], row["interfering_network"]
     db = subject.context.db
     areas = db.groups["area_index"][db.groups["network"].isin(pair)]
@@ -267,7 +259,9 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
     columns = (
         Column("direction", "Link"),
         Column("text", "Remedy"),
-        Column("margin_db", "Worst margin then (dB)", "margin"),
+        Column("margin_db", "Margin then (dB)", "margin"),
+        Column("other_way_margin_db", "The other way (dB)", "margin"),
+        Column("finding", "The pair then", "finding"),
     )
     return Remedies(*pair, table(rows, "", *columns))
 
@@ -275,9 +269,9 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
 def _highlight(row: dict[str, Any]) -> str:
     lead = "Worst margin caused" if row["side"] == "caused" else "Worst margin received"
     where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}"
-    link = f"on the {_LINKS[row['direction']]} at {number(row['frequency_mhz'], 1)} MHz"
-    remark = "; Resolution 762 clears it" if row["finding"] == CLEARED else ""
-    return f"{lead}: {signed(row['margin_db'])} dB, {where}, {link}{remark}."
+    at = f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
+    remark = "" if row[DECIDING] == row["margin_db"] else f"; {_OTHER_READING}"
+    return f"{lead}: {signed(row[DECIDING])} dB, {where}, on the {_LINKS.get(row['direction'], 'link')}{at}{remark}."
 
 
 def _arc(subject: Subject, others: pd.DataFrame) -> Figure | None:
