@@ -46,7 +46,7 @@ def scan(
 
     from examiner.commands._terminal import decibels, progress_display, say, show_columns
     from examiner.export.tables import write_table
-    from examiner.findings.judge import FAVOURABLE
+    from examiner.findings.judge import FAVOURABLE, NOT_EXAMINED
     from examiner.report.scan_plot import save_scan
     from examiner.report.text import file_stems
     from examiner.study import scan as study
@@ -89,7 +89,7 @@ def scan(
     if best[0]["conclusion"] != FAVOURABLE:
         say(f"At {best[0]['longitude_deg']:g}°: {best[0]['reason']}")
     say(f"Wrote {picture} and {out.with_suffix('.csv')}")
-    finish(context, [name], bool(table["not_examined"].any()))
+    finish(context, [name], bool(table["not_examined"].any() or (table["conclusion"] == NOT_EXAMINED).all()))
 
 
 def _longitude_deg(option: str, text: str) -> float:

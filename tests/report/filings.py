@@ -54,12 +54,25 @@ def filings(names, alone=(), groups=1, power_dbw=20.0):
     return {name: pd.DataFrame(rows) for name, rows in tables.items()}
 
 
-def examined(folder: Path, tables, only=()) -> Examined:
-    """A run into `folder`, after those that were there, without its reports."""
+def cleared():
+    """LATE's carrier is so weak that EARLY spoils it from 8° away, within the limits of Resolution 762."""
+    tables = filings(["EARLY", "LATE"], power_dbw=14.0)
+    tables["networks"].loc[1, "longitude_deg"] = 18
+    tables["emissions"].loc[1, ["power_dbw", "density_dbw_hz"]] = 0.0, -75.0
+    return tables
+
+
+def written(folder: Path, tables) -> Path:
     (folder / "input").mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
         rows.to_csv(folder / "input" / f"{name}.csv", index=False)
-    outcome = pipeline.run([folder / "input"], folder / "run", Settings(("parquet",), jobs=1), Options(only))
+    return folder / "input"
+
+
+def examined(folder: Path, tables, only=(), within_deg=None) -> Examined:
+    """A run into `folder`, after those that were there, without its reports."""
+    settings, options = Settings(("parquet",), jobs=1), Options(only, within_deg)
+    outcome = pipeline.run([written(folder, tables)], folder / "run", settings, options)
     return Examined(outcome.context, outcome.results)
 
 

@@ -59,6 +59,15 @@ def test_only_reports_whose_content_changed_are_rendered_again(tmp_path, unprint
     assert pdfs("C") == written(tables) - PAGES
 
 
+def test_a_report_is_rendered_again_when_only_its_obligations_change(tmp_path, unprinted):
+    before = {}
+    for name in ("C1", "C2"):  # more of them than a conclusion's reason names
+        tables = filings(["A"], alone=["B1", "B2", "B3", name])
+        tables["networks"].loc[0, "received"] = "2025-01-01"
+        before = render(*examined(tmp_path, tables), tmp_path / "out", networks=["A"], before=before).files
+        assert f"B3, {name}" in (tmp_path / "out/networks/A.pdf").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize(
     ("choice", "names"),
     [(["unfavourable"], ["LATE"]), (["attention", "ALONE"], ["LATE", "ALONE"]), (["none"], [])],

@@ -5,19 +5,21 @@ import shutil
 import subprocess
 
 import numpy as np
+import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from examiner.findings.notes import Effect, Note, sentence
 from examiner.report import batch, charts, plots, render
 from examiner.report.dossier import Figure
 from examiner.report.finished_run import FinishedRun
 from examiner.report.lettering import lifted
-from examiner.report.network import network_report
+from examiner.report.network import _assumptions, network_report
 from examiner.report.printer import Job, print_pdf
 from examiner.report.style import Identity, Style
 from examiner.report.summary import summary_report
 from examiner.report.wording import shown
-from tests.report.filings import ARABIC, HOSTILE, examined, filings, pages_of
+from tests.report.filings import ARABIC, HOSTILE, cleared, examined, filings, pages_of
 
 
 def spelled(margin_db):
@@ -95,6 +97,48 @@ def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
     assert "36MG7W" in text.rpartition("Problems in the filing")[2]
 
 
+def report_on(name, *run):
+    return words_of("network.html", network_report(FinishedRun(*run), name))
+
+
+def test_a_favourable_network_is_not_headlined_with_a_margin_that_does_not_count(pair, tmp_path):
+    for name, run in (("EARLY", pair), ("LATE", examined(tmp_path, cleared()))):
+        front, _, rest = report_on(name, *run).partition("Contents")
+        assert "Favourable" in front and not re.search(r"−\d", front)
+        assert spelled(run.results.rows("ci")["margin_db"].min()) in rest
+
+
+def test_obligations_say_who_is_exempt_and_who_was_left_out(tmp_path):
+    tables = filings(["EARLY", "LATE"], alone=["ALONE"])
+    tables["networks"].loc[2, "received"] = "2001-01-01"
+    run = examined(tmp_path, tables, within_deg=0.5)
+    text = report_on("LATE", *run)
+    assert "left out --within 0.5 1 EARLY exempt no shared band 1 ALONE" in text
+    assert "No other network" not in text and "There is no finding" not in text
+    assert "exempt no shared band 2 2" in words_of("summary.html", summary_report(FinishedRun(*run)))
+
+
+def test_each_assumption_has_its_effect_in_words():
+    rows = pd.DataFrame(
+        [
+            (
+                sentence([Note("a fact"), Note("no pattern; one is assumed", Effect.OPTIMISTIC)]),
+                "inconclusive",
+            ),
+            (sentence([Note("otherwise -1.50 dB", Effect.DOUBTFUL)]), "inconclusive"),
+            (sentence([Note("otherwise -10.25 dB", Effect.DOUBTFUL), Note("a fact")]), "inconclusive"),
+            (sentence([Note("no power; give one", Effect.FAULT)]), "not examined"),
+        ],
+        columns=["assumptions", "finding"],
+    )
+    assert [[cell.text.partition(":")[0] for cell in row] for row in _assumptions([rows]).rows] == [
+        ["no power; give one", "not examined", "1"],
+        ["otherwise -10.25 to -1.50 dB", "in doubt", "2"],
+        ["no pattern, one is assumed", "optimistic", "1"],
+        ["a fact", "neutral", "2"],
+    ]
+
+
 def test_ten_thousand_findings_fit_and_the_rest_is_pointed_to(tmp_path, monkeypatch, no_remedies):
     (tmp_path / "summary.html").write_text("Not needed here", encoding="utf-8")
     run = examined(tmp_path, filings([f"N{number}" for number in range(26)], groups=200), only=("N19",))
@@ -138,6 +182,10 @@ def test_a_number_after_arabic_keeps_its_sign_in_front(tmp_path):
 
     assert is_in_front(shown(f"{ARABIC} −3.25 dB"))
     assert not is_in_front(f"{ARABIC} −3.25 dB")
+
+
+def test_a_hyphenated_number_stays_with_its_arabic_name():
+    assert shown(f"{ARABIC}-7 from") == f"{ARABIC}-7\u200e from"
 
 
 def test_arabic_in_a_chart_is_set_by_the_page():

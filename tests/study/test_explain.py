@@ -94,3 +94,25 @@ def test_a_finding_that_was_not_examined_gives_its_reason(tmp_path):
 def test_a_bad_call_names_the_remedy(arguments, words):
     outcome = cli("explain", SAMPLES / "gso", *arguments)
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.parametrize(
+    "options, other, ground",
+    [
+        (["--only", "C"], "B", "left out by --only C"),
+        (["--within", 1], "B", "left out by --within 1"),
+        ([], "C", "exempt: no shared band"),
+    ],
+)
+def test_a_pair_with_no_finding_is_given_the_ground_of_its_run(tmp_path, options, other, ground):
+    tables = filing(network("A"), network("B", 13.0), network("C", 16.0, frequency_mhz=12500.0))
+    cli("run", write_folder(tmp_path / "in", tables), "--out", tmp_path / "out", "--format", "csv", *options)
+    outcome = cli("explain", tmp_path / "out", "--wanted", "A", "--interfering", other)
+    assert outcome.status == 2 and f"A from {other}: {ground}." in outcome.err
+
+
+def test_a_budget_gives_each_assumption_once_with_its_effect(tmp_path):
+    tables = filing(network("A"), network("B", 13.0, stations={"pattern": None}))
+    (budget,) = budgets(write_folder(tmp_path, tables), "--wanted", "B")
+    (note,) = [note for note in budget["notes"] if "pattern" in note]
+    assert "the true margin" in note and "[" not in note

@@ -68,3 +68,15 @@ def test_names_stay_text_and_a_bad_carrier_is_marked(tmp_path, monkeypatch):
 def test_two_networks_must_be_named(names, words):
     outcome = cli("pairs", SAMPLES / "gso", *names)
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.parametrize("command", ["pairs", "remedy"])
+def test_no_finding_is_an_exemption_only_for_whole_filings(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    tables = filing(network("A"), network("B", 13.0, frequency_mhz=12500.0))
+    outcome = cli(command, write_folder("whole", tables), "A", "B")
+    assert outcome.status == 0 and "A from B: no C/I; exempt: no shared band." in outcome.out
+    for table in ("groups", "assignments", "emissions", "stations"):
+        del tables[table][1]
+    outcome = cli(command, write_folder("cut", tables), "A", "B")
+    assert outcome.status == 3 and "the pair is not examined" in outcome.out

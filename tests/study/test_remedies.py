@@ -82,4 +82,25 @@ def test_a_move_that_loses_a_site_is_no_remedy(tmp_path):
 
 def test_a_favourable_pair_needs_no_remedy(tmp_path):
     outcome = cli("remedy", write_folder(tmp_path, filing(network("A"), network("B", 20.0))), "A", "B")
-    assert outcome.status == 0 and outcome.out.count("nothing is unfavourable") == 2
+    assert outcome.status == 0 and "the pair is favourable" in outcome.out and "no remedy" in outcome.out
+
+
+def test_a_remedy_clears_the_pair_only_if_the_other_way_passes_too(tmp_path):
+    tables = crowded("down")
+    found = remedies(tmp_path, tables)
+    back_db = Exhaustive(lowered(tables, found["power"]["value"])).worst()[0]["B-1", "A"]
+    assert back_db < 0 <= found["power"]["margin_db"]
+    assert found["power"]["other_way_margin_db"] == approx(back_db, abs=1e-4)
+    assert found["power"]["finding"] == "unfavourable"
+    back_db = Exhaustive(separated(tables, found["separation"]["value"])).worst()[0]["B-1", "A"]
+    assert found["separation"]["finding"] == ("favourable" if back_db >= 0 else "unfavourable")
+    assert "does not clear the pair" in cli("remedy", tmp_path, "A", "B").out
+
+
+@pytest.mark.parametrize("density, finding", [(-62.5, "favourable"), (-90.0, "inconclusive")])
+def test_a_remedy_that_rests_on_an_impossible_density_is_not_proved(tmp_path, density, finding):
+    tables = crowded("down")
+    for table, column, value in (("emissions", "cn_objective_db", None), ("stations", "gain_dbi", 50.0)):
+        tables[table][1][column] = value
+    tables["emissions"][1]["density_dbw_hz"] = density
+    assert remedies(tmp_path, tables)["separation"]["finding"] == finding

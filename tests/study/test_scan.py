@@ -58,6 +58,38 @@ def test_within_is_measured_from_each_position(tmp_path):
     source = write_folder(tmp_path / "in", three())
     table = scanned(tmp_path, source, "A", "--from", 170, "--to", 178, "--step", 8, "--within", 2)
     assert list(table.worst_network.fillna("")) == ["", "B"]
+    assert (table.finding[0], table.conclusion[0]) == ("inconclusive", "inconclusive")
+    assert "--within 2 left out B, C" in table.reason[0]
+
+
+def test_the_conclusion_is_that_of_a_run_with_the_network_there(tmp_path):
+    tables = three()
+    tables["networks"][1]["received"] = "2024-01-01"  # B does not count
+    table = scanned(
+        tmp_path, write_folder(tmp_path / "in", tables), "A", "--from", 178, "--to", 182, "--step", 4
+    )
+    assert list(table.finding) == ["unfavourable"] * 2
+    assert list(table.conclusion) == ["favourable", "unfavourable"]
+    for row in table.itertuples():
+        tables["networks"][0]["longitude_deg"] = row.longitude_deg
+        run = (
+            examiner.examine(write_folder(tmp_path / "in", tables))["conclusions"]
+            .set_index("network")
+            .loc["A"]
+        )
+        assert (row.reason, row.conclusion_margin_db) == (run.reason, approx(run.margin_db, abs=1e-4))
+
+
+@pytest.mark.parametrize("empty", ["A", "B"])
+def test_no_position_is_clear_where_a_filing_has_no_groups(tmp_path, empty):
+    tables = filing()
+    for table in ("groups", "assignments", "emissions", "stations"):
+        del tables[table]["AB".index(empty)]
+    outcome = cli(
+        "scan", write_folder(tmp_path / "in", tables), "A", "--from", 30, "--to", 30, "--out", tmp_path
+    )
+    (row,) = pd.read_csv(tmp_path / "scan-A.csv").itertuples()
+    assert (outcome.status, row.finding, row.conclusion) == (3, "not examined", "not examined")
 
 
 def test_a_plan_network_is_judged_by_whom_it_affects(tmp_path):
