@@ -89,10 +89,9 @@ def show_way(wanted: str, other: str, rows: "pd.DataFrame", standing: "Standing"
     from examiner.study.standing import in_words
 
     findings = counted(rows["finding"].value_counts().sort_index().to_dict())
+    findings = findings or f"no C/I; {in_words(standing.ending)}"
     worst = decibels(rows["deciding_margin_db"].min())
-    say(
-        f"{wanted} from {other}: {findings or f'no C/I; {in_words(standing.ending)}'}{worst and f'; worst {worst}'}."
-    )
+    say(f"{wanted} from {other}: {findings}{worst and f'; worst {worst}'}.")
 
 
 def finish(context: "Context", names: Collection[str], unexamined: bool) -> None:

@@ -100,7 +100,6 @@ def test_a_remedy_clears_the_pair_only_if_the_other_way_passes_too(tmp_path):
 @pytest.mark.parametrize("density, finding", [(-62.5, "favourable"), (-90.0, "inconclusive")])
 def test_a_remedy_that_rests_on_an_impossible_density_is_not_proved(tmp_path, density, finding):
     tables = crowded("down")
-    for table, column, value in (("emissions", "cn_objective_db", None), ("stations", "gain_dbi", 50.0)):
-        tables[table][1][column] = value
+    tables["emissions"][0] |= {"power_dbw": 9.5, "density_dbw_hz": -65.5}  # so that A fares worse than B
     tables["emissions"][1]["density_dbw_hz"] = density
     assert remedies(tmp_path, tables)["separation"]["finding"] == finding

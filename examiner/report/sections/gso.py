@@ -25,7 +25,6 @@ _MOST_ROWS = 20
 _FEWEST_ROWS = 3  # shown even where all are favourable
 _MOST_GROUPS_FOR_REMEDIES = 1_000
 _MOST_REGIONS_FOR_REMEDIES = 8  # groups whose stations may stand anywhere in a region
-_LINKS = {"up": "uplink", "down": "downlink"}
 _OTHER_READING = "that is by another reading or limit, which its assumptions name"
 _NETWORK = Column("other", "Network")
 _ROW_COLUMNS = (
@@ -271,7 +270,7 @@ def _highlight(row: dict[str, Any]) -> str:
     where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}"
     at = f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
     remark = "" if row[DECIDING] == row["margin_db"] else f"; {_OTHER_READING}"
-    return f"{lead}: {signed(row[DECIDING])} dB, {where}, on the {_LINKS.get(row['direction'], 'link')}{at}{remark}."
+    return f"{lead}: {signed(row[DECIDING])} dB, {where}, on the {row['direction']}link{at}{remark}."
 
 
 def _arc(subject: Subject, others: pd.DataFrame) -> Figure | None:
