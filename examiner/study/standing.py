@@ -77,7 +77,10 @@ class Standing(NamedTuple):
 def standing_of(context: Context, first: str, second: str) -> Standing:
     pair = {first, second}
     rows, obligations = examined_pair(context, CI.name, pair)
-    return Standing(rows, conclusion_of(obligations, pair, pair), obligations.ending(first, second))
+    worst = conclusion_of(obligations, pair, pair)
+    return Standing(
+        rows, worst._replace(reason=f"{worst.network}: {worst.reason}"), obligations.ending(first, second)
+    )
 
 
 def why_none_stands(context: Context, obligations: Obligations, tally: pd.DataFrame) -> Iterator[str]:

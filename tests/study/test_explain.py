@@ -113,6 +113,6 @@ def test_a_pair_with_no_finding_is_given_the_ground_of_its_run(tmp_path, options
 
 def test_a_budget_gives_each_assumption_once_with_its_effect(tmp_path):
     tables = filing(network("A"), network("B", 13.0, emissions={"density_dbw_hz": -90.0}))
-    (budget,) = budgets(write_folder(tmp_path, tables), "--wanted", "A")
+    (budget,) = budgets(write_folder(tmp_path, tables), "--wanted", "B")
     (note,) = [note for note in budget["notes"] if "density" in note]
     assert "(in doubt: the margin may err either way)" in note and "[" not in note
