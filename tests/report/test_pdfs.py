@@ -108,6 +108,14 @@ def test_a_favourable_network_is_not_headlined_with_a_margin_that_does_not_count
         assert spelled(run.results.rows("ci")["margin_db"].min()) in rest
 
 
+def test_the_first_page_says_why_a_pass_is_inconclusive(tmp_path):
+    tables = filings(["EARLY", "LATE"])
+    tables["networks"].loc[1, "longitude_deg"] = 30
+    tables["beams"].loc[1, ["pattern", "aim_lon_deg", "aim_lat_deg", "major_deg", "minor_deg"]] = None
+    front = report_on("LATE", *examined(tmp_path, tables)).partition("Contents")[0]
+    assert "It is inconclusive: wanted beam: no beam shape" in front
+
+
 def test_obligations_say_who_is_exempt_and_who_was_left_out(tmp_path):
     tables = filings(["EARLY", "LATE"], alone=["ALONE"])
     tables["networks"].loc[2, "received"] = "2001-01-01"

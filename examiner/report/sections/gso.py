@@ -8,7 +8,8 @@ import pandas as pd
 
 from examiner.examinations.gso.obligations import counts
 from examiner.findings.budget import Budget
-from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
+from examiner.findings.judge import FAVOURABLE, INCONCLUSIVE, UNFAVOURABLE
+from examiner.findings.notes import Effect, notes_in
 from examiner.radio.geometry import separation_deg
 from examiner.report import charts, gso_figures
 from examiner.report.dossier import Column, Figure, Table, also_named, table, worst_first
@@ -25,7 +26,6 @@ _MOST_ROWS = 20
 _FEWEST_ROWS = 3  # shown even where all are favourable
 _MOST_GROUPS_FOR_REMEDIES = 1_000
 _MOST_REGIONS_FOR_REMEDIES = 8  # groups whose stations may stand anywhere in a region
-_OTHER_READING = "that is by another reading or limit, which its assumptions name"
 _NETWORK = Column("other", "Network")
 _ROW_COLUMNS = (
     Column("wanted_group", "Wanted group"),
@@ -189,8 +189,8 @@ def _apart(subject: Subject, pairs: pd.DataFrame) -> Table:
         rows[f"{side}_db"] = rows["other"].map(
             pairs[pairs["side"] == side].set_index("other")["worst_margin_db"]
         )
-    is_later = rows["received"] > networks["received"][subject.name]
-    rows["why"] = np.where(is_later, "received later", "same administration")
+    is_own = rows["administration"].str.upper() == networks["administration"][subject.name].upper()
+    rows["why"] = np.where(is_own & (rows["administration"] != ""), "same administration", "received later")
     columns = (
         _NETWORK,
         Column("administration", "Adm."),
@@ -266,11 +266,16 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
 
 
 def _highlight(row: dict[str, Any]) -> str:
-    lead = "Worst margin caused" if row["side"] == "caused" else "Worst margin received"
-    where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}"
-    at = f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
-    remark = "" if row[DECIDING] == row["margin_db"] else f"; {_OTHER_READING}"
-    return f"{lead}: {signed(row[DECIDING])} dB, {where}, on the {row['direction']}link{at}{remark}."
+    """With what bars a pass, where that is not the margin of B3 itself."""
+    where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}, on the {row['direction']}link"
+    where += f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
+    against = [note.text for note in notes_in(row["assumptions"]) if note.effect >= Effect.OPTIMISTIC]
+    remark = (
+        f" It is inconclusive: {'; '.join(against[:2])}."
+        if against and row["finding"] == INCONCLUSIVE
+        else ""
+    )
+    return f"Worst finding {row['side']}: {signed(row[DECIDING])} dB, {where}.{remark}"
 
 
 def _arc(subject: Subject, others: pd.DataFrame) -> Figure | None:
