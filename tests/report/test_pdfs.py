@@ -110,7 +110,8 @@ def test_a_favourable_network_is_not_headlined_with_a_margin_that_does_not_count
 
 def test_the_first_page_says_why_a_pass_is_inconclusive(tmp_path):
     tables = filings(["EARLY", "LATE"])
-    tables["networks"].loc[1, "longitude_deg"] = 30
+    tables["networks"].loc[1, "longitude_deg"] = 15
+    tables["stations"]["gain_dbi"], tables["emissions"]["cn_objective_db"] = 55.0, 5.0
     tables["beams"].loc[1, ["pattern", "aim_lon_deg", "aim_lat_deg", "major_deg", "minor_deg"]] = None
     front = report_on("LATE", *examined(tmp_path, tables)).partition("Contents")[0]
     assert "It is inconclusive: wanted beam: no beam shape" in front

@@ -270,11 +270,8 @@ def _highlight(row: dict[str, Any]) -> str:
     where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}, on the {row['direction']}link"
     where += f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
     against = [note.text for note in notes_in(row["assumptions"]) if note.effect >= Effect.OPTIMISTIC]
-    remark = (
-        f" It is inconclusive: {'; '.join(against[:2])}."
-        if against and row["finding"] == INCONCLUSIVE
-        else ""
-    )
+    is_open = against and row["finding"] == INCONCLUSIVE
+    remark = f" It is inconclusive: {'; '.join(against[:2])}." if is_open else ""
     return f"Worst finding {row['side']}: {signed(row[DECIDING])} dB, {where}.{remark}"
 
 
