@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from examiner.findings.judge import INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.report import plots
-from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER
+from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER, RULE
 
 _MOST_NAMED = 30
 
@@ -36,7 +36,12 @@ def save_scan(
             positions_deg, table["worst_received_db"], "s--", color=ACCENT, markersize=2.5, label="received"
         )
         margins.plot(
-            positions_deg, table["conclusion_margin_db"], color=INK, label="counted in its conclusion"
+            positions_deg,
+            table["conclusion_margin_db"],
+            color=RULE,
+            lw=6,
+            zorder=1,
+            label="counted in its conclusion",
         )
         margins.set_ylabel("Worst margin, dB")
         margins.grid(axis="y")

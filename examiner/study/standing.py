@@ -39,12 +39,13 @@ def examined_pair(context: Context, table: str, names: set[str]) -> tuple[pd.Dat
 def grounds(context: Context, tables: Collection[str], wanted: str, other: str) -> Iterator[str]:
     """Why a pair has no finding, in each examination that sets the two against each other."""
     for examination, table in {examination_of(table): table for table in tables}.items():
-        if examination.blocks(context):
+        is_ci = CI in examination.tables and {wanted, other} <= {*context.db.networks["network"]}
+        if is_ci or examination.blocks(context):
             _, obligations = examined_pair(context, table, {wanted, other})
             names = list(obligations.names)
             if wanted in names and other in names:
                 own, second = names.index(other), names.index(wanted)
-                if obligations.owed[own, second] or CI in examination.tables:
+                if obligations.owed[own, second] or is_ci:
                     yield in_words(obligations.ending(other, wanted))
                 elif obligations.owed[second, own]:
                     yield in_words(obligations.ending(wanted, other))

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 import pytest
 
+from tests.examinations.plans.invented import plan_of
 from tests.report.filings import cleared, filings, written
 from tests.support import SAMPLES, cli
 
@@ -27,6 +28,14 @@ def test_fail_on_names_a_cleared_pair_which_gives_no_worst_margin(tmp_path):
     assert (outcome.status, "Conclusions: 2 favourable." in outcome.out) == (1, True)
     assert "LATE from EARLY: cleared by Resolution 762." in outcome.out
     assert not re.search(r"(?m)^ci .*-\d", outcome.out)
+
+
+def test_fail_on_names_an_interferer_that_only_leaves_without_a_conclusion(tmp_path):
+    tables = plan_of({"network": "WEAK", "power_dbw": -30.0}, {"network": "STRONG"})
+    frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}
+    outcome = run(tmp_path, frames, "--only", "WEAK", "--fail-on", "unfavourable")
+    assert outcome.status == 1
+    assert "WEAK from STRONG: STRONG has no conclusion under --only." in outcome.out
 
 
 def test_an_open_conclusion_is_given_its_ground(tmp_path):

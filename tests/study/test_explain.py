@@ -116,3 +116,10 @@ def test_a_budget_gives_each_assumption_once_with_its_effect(tmp_path):
     (budget,) = budgets(write_folder(tmp_path, tables), "--wanted", "B")
     (note,) = [note for note in budget["notes"] if "density" in note]
     assert "(in doubt: the margin may err either way)" in note and "[" not in note
+
+
+def test_members_of_one_plan_are_said_to_have_no_ci():
+    outcome = cli(
+        "explain", SAMPLES / "plan-r13", "--table", "ci", "--wanted", "ALDER", "--interfering", "NEWCOMER"
+    )
+    assert "exempt: members of one Plan" in outcome.err
