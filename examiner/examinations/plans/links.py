@@ -129,6 +129,8 @@ class Feeders:
             Notes.none(len(rows)),
             joined(own.interferers, up.interferers),
         )
-        sums = method.overall(Sums.stacked(self._sums).take(at), down.sums.take(rows))
+        is_whole = np.array_equal(chosen, np.arange(len(down.carriers)))
+        strapped_sums = down.sums if is_whole else down.sums.take(rows)
+        sums = method.overall(Sums.stacked(self._sums).take(np.array(feeder)), strapped_sums)
         pfd = down.pfd_w_m2_mhz[chosen]
         return Link("overall", down.carriers[chosen], down.sites, sums, pfd, evidence, straps)

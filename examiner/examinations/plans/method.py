@@ -6,7 +6,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -244,17 +244,20 @@ def receive(victim: Victim, carrier: Records, sites: Ints, terms: pd.DataFrame) 
 
 def worst_feeder_rows(sums: Sums, first: Ints) -> Sums:
     """The worst of each run of rows, which starts at `first`: an uplink channel's emissions and sites."""
-    runs = np.split(np.nan_to_num(sums.total), first[1:])
-    worst = sums.take(first + np.array([run.argmax() for run in runs]))
+    run = np.searchsorted(first, np.arange(len(sums.total)), "right")
+    worst = sums.take(np.lexsort((-np.nan_to_num(sums.total), run))[first])
     standing = np.bitwise_or.reduceat(sums.standing, first)
     return worst._replace(reference=np.maximum.reduceat(sums.reference, first), standing=standing)
 
 
 def overall(up: Sums, down: Sums) -> Sums:
-    """C/I up ⊕ C/I down."""
-    return Sums(
-        up.total + down.total, up.reference + down.reference, up.own + down.own, up.standing | down.standing
-    )
+    """C/I up ⊕ C/I down, for each row of `up` with as many of `down`: one carrier's sites."""
+
+    def combined(operation: np.ufunc, feeder: Any, own: Any) -> np.ndarray:
+        by_carrier = own.reshape(len(feeder), -1, *own.shape[1:])
+        return np.asarray(operation(feeder[:, None], by_carrier)).reshape(own.shape)
+
+    return Sums._make(map(combined, (np.add, np.add, np.add, np.bitwise_or), up, down))
 
 
 # 5. Margins (Annex 2, §3.2), and who is affected (Appendices 30 and 30A, Annex 1)

@@ -74,7 +74,8 @@ def effects_of(
     pfd_db = _pfd_margin_db(victim, link, row, network)
     level_db, fall_db = margin_db + threshold_db, threshold_db - degradation_db
     fall_db[np.isnan(margin_db) & (fall_db < 0)] = np.nan  # an OEPM could still hold
-    is_pfd_unknown = (pfd_db >= 0) & _has_lost_site(victim, link)
+    has_lost_site = _has_lost_site(victim, link)
+    is_pfd_unknown = (pfd_db >= 0) & has_lost_site
     relative_db = np.fmax(fall_db, np.where(is_pfd_unknown, np.nan, pfd_db))
 
     whole = joined(*link.evidence[1:])
@@ -87,27 +88,22 @@ def effects_of(
 
     notes = _notes(victim, link, row, network, is_relative)
     lost = Notes.on(is_pfd_unknown, "the pfd at a faulty site of the group is not known", Effect.FAULT)
-    rooms = _other_readings(victim, link, highest, margins, row, network)
-    faint_db = (
-        np.where(beyond_arc, np.inf, _pfd_margin_db(victim, highest, row, network)) if rooms else pfd_db
-    )
-    faint_db = np.where(_has_lost_site(victim, link) & ~beyond_arc, np.nan, faint_db)
-    readings = [
-        Reading(premise, np.where(faint_db > room_db, faint_db, room_db)) for premise, room_db in rooms
-    ]
+    # Where C may be lower, no level is known to be tolerated, and the degradation alone must hold.
+    is_flattered = link.evidence.carrier.has(Effect.OPTIMISTIC)
+    protection_db = np.where(is_flattered, np.nan, margins.protection_ratio_db)
+    readings = rooms = _other_readings(victim, link, highest, protection_db, row, network)
+    if rooms:  # the arc or the pfd may still clear the row
+        faint_db = _pfd_margin_db(victim, highest, row, network) + (np.nan if has_lost_site else 0.0)
+        faint_db[beyond_arc] = np.inf
+        readings = [Reading(premise, np.where(faint_db > db, faint_db, db)) for premise, db in rooms]
     judged = judge(
         deciding_db, link.evidence.fault.take(row), notes.where(~is_faulty), lost, readings=readings
     )
     passes = judged.rows_that_are(FAVOURABLE)
     by_margin = passes & ~np.any([room_db < 0 for _, room_db in rooms], axis=0)
     cases = [is_faulty, judged.rows_that_are(NOT_EXAMINED), judged.rows_that_are(UNFAVOURABLE)]
-    cases += [
-        passes & beyond_arc,
-        by_margin & holds,
-        by_margin & (fall_db >= 0),
-        passes,
-        np.isnan(deciding_db),
-    ]
+    cases += [passes & beyond_arc, by_margin & holds, by_margin & (fall_db >= 0), passes]
+    cases += [np.isnan(deciding_db)]  # in the order of BASES
     basis = np.select(cases, range(len(cases)), len(cases))
     reference_db = margin_db + degradation_db
     return Effects(reference_db, margin_db, degradation_db, deciding_db, basis, judged.rank, judged.notes)
@@ -137,12 +133,19 @@ def _without_effect(notes: Notes, rows: Bools, *effects: Effect) -> Notes:
     return joined(notes.where(~rows), neutral.where(rows))
 
 
+def _rests_on_nothing(victim: Victim, link: Link) -> bool:
+    gap = victim.filings.members.sum_gaps[victim.index]
+    return not (gap or any(each.codes.any() for each in link.evidence))
+
+
 def _notes(victim: Victim, link: Link, row: Ints, network: Ints, is_relative: Bools) -> Notes:
     """With their effects on the criterion that decides each row.
 
     A degradation and a pfd do not depend on C. They gain by what overstates other networks, which
     `_other_readings` tries. The arc rests on the two positions alone.
     """
+    if _rests_on_nothing(victim, link):
+        return Notes.none(len(row))
     members, (_, wanted, carrier, interferers) = victim.filings.members, link.evidence.take(row)
     standing, beyond_arc = link.sums.standing[row, network], victim.beyond_arc[network]
     for flag, effect in method.FLAGS.items():
@@ -154,17 +157,17 @@ def _notes(victim: Victim, link: Link, row: Ints, network: Ints, is_relative: Bo
 
 
 def _other_readings(
-    victim: Victim, link: Link, highest: Link, margins: Margins, row: Ints, network: Ints
+    victim: Victim, link: Link, highest: Link, protection_db: Floats, row: Ints, network: Ints
 ) -> list[Reading]:
     """The room that the margin has left with other gains, or against another reference situation."""
+    if highest is link and not any(notes.has(Effect.CAUTIOUS).any() for notes in link.evidence):
+        return []
     sums, is_overstated = link.sums, link.sums.standing & method.OVERSTATED > 0
     all_are = link.evidence.wanted.has(Effect.CAUTIOUS)[row]
-    if highest is link and not (is_overstated.any() or all_are.any()):
-        return []
     reference, high = sums.reference[row, network], highest.sums.reference[row, network]
     added, ceilings = highest.sums.total[row] - high, sums.own * is_overstated
     low = np.where(all_are, 0.0, reference - (ceilings.sum(axis=1)[row] - ceilings[row, network])).clip(0)
-    room_db = partial(method.room_db, victim, margins.protection_ratio_db[row], added, high=high)
+    room_db = partial(method.room_db, victim, protection_db[row], added, high=high)
     at_highest_db = np.full(len(row), np.nan) if highest is link else room_db(reference)
     with_less_db = np.where((low < reference) & ~(at_highest_db < 0), room_db(low), np.nan)
     return [Reading(_AT_HIGHEST, at_highest_db), Reading(_WITH_LESS, with_less_db)]

@@ -144,7 +144,6 @@ def _degraded(caused: pd.DataFrame) -> Table:
         ),
         Column("reference_margin_db", "Reference (dB)", "margin"),
         _MARGIN,
-        Column("degradation_db", "Fall (dB)", "number"),
         *(_DECIDING, Column("basis", "Basis"), _FINDING),
         limit=14,
     )

@@ -158,6 +158,16 @@ def test_an_assumption_has_the_effect_that_it_has_on_the_deciding_criterion():
     assert values(theirs, "assumptions") == {"an interferer: no beam shape: peak gain everywhere [cautious]"}
 
 
+def test_a_flattered_carrier_and_an_overstated_third_network_do_not_clear_each_other():
+    """B is tolerable only at A's peak gain, and only C's flat beam makes its share slight."""
+    tables = plan_of(A, NEAR | {"power_dbw": 2}, {"network": "C"})
+    for name in "AC":
+        edit(tables, "beams", {"network": name}, pattern="")
+    rows = caused_by_b(findings(tables))
+    assert rows["degradation_db"].max() < 0.01
+    assert values(rows, "basis") == {"passes only on an assumption"}
+
+
 def test_a_pass_must_survive_the_highest_gain_that_contours_allow():
     """A's points lie in an island of −10 dB with no boresight, where B's gain may reach −4 dB."""
 
