@@ -14,8 +14,8 @@ import pandas as pd
 
 from examiner.errors import ExaminerError
 from examiner.examinations.context import Context
+from examiner.export.whole_files import write_whole
 from examiner.findings.judge import FAVOURABLE, UNFAVOURABLE
-from examiner.report import file_names
 from examiner.report.dossier import shortened
 from examiner.report.finished_run import FinishedRun
 from examiner.report.index import index_report
@@ -26,6 +26,7 @@ from examiner.report.summary import summary_report
 from examiner.report.workers import Workers
 from examiner.store.results import Results
 
+SUMMARY, INDEX = "summary.pdf", "index.html"
 MOST_PAGES = 30
 _ROWS_TO_TRY = (None, 8, 3, 1)  # in each table, until the report fits
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -84,7 +85,7 @@ def render(
     batch = _Batch(out, style, identity, before or {}, remarks=run.warnings)
     inputs = _whole_run_digest(run, style)
     if "pdf" in formats:
-        documents = [Document(file_names.SUMMARY, "summary.html", partial(summary_report, run), inputs)]
+        documents = [Document(SUMMARY, "summary.html", partial(summary_report, run), inputs)]
         for name in _chosen(run, networks):
             own = content_digest(style.digest, run.digests[name])
             documents.append(
@@ -94,7 +95,7 @@ def render(
     if "html" in formats:
         pdfs = sorted(batch.digests)
         inputs = content_digest(inputs, pdfs)
-        batch.write_page(Document(file_names.INDEX, "index.html", partial(index_report, run, pdfs), inputs))
+        batch.write_page(Document(INDEX, "index.html", partial(index_report, run, pdfs), inputs))
     return batch.outcome()
 
 
@@ -183,7 +184,7 @@ class _Batch:
         name = document.name
         if name not in self.before and (self.out / name).exists():
             raise ExaminerError("a file that examiner did not write is in the way; move it")
-        if name not in self.before and name != file_names.INDEX and NO_PANGO in list(self.failures.values()):
+        if name not in self.before and name != INDEX and NO_PANGO in list(self.failures.values()):
             raise ExaminerError(NO_PANGO)
         dossier = document.dossier()
         content = content_digest(
@@ -213,7 +214,7 @@ class _Batch:
                 return
 
     def _write(self, document: Document, data: bytes, content: str) -> None:
-        file_names.write_atomically(self.out / document.name, data)
+        write_whole(self.out / document.name, data)
         self.digests[document.name] = f"{document.inputs}:{content}"
         self.written.append(document.name)
 

@@ -19,7 +19,6 @@ from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.register.digests import digest_of
 from examiner.report.dossier import Column, Table, table, worst_first
-from examiner.report.file_names import NETWORKS
 from examiner.report.palette import CLEARED
 from examiner.report.text import file_stems
 from examiner.report.wording import longitude, number
@@ -94,7 +93,7 @@ class FinishedRun:
     def files(self) -> dict[str, str]:
         """Where the report of each network or system belongs."""
         stems = file_stems([*self.conclusions, *self.networks.index])
-        return {name: f"{NETWORKS}/{stems[name]}.pdf" for name in self.conclusions}
+        return {name: f"networks/{stems[name]}.pdf" for name in self.conclusions}
 
     @cached_property
     def networks(self) -> pd.DataFrame:

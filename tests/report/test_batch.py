@@ -14,7 +14,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from examiner.errors import ExaminerError
-from examiner.report import check_style, file_names, render
+from examiner.report import batch, check_style, render
 from examiner.report.printer import Job, missing_font, print_pdf
 from examiner.report.workers import Workers
 from tests.report.filings import examined, filings, pages_of
@@ -105,7 +105,7 @@ def test_a_full_disk_stops_the_run(pair, tmp_path, unprinted, monkeypatch):
     def refuse(path, content):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(file_names, "write_atomically", refuse)
+    monkeypatch.setattr(batch, "write_whole", refuse)
     with pytest.raises(OSError, match="No space"):
         render(*pair, tmp_path)
 
