@@ -24,8 +24,8 @@ def examine(
     A source is a path, as `examiner run` takes, or a mapping of input table names to DataFrames. The other
     arguments are the command's options of the same names.
 
-    Returns the tables of findings by name, and `conclusions`, `tally` and `problems`. A fault in a filing is
-    a row of `problems`; an ExaminerError means that nothing could be examined.
+    Returns the tables of findings by name, and `conclusions`, `obligations`, `tally` and `problems`. A fault
+    in a filing is a row of `problems`; an ExaminerError means that nothing could be examined.
     """
     from examiner.cores import local_cores
     from examiner.examinations import in_memory

@@ -70,9 +70,9 @@ class Examination(ABC):
         The rows of a separable examination are in order of interferer, as in `block.pairs`.
         """
 
+    @abstractmethod
     def obligations(self, context: Context, blocks: Sequence[Block], tally: pd.DataFrame) -> Obligations:
         """Whom each network or system must be examined against, with the evidence. It concludes nothing."""
-        raise NotImplementedError
 
     @abstractmethod
     def explain(self, context: Context, table: str, row: Mapping[str, Any]) -> Budget:

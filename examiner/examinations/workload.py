@@ -47,16 +47,12 @@ class Workload:
         return names
 
     def obligations(self, tally: pd.DataFrame) -> list[Obligations]:
-        stated = (item for item in self.items if not hasattr(item.examination, "conclude"))
-        return [examination.obligations(self.context, blocks, tally) for examination, blocks in stated]
+        return [examination.obligations(self.context, blocks, tally) for examination, blocks in self.items]
 
     def conclude(self, tally: pd.DataFrame, obligations: Sequence[Obligations] = ()) -> dict[str, pa.Table]:
         """The tables `conclusions` and `obligations`. The obligations may be given, if they are at hand."""
         conclusions: list[Conclusion] = []
         accounts: list[Account] = []
-        for examination, _ in self.items:
-            if hasattr(examination, "conclude"):  # not yet stated as obligations
-                conclusions += examination.conclude(self.context, tally)
         for each in obligations or self.obligations(tally):
             for conclusion, own in conclude(each):
                 conclusions.append(conclusion)

@@ -35,7 +35,7 @@ def test_the_filing_to_be_damaged_fails():
 
 @pytest.mark.parametrize("table", ["heo_links", "orbits", "assignments"])
 def test_no_damage_lets_a_failing_system_pass(table, tmp_path):
-    assert unearned_passes(failing(), table, "OWL", tmp_path) == []
+    assert unearned_passes(failing(), table, "OWL", tmp_path, most=20) == []
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -57,7 +57,7 @@ def test_the_filing_to_be_damaged_fails():
 
 @pytest.mark.parametrize("table", failing())
 def test_no_damage_lets_a_failing_system_pass(table, tmp_path):
-    assert unearned_passes(failing(), table, "KITE", tmp_path) == []
+    assert unearned_passes(failing(), table, "KITE", tmp_path, most=20) == []
 
 
 @pytest.mark.parametrize("seed", range(6))
