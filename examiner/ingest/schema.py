@@ -157,6 +157,11 @@ TABLES: dict[str, Spec] = {
         Field("received", "Date of receipt, as 2020-04-03.", "date"),
         Field("plan", "R13 or R2, for a network of a Plan.", "choice", choices=("R13", "R2")),
         Field("satellite", "Networks that share this name are versions of one."),
+        Field("organisation", "The intergovernmental organisation that the administration files for."),
+        Field("published", "Date of the circular that carries the coordination request.", "date"),
+        Field(
+            "status", "pending or suppressed; empty if in force.", "choice", choices=("pending", "suppressed")
+        ),
         key="network",
     ),
     "beams": _table(
@@ -188,6 +193,8 @@ TABLES: dict[str, Spec] = {
         _noise("The satellite's noise temperature, for an uplink."),
         Field("polarization", "CL, CR, H, V or an angle in degrees.", "polarization"),
         Field("exclusive", "Groups of one administration with the same label never operate together."),
+        Field("received", "The group's own date of protection; empty for the network's.", "date"),
+        Field("service", "FSS, BSS, MSS and so on, or classes of station; several may be given."),
         order="network_index group_id",
         key="group_id",
     ),
@@ -259,8 +266,18 @@ TABLES: dict[str, Spec] = {
         Field("wanted_group", "Empty for all groups of the wanted network."),
         _db("ci_required_db", "The agreed C/I."),
         number("polarization_isolation_db", "The agreed isolation.", "dB", (0, 400)),
+        Field("coordinated", "yes if coordination is complete, so that the pair does not count.", "flag"),
         key="wanted_network interfering_network wanted_group",
         replaced_by="wanted_network interfering_network wanted_group",
+    ),
+    "consents": _table(
+        "The parties whose agreement a network has obtained. Their networks do not count in its conclusion.",
+        _NETWORK,
+        Field("group_id", "Empty for all groups of the network."),
+        _name("administration", "The administration that has agreed."),
+        Field("organisation", "The organisation that it has agreed for, if any."),
+        Field("satellite", "Empty for all networks of that party."),
+        order="network group_id administration organisation satellite",
     ),
     "heo_links": _table(
         "The links of systems in highly elliptical orbits.",

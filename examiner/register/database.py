@@ -112,6 +112,7 @@ class Database:
     straps: pd.DataFrame
     reference_margins: pd.DataFrame
     agreements: pd.DataFrame
+    consents: pd.DataFrame
     heo_links: pd.DataFrame
     orbits: pd.DataFrame
     rnss_signals: pd.DataFrame

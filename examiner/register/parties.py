@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from examiner.radio.arrays import Bools, Ints
+from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import separation_deg
 from examiner.register.database import Database
 
@@ -28,12 +28,39 @@ def is_trusted(
 
 def labels(db: Database, column: str) -> Ints:
     """A number that networks with the same text share, or -1."""
-    texts = db.networks[column].str.upper() if column == "administration" else db.networks[column]
+    texts = db.networks[column]
     return pd.factorize(texts.where((texts != "") & is_trusted(db.networks, column)), sort=True)[0]
 
 
+def party_names(table: pd.DataFrame) -> "pd.Series[str]":
+    """An administration with the organisation that it files for, as "F/EUT"; or "" if not known."""
+    administration, organisation = table["administration"].str.upper(), table["organisation"].str.upper()
+    known = (administration != "") & is_trusted(table, "administration") & is_trusted(table, "organisation")
+    return administration.where(organisation == "", administration + "/" + organisation).where(known, "")
+
+
+def parties(db: Database) -> Ints:
+    """A number that the networks of one party share, or -1."""
+    names = party_names(db.networks)
+    return pd.factorize(names.where(names != ""), sort=True)[0]
+
+
 def same_party(db: Database) -> Bools:
-    return _alike(labels(db, "administration"))
+    return _alike(parties(db))
+
+
+def group_days(db: Database, *, trusted: bool = True) -> Floats:
+    """Each group's date of protection, in days from 1970: its own or else its network's, or NaN.
+
+    Unless `trusted` is false, a date that is in doubt is NaN too.
+    """
+
+    def days(table: pd.DataFrame) -> Floats:
+        dates = table["received"].where(is_trusted(table, "received") | (not trusted))
+        return np.asarray((dates - pd.Timestamp(0)) // pd.Timedelta(days=1), dtype=float)
+
+    has_own = db.groups["received"].notna().to_numpy() | ~is_trusted(db.groups, "received")
+    return np.where(has_own, days(db.groups), days(db.networks)[db.groups["network_index"].to_numpy()])
 
 
 def is_later(db: Database) -> Bools:
@@ -48,7 +75,7 @@ def are_versions(db: Database) -> Bools:
     The name of the satellite may be a slip, so it needs a witness: the same party or, where a party is not
     given, the same position.
     """
-    party, lon_deg = labels(db, "administration"), db.networks["longitude_deg"].to_numpy()
+    party, lon_deg = parties(db), db.networks["longitude_deg"].to_numpy()
     versions = _alike(labels(db, "satellite"))
     own, other = np.nonzero(versions)
     together = separation_deg(lon_deg[own], lon_deg[other]) <= _SAME_POSITION_DEG

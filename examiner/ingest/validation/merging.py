@@ -19,7 +19,7 @@ def merge_sources(tables: Tables) -> list[Problem]:
         if len(rows := np.flatnonzero(names.empty())):
             table.columns["network"] = names.with_texts(rows, Column.constant(UNNAMED, len(rows)))
     if any(origin.source_number for origin in networks.origins):
-        for table in (tables["beams"], groups, networks):
+        for table in (tables["consents"], tables["beams"], groups, networks):
             replaced = _is_replaced(table, networks, ("network",)) & ~table.columns["network"].equals(UNNAMED)
             notes += _notes(table, replaced & (table is networks), ("network",))
             table.skipped |= replaced
