@@ -115,7 +115,10 @@ def show_why_it_fails(outcome: Outcome) -> None:
         rows = tally[tally["table"].isin([spec.name for spec in examination.tables if spec.decisive])]
         rows = rows[rows["unfavourable"] > 0]
         if len(rows):
-            obligations, pairs = examination.obligations(outcome.context, blocks, tally), defaultdict(list)
+            obligations, pairs = (
+                examination.obligations(outcome.context, blocks, outcome.results.evidence),
+                defaultdict(list),
+            )
             for row, why in zip(
                 rows.itertuples(), why_none_stands(outcome.context, obligations, rows), strict=True
             ):

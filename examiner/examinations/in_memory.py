@@ -26,9 +26,9 @@ def examine(context: Context, jobs: int = 1) -> dict[str, pd.DataFrame]:
                 pieces[spec.name].append(rows)
                 tallies.append(tally(spec, rows))
     tables = {name: plain(pa.concat_tables(each)).to_pandas() for name, each in pieces.items()}
-    counts = pa.concat_tables(tallies).to_pandas()
+    counts = pa.concat_tables(tallies)
     return tables | {
-        **{name: table.to_pandas() for name, table in workload.conclude(counts).items()},
-        "tally": counts,
+        **{name: table.to_pandas() for name, table in workload.conclude(counts.to_pandas()).items()},
+        "tally": workload.published(counts).to_pandas(),
         "problems": problems_table(workload.problems).to_pandas(),
     }

@@ -11,7 +11,7 @@ from examiner.errors import ExaminerError
 from examiner.examinations import registry
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
-from examiner.findings.columns import from_rows
+from examiner.findings.columns import from_rows, mapped
 from examiner.findings.conclusions import CONCLUSIONS, OBLIGATIONS, Account, Conclusion, conclude
 from examiner.findings.obligations import Obligations
 from examiner.findings.tables import ResultTable
@@ -36,6 +36,14 @@ class Workload:
     def tables(self) -> Iterator[ResultTable]:
         for item in self.items:
             yield from item.examination.tables
+
+    def published(self, tally: pa.Table) -> pa.Table:
+        """Without the counts of sides, which would count a finding twice."""
+        return (
+            tally.filter(mapped(tally["table"], {spec.name: 1 for spec in self.tables()}) > 0)
+            if len(tally)
+            else tally
+        )
 
     def participants(self) -> set[str]:
         """The networks and systems that bear on a finding."""

@@ -57,6 +57,7 @@ class Obligations:
     # Why a filing may not be whole, or its bands and position not as read. It then shows no exemption.
     gaps: Mapping[str, Note] = field(default_factory=dict)
     errors: Mapping[str, Note] = field(default_factory=dict)  # which bar only its own pass
+    in_full: pd.DataFrame | None = None  # the tally, if the two above leave out some of an owed pair's rows
     cleared_by: str = ""  # what clears the findings that the tally counts as cleared
     remarks: Mapping[str, str] = field(default_factory=dict)  # sentences that end a conclusion
 

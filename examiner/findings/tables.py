@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+RECEIVED, CAUSED = SIDES = ("received", "caused")  # in the victim's conclusion, and in the interferer's
+NOT_COUNTED = "not counted"
+
 
 @dataclass(frozen=True)
 class ResultTable:
@@ -21,6 +24,12 @@ class ResultTable:
     decisive: bool = True  # whether an unfavourable row meets `--fail-on`
     further_margins: tuple[str, ...] = ()  # against further limits, which a row must meet as well
     deciding: tuple[str, ...] = ()  # the margins whose least decides, where those above do not
+    # Where only a part of a row counts in a conclusion, it has a finding and a margin for that side.
+    has_sides: bool = False
+
+    def side(self, side: str) -> str:
+        """The name under which the findings of one side are counted."""
+        return f"{self.name}, as {side}"
 
     @property
     def margins(self) -> tuple[str, ...]:

@@ -1,13 +1,14 @@
 """Counts of findings: all that conclusions, summaries and exit codes need of a table of any size."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from examiner.findings.columns import coded, mapped
 from examiner.findings.judge import FINDINGS, RANK, UNFAVOURABLE
-from examiner.findings.tables import ResultTable
+from examiner.findings.tables import SIDES, ResultTable
 from examiner.radio.arrays import Floats, Ints
 
 COUNTS = tuple(finding.replace(" ", "_") for finding in FINDINGS)
@@ -27,7 +28,21 @@ def finding_ranks(rows: pa.Table) -> Ints:
 
 
 def tally(spec: ResultTable, rows: pa.Table) -> pa.Table:
-    """A row for each wanted, interfering and direction, in the order in which they first appear."""
+    """A row for each wanted, interfering and direction, in the order in which they first appear.
+
+    The findings of each side, where a pair counts only in part, follow under the name of that side.
+    """
+    counts = [_counted(spec, rows)]
+    for side in SIDES if spec.has_sides and rows.num_rows else ():
+        if (counted := mapped(rows[f"{side}_finding"], RANK) >= 0).any():
+            own = rows.drop_columns("finding").rename_columns({f"{side}_finding": "finding"}).filter(counted)
+            counts.append(
+                _counted(replace(spec, name=spec.side(side), margin=f"{side}_margin_db", deciding=()), own)
+            )
+    return pa.concat_tables(counts)
+
+
+def _counted(spec: ResultTable, rows: pa.Table) -> pa.Table:
     if rows.num_rows == 0:
         return TALLY.empty_table()
     keys = [_labels(rows, column) for column in (spec.wanted, spec.interfering, "direction")]

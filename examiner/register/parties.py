@@ -49,24 +49,23 @@ def same_party(db: Database) -> Bools:
     return _alike(parties(db))
 
 
+def days_of(table: pd.DataFrame, *, trusted: bool = True) -> Floats:
+    """`received` in days from 1970, or NaN. Unless `trusted` is false, a date in doubt is NaN too."""
+    dates = table["received"].where(is_trusted(table, "received") | (not trusted))
+    return np.asarray((dates - pd.Timestamp(0)) // pd.Timedelta(days=1), dtype=float)
+
+
 def group_days(db: Database, *, trusted: bool = True) -> Floats:
-    """Each group's date of protection, in days from 1970: its own or else its network's, or NaN.
-
-    Unless `trusted` is false, a date that is in doubt is NaN too.
-    """
-
-    def days(table: pd.DataFrame) -> Floats:
-        dates = table["received"].where(is_trusted(table, "received") | (not trusted))
-        return np.asarray((dates - pd.Timestamp(0)) // pd.Timedelta(days=1), dtype=float)
-
+    """Each group's date of protection: its own, or else its network's."""
     has_own = db.groups["received"].notna().to_numpy() | ~is_trusted(db.groups, "received")
-    return np.where(has_own, days(db.groups), days(db.networks)[db.groups["network_index"].to_numpy()])
+    of_network = days_of(db.networks, trusted=trusted)[db.groups["network_index"].to_numpy()]
+    return np.where(has_own, days_of(db.groups, trusted=trusted), of_network)
 
 
 def is_later(db: Database) -> Bools:
     """Whether the other is known to have been received after the own one."""
-    received = db.networks["received"].where(is_trusted(db.networks, "received")).to_numpy()
-    return np.asarray(received > received[:, None])
+    days = days_of(db.networks)
+    return np.asarray(days > days[:, None])
 
 
 def are_versions(db: Database) -> Bools:

@@ -120,6 +120,7 @@ class FinishedRun:
         facts = {
             "Orbital position": longitude(row["longitude_deg"]) + tolerance,
             "Administration": row["administration"] or "not given",
+            "Organisation": row["organisation"],
             "Received": "not given" if pd.isna(row["received"]) else f"{row['received']:%Y-%m-%d}",
             "Satellite": row["satellite"],
             "Plan": {"R13": "Regions 1 and 3", "R2": "Region 2"}.get(row["plan"], ""),

@@ -48,7 +48,7 @@ class Collected:
 def collect(store: Store, workload: Workload, update: Update, settings: Settings, call: Call) -> Collected:
     records = [record for each in update.records.values() for record in each]
     tally = pa.concat_tables([TALLY.empty_table(), *(record.tally for record in records)]).combine_chunks()
-    counts = tally.to_pandas()
+    counts, tally = tally.to_pandas(), workload.published(tally)
     obligations = workload.obligations(counts)
     concluded = workload.conclude(counts, obligations)
     problems = problems_table([*workload.problems, *update.failures])
@@ -70,7 +70,8 @@ def collect(store: Store, workload: Workload, update: Update, settings: Settings
         blocks={spec.name: manifest.kept_parts(spec.name) for spec in workload.tables()},
         records=update.records,
         separable=separable,
-        tally=counts,
+        tally=counts[counts["table"].isin([spec.name for spec in workload.tables()])],
+        evidence=counts,
         conclusions=concluded["conclusions"].to_pandas(),
         obligations=concluded["obligations"].to_pandas(),
         problems=problems.to_pandas(),

@@ -13,7 +13,7 @@ import pyarrow as pa
 from examiner.examinations.base import Block, Examination
 from examiner.findings.columns import conformed, filled, mapped, with_text_as
 from examiner.findings.judge import FAVOURABLE, NOT_EXAMINED, RANK, UNFAVOURABLE
-from examiner.findings.tables import ResultTable
+from examiner.findings.tables import SIDES, ResultTable
 from examiner.findings.tally import TALLY, finding_ranks, least_margin_db, tally
 from examiner.store import parts
 from examiner.store.cache import Record, Stored
@@ -113,7 +113,9 @@ def _with_earlier(
         return pa.concat_tables([old, new]).take(rows)
 
     old_counts = earlier.record.tally
-    old_counts = old_counts.filter(mapped(old_counts["table"], {spec.name: 1}) > 0)
+    old_counts = old_counts.filter(
+        mapped(old_counts["table"], dict.fromkeys((spec.name, *map(spec.side, SIDES)), 1)) > 0
+    )
     return merged(old_counts, counts, "interfering"), [
         half
         if part is None

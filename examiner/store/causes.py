@@ -22,6 +22,9 @@ def inputs_of(context: Context) -> Inputs:
     owned: dict[str, list[object]] = defaultdict(list)
     for name, digest in zip(networks["network"].tolist(), networks["digest"].tolist(), strict=True):
         owned[name].append(digest)
+    for (name,), hashes in _hashes_by(db.consents, ["network"]).items():
+        if name in owned:
+            owned[name].append(hashes)
     for table in (db.heo_links, db.orbits, db.rnss_signals, db.rnss_receivers):
         for (system,), hashes in _hashes_by(table, ["system"]).items():
             owned[system].append(hashes)

@@ -26,6 +26,7 @@ class Results:
     records: Mapping[str, Sequence[Record]]  # by examination
     separable: Collection[str]
     tally: pd.DataFrame  # it also counts the rows that were not kept
+    evidence: pd.DataFrame  # the tally, with the counts of each side where a pair counts only in part
     conclusions: pd.DataFrame
     obligations: pd.DataFrame
     problems: pd.DataFrame

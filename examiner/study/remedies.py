@@ -14,6 +14,7 @@ from examiner.findings.obligations import EXAMINED
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import separation_deg, wrap_deg
 from examiner.register.database import Database
+from examiner.register.parties import group_days
 from examiner.rules.antennas import AntennaRules
 from examiner.study.lookup import DECIDING
 from examiner.study.moves import batches, hidden_sites, moved, placed, with_copies
@@ -107,8 +108,12 @@ class _Pair:
         return self.context.db
 
     def later(self) -> str:
-        received = self.db.networks.set_index("network")["received"]
-        return self.wanted if received[self.wanted] > received[self.other] else self.other
+        last_day = pd.Series(group_days(self.db)).groupby(self.db.groups["network"]).max()
+        return (
+            self.wanted
+            if last_day.get(self.wanted, np.nan) > last_day.get(self.other, np.nan)
+            else self.other
+        )
 
     def _against_copies(self, db: Database, name: str, copies: list[str]) -> tuple[pd.DataFrame, str]:
         """The rows with each copy in the place of `name`, and the column that names the copy."""

@@ -10,7 +10,7 @@ import pandas as pd
 from examiner.examinations.base import Block
 from examiner.examinations.context import Context
 from examiner.examinations.gso import EXAMINATION as GSO
-from examiner.examinations.gso.obligations import counts
+from examiner.examinations.gso.obligations import standing_in
 from examiner.examinations.gso.tables import CI
 from examiner.examinations.plans import EXAMINATION as PLANS
 from examiner.examinations.plans.tables import AFFECTED
@@ -91,7 +91,7 @@ def _at_position(
         "worst_received_db": tally[DECIDING][~tally["caused"]].min(),
         "worst_network": next(iter(tally["other"]), ""),
         "affected_networks": tally["other"][tally["unfavourable"] > 0].nunique(),
-        "counted_networks": int(counts(context, name, standing).sum()),
+        "counted_networks": int(standing_in(context).counts(name, standing)[0].sum()),
         "not_examined": tally["not_examined"].sum(),
         "conclusion": conclusion.finding,
         "conclusion_margin_db": np.nan if conclusion.margin_db is None else conclusion.margin_db,

@@ -12,7 +12,7 @@ from examiner.examinations.registry import examination_of
 from examiner.findings.conclusions import Conclusion, conclude
 from examiner.findings.judge import NOT_EXAMINED, RANK
 from examiner.findings.obligations import EXAMINED, EXEMPT, FAILED, IN_DOUBT, LEFT_OUT, Ending, Obligations
-from examiner.register.parties import labels
+from examiner.register.parties import parties
 from examiner.study.lookup import blocks_of, computed
 
 _SAID = {
@@ -58,6 +58,8 @@ def conclusion_of(obligations: Obligations, own: Collection[str], others: Collec
     if others:
         owed = (names.to_numpy()[:, None] != names.to_numpy()) & names.isin(others)
         obligations = replace(obligations, owed=owed, scope="the other side", remarks={})
+        if obligations.in_full is not None:
+            obligations = replace(obligations, caused=obligations.in_full, received=obligations.in_full)
     return max((each for each, _ in conclude(obligations)), key=lambda each: RANK[each.finding])
 
 
@@ -87,7 +89,7 @@ def standing_of(context: Context, first: str, second: str) -> Standing:
 def why_none_stands(context: Context, obligations: Obligations, tally: pd.DataFrame) -> Iterator[str]:
     """For each row of a tally, why its unfavourable findings make no conclusion unfavourable."""
     place = {name: position for position, name in enumerate(obligations.names)}
-    party = dict(zip(context.db.networks["network"], labels(context.db, "administration"), strict=True))
+    party = dict(zip(context.db.networks["network"], parties(context.db), strict=True))
     for row in tally.to_dict("records"):
         pair = row["wanted"], row["interfering"]
         is_due = (
@@ -104,5 +106,11 @@ def why_none_stands(context: Context, obligations: Obligations, tally: pd.DataFr
             yield f"{unconcluded[0]} has no conclusion under --only"
         elif party.get(pair[0], -1) == party.get(pair[1]) != -1:
             yield "of one administration"
+        elif grounds := [
+            obligations.ending(*each)
+            for each in (pair, pair[::-1])
+            if {*each} <= place.keys() and obligations.ending(*each).outcome == EXEMPT
+        ]:
+            yield grounds[0].ground
         else:
             yield "counted in no conclusion"

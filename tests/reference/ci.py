@@ -173,6 +173,10 @@ def required_db(wanted, other, computed_cn, received, other_received, unsure_is_
     return cn + (5.5 + 3.5 * log(bandwidth_mhz(wanted)) if narrow else 12.2)
 
 
+def party(row):
+    return row.get("administration") and (row["administration"], row.get("organisation"))
+
+
 class Exhaustive:
     """`excess(frequency_mhz, elevation_deg)` is a loss beyond free space."""
 
@@ -181,7 +185,7 @@ class Exhaustive:
         self.networks = {row["network"]: row for row in tables["networks"]}
         self.beams = {(row["network"], row["beam"], row["direction"]): row for row in tables["beams"]}
         self.groups, self.agreements = tables["groups"], tables.get("agreements", [])
-        self.rows = defaultdict(list)
+        self.consents, self.rows = tables.get("consents", []), defaultdict(list)
         for table in ("assignments", "emissions", "stations", "points"):
             for row in tables[table]:
                 self.rows[table, row.get("group_id") or row["area"]].append(row)
@@ -238,15 +242,52 @@ class Exhaustive:
         ]
         return max(rows, key=lambda row: row.get("wanted_group") or "")[column] if rows else None
 
-    def cases(self, otherwise=False):
+    def date(self, group):
+        return group.get("received") or self.networks[group["network"]].get("received")
+
+    def counts(self, name, wanted, interfering):
+        """Whether two groups count in a network's conclusion."""
+        own, other = (wanted, interfering) if wanted["network"] == name else (interfering, wanted)
+        mine, theirs = (party(self.networks[each["network"]]) for each in (own, other))
+        pair = wanted["network"], interfering["network"]
+        coordinated = any(
+            row.get("coordinated")
+            and (
+                (row["wanted_network"], row["interfering_network"], row.get("wanted_group"))
+                in ((*pair, wanted["group_id"]), (*pair, None), (*pair[::-1], None))
+            )
+            for row in self.agreements
+        )
+        consented = any(
+            row["network"] == name and party(row) == theirs and row.get("group_id") in (None, own["group_id"])
+            for row in self.consents
+        )
+        later = self.date(own) and self.date(other) and self.date(other) > self.date(own)
+        return own["network"] == name and not (coordinated or consented or later or (mine and mine == theirs))
+
+    def conclusion(self, name):
+        """The finding and its deciding margin, for sound filings in a band that Resolution 762 leaves out."""
+        filed, otherwise = self.worst(name)[0], self.otherwise(name)
+        deciding = [
+            margin if margin < 0 or otherwise[key] >= 0 else otherwise[key] for key, margin in filed.items()
+        ]
+        least = min(deciding, default=math.nan)
+        return "unfavourable" if min(
+            filed.values(), default=0
+        ) < 0 else "inconclusive" if least < 0 else "favourable", least
+
+    def cases(self, otherwise=False, against=None):
         """The wanted and interfering group and emission, the frequency, the margin and ΔT/T in per cent.
 
         `otherwise`: a network that may be the incoming one is, and TV-FM carriers stand at their nearest.
+        `against`: only what counts in the conclusion of this network.
         """
         for group, other in itertools.product(self.groups, repeat=2):
             if group["network"] == other["network"] or group["direction"] != other["direction"]:
                 continue
-            dates = [self.networks[each["network"]].get("received") for each in (group, other)]
+            if against and not self.counts(against, group, other):
+                continue
+            dates = [self.date(each) for each in (group, other)]
             others = [row["frequency_mhz"] for row in self.of("assignments", other)]
             agreed = self.agreed(group, other, "ci_required_db")
             isolation = self.agreed(group, other, "polarization_isolation_db") or 0
@@ -273,10 +314,10 @@ class Exhaustive:
                         rise = 100 * 10 ** ((density(interferer) + free - noise) / 10)
                         yield group, other, wanted, interferer, frequency, margin, rise
 
-    def worst(self):
+    def worst(self, against=None):
         """The least margin by group and interfering network, and the greatest ΔT/T by pair and direction."""
         margins, rises = {}, {}
-        for group, other, _, _, _, margin, rise in self.cases():
+        for group, other, _, _, _, margin, rise in self.cases(against=against):
             key, pair = (
                 (group["group_id"], other["network"]),
                 (group["network"], other["network"], group["direction"]),
@@ -287,11 +328,11 @@ class Exhaustive:
             )
         return margins, rises
 
-    def otherwise(self):
+    def otherwise(self, against=None):
         """The least margin by group and interfering network in the other readings, split groups included."""
         margins, by_carrier = defaultdict(lambda: math.inf), defaultdict(dict)
         groups = {group["group_id"]: group for group in self.groups}
-        for group, other, wanted, interferer, frequency, margin, _ in self.cases(otherwise=True):
+        for group, other, wanted, interferer, frequency, margin, _ in self.cases(True, against):
             key = group["group_id"], other["network"]
             margins[key] = min(margins[key], margin)
             if not kind(wanted) == kind(interferer) == "tv":

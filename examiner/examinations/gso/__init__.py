@@ -5,13 +5,14 @@
 - `search/`: the worst case among all of them, compiled. One pass fills both tables.
 - `faults`, `readings`: what may be wrong with the filings, and the other ways to read them.
 - `prepared`, `block`, `rows`: from the filings through the search to the judge.
-- `obligations`: whom each network is examined against, and on what ground a pair is skipped.
+- `standing`, `obligations`: who counts in whose conclusion, and on what ground a pair is skipped.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -20,6 +21,7 @@ from examiner.examinations.context import Context
 from examiner.examinations.gso import checks, obligations
 from examiner.examinations.gso.tables import CI, COORDINATION
 from examiner.findings.budget import Budget
+from examiner.findings.columns import plain
 from examiner.findings.obligations import Obligations
 from examiner.register.database import Problem
 from examiner.rules.base import Rule
@@ -55,6 +57,16 @@ class Geostationary(Examination):
         from examiner.examinations.gso.coordination.budget import noise_rise_budget
 
         return ci_budget(context, row) if table == CI.name else noise_rise_budget(context, row)
+
+    def as_counted(self, context: Context, row: Mapping[str, Any], side: str) -> dict[str, Any]:
+        """A row of a pair that counts only in part, worked out again on the groups that count on one side."""
+        from examiner.examinations.gso.block import side_table
+
+        pair = row["wanted_network"], row["interfering_network"]
+        prepared = self.prepare(context, [Block(pair[0], "", {pair[1]: ""})])
+        wanted, other = (prepared.index_of[name] for name in pair)
+        rows = plain(side_table(prepared, wanted, np.array([other]), side)[1]).to_pandas()
+        return dict(rows[rows["wanted_group"] == row["wanted_group"]].iloc[0])
 
     def rules_used(self, context: Context, network: str) -> list[Rule]:
         return checks.rules_used(context, network)

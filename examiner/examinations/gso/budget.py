@@ -5,11 +5,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from examiner.examinations.context import Context
 from examiner.examinations.gso.filing import Filing, Site
 from examiner.examinations.gso.method import Carrier, Case, Loss
 from examiner.findings.budget import Budget, InputRow, Line
 from examiner.findings.judge import NOT_EXAMINED
+from examiner.findings.tables import SIDES
 
 STANDARD = "WRS-20 document 13"
 _TYPE_NAMES = {"digital": "digital", "analogue": "analogue", "tv_fm": "TV-FM", "other": "other"}
@@ -32,6 +35,10 @@ def ci_budget(context: Context, row: Mapping[str, Any]) -> Budget:
     notes = notes_of(row)
     if row["cleared_by"]:
         notes += (f"{row['cleared_by']} is met in this band and direction.",)
+    for side, name in zip(SIDES, (row["wanted_network"], row["interfering_network"]), strict=True):
+        if finding := row.get(f"{side}_finding"):
+            figure = "" if pd.isna(row[f"{side}_margin_db"]) else f", at {row[f'{side}_margin_db']:+.2f} dB"
+            notes += (f"On the groups that count in the conclusion of {name}: {finding}{figure}.",)
     if not row["interfering_group"]:
         return Budget(title, row["finding"], (), ("As filed, the two share no band and path.", *notes))
     return Budget(title, row["finding"], tuple(_lines(case_of(context, row))), notes)

@@ -33,7 +33,7 @@ class Faults(NamedTuple):
 
 def _flaws(table: pd.DataFrame, *unread: str) -> Notes:
     but = (*_PLAN_COLUMNS, *unread)
-    return gravest_of(faults_in(table, but=but), doubts_in(table, but=(*but, *READ_BOTH_WAYS)))
+    return gravest_of(faults_in(table, but=but), doubts_in(table, but=(*but, *READ_BOTH_WAYS, "received")))
 
 
 def find_faults(db: Database, antennas: StationAntennas, coverage: Coverage) -> Faults:

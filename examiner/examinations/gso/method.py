@@ -8,7 +8,7 @@ Sections and equations are those of WRS-20 document 13 (2020), which sets B3 out
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -27,6 +27,12 @@ class Carrier(NamedTuple):
     filing: Filing
     group: Group
     emission: Row
+
+    @property
+    def received(self) -> Any:
+        """Its date of protection: the group's, or else the network's."""
+        own = self.group.row["received"]
+        return self.filing.row["received"] if pd.isna(own) else own
 
     @property
     def bandwidth_mhz(self) -> float:
@@ -218,7 +224,7 @@ class Case:
     @property
     def cn_to_use(self) -> tuple[float, str]:
         """With the reason for the choice (Rules of Procedure B3, Attachment 1)."""
-        received, other_received = (side.filing.row["received"] for side in (self.wanted, self.other))
+        received, other_received = (side.received for side in (self.wanted, self.other))
         objective_db, objective = self.wanted.emission["cn_objective_db"], "the objective"
         if received < pd.Timestamp(self.rules.objective.includes_allowance_from):
             objective_db, objective = objective_db - self.allowance_db, "the objective less the allowance"

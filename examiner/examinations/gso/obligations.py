@@ -11,12 +11,14 @@ import pandas as pd
 
 from examiner.examinations.base import Block, searched_pairs
 from examiner.examinations.context import Context
+from examiner.examinations.gso.standing import Standing
 from examiner.examinations.gso.tables import CI, COORDINATION, RESOLUTION_762
 from examiner.findings.faults import GSO_TABLES, errors_in, gaps_in, misplaced_in
 from examiner.findings.obligations import NO_PATH, NO_SHARED_BAND, VERSIONS, Obligations
+from examiner.findings.tables import CAUSED, RECEIVED
 from examiner.network.sites import has_hidden_site
 from examiner.phrasing import number_of
-from examiner.radio.arrays import Bools, Floats
+from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import IN_SIGHT_DEG, separation_deg
 from examiner.register import parties
 from examiner.register.bands import assigned_bands, share_spectrum, widest_mhz
@@ -25,24 +27,15 @@ from examiner.register.plan_membership import plan_members
 from examiner.rules.ci import CiRules
 
 SAME_PLAN = "members of one Plan, which has its own examination"
+COORDINATED = "coordination is complete"
+NONE_COUNTS = "the groups that meet it are dated later, or coordinated"
 _TABLES = (*GSO_TABLES, "agreements")
 _RULES_READ = ("antennas", "ci", "coordination", "sites")
 
 
-def owed(context: Context) -> Bools:
-    """Networks of other parties, received no later. An unknown party or date counts."""
-    if owed not in context.memo:
-        db = context.db
-        context.memo[owed] = ~(
-            parties.same_party(db) | parties.is_later(db) | np.eye(len(db.networks), dtype=bool)
-        )
-    return np.asarray(context.memo[owed])
-
-
-def counts(context: Context, network: str, others: Sequence[str]) -> Bools:
-    """Which of the others count in a network's conclusion."""
-    positions = pd.Index(context.db.networks["network"]).get_indexer(pd.Index([network, *others]))
-    return np.asarray(owed(context)[positions[0], positions[1:]])
+def standing_in(context: Context) -> Standing:
+    standing: Standing = context.memo.setdefault(Standing, Standing(context.db))
+    return standing
 
 
 def never_paired(context: Context) -> dict[str, Bools]:
@@ -58,9 +51,15 @@ def list_blocks(context: Context) -> list[Block]:
         return []
     names, digests = networks["network"].to_numpy(dtype=object), networks["digest"].to_numpy(dtype=object)
     paired = ~np.logical_or.reduce([*skipped.values(), *context.left_out(names.tolist()).values()])
-    agreed: dict[str, dict[str, str]] = defaultdict(dict)
+    consents = {name: digest_of(rows) for name, rows in context.db.consents.groupby("network")}
+    digests = np.array(
+        [each + consents.get(name, "") for name, each in zip(names, digests, strict=True)], object
+    )
+    agreed: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for (wanted, other), rows in context.db.agreements.groupby(["wanted_network", "interfering_network"]):
-        agreed[str(wanted)][str(other)] = digest_of(rows)
+        agreed[str(wanted)][str(other)].append(digest_of(rows))
+        if rows["coordinated"].any():
+            agreed[str(other)][str(wanted)].append(digest_of(rows))
     basis = digest_of(
         [context.rules.sections[name].digest() for name in _RULES_READ], context.path_model.digest()
     )
@@ -79,32 +78,50 @@ def obligations_of(
 ) -> Obligations:
     db, names = context.db, context.db.networks["network"].tolist()
     searched = searched_pairs(names, blocks)
-    exempt = never_paired(context) | _out_of_reach(context, searched & searched.T)
+    standing, owed = standing_in(context), standing_in(context).owed
+    exempt = {COORDINATED: standing.coordinated} | never_paired(context)
     gaps = misplaced_in(db) | gaps_in(db, _TABLES)
+    index = pd.Index(names)
     ci, triggers = (tally[tally["table"] == spec.name] for spec in (CI, COORDINATION))
     # Between two satellites there is no C/I, and a bound on ΔT/T stands in its place.
-    evidence = pd.concat([ci, triggers[triggers["direction"] == "reverse"].assign(deciding_margin_db=np.nan)])
+    reverse = triggers[triggers["direction"] == "reverse"].assign(deciding_margin_db=np.nan)
+    evidence = pd.concat([ci, reverse])
+    pairs = wanted, other = tuple(
+        index.get_indexer(pd.Index(evidence[side])) for side in ("wanted", "interfering")
+    )
+    meet = np.zeros(owed.shape, bool)
+    meet[wanted, other] = meet[other, wanted] = True
+    exempt |= {NONE_COUNTS: meet & standing.in_part} | _out_of_reach(context, searched & searched.T)
+
+    def counting(side: str, own_and_other: tuple[Ints, ...]) -> pd.DataFrame:
+        is_split = (
+            standing.in_part[own_and_other]
+            & ((evidence["table"] == CI.name) & (evidence["direction"] != "")).to_numpy()
+        )
+        whole = evidence[~(standing.coordinated[own_and_other] | is_split)]
+        return pd.concat([whole, tally[tally["table"] == CI.side(side)]])
 
     # A Plan network, or one outside --only, is concluded on here only if there is something to say.
-    index, settled = pd.Index(names), np.logical_or.reduce([searched, *exempt.values()])
-    unsettled = owed(context) & ~exempt[SAME_PLAN] & (~settled | index.isin(list(gaps)))
+    settled = np.logical_or.reduce([searched, *exempt.values()])
+    unsettled = owed & ~exempt[SAME_PLAN] & (~settled | index.isin(list(gaps)))
     due = (plan_members(db, context.rules) < 0) | unsettled.any(axis=1)
     concluded = index.isin(evidence["wanted"]) | index.isin(evidence["interfering"])
     return Obligations(
         examination,
         names,
         concluded=concluded | (due & index.isin(context.only or names)),
-        owed=owed(context),
+        owed=owed,
         scope="earlier networks of other administrations",
-        caused=evidence,
-        received=evidence,
+        caused=counting(CAUSED, pairs[::-1]),
+        received=counting(RECEIVED, pairs),
+        in_full=evidence,
         exempt=exempt,
         left_out=context.left_out(names),
         in_doubt=_hidden_sites(context, searched, exempt),
         gaps=gaps,
         errors=errors_in(db.problems, _TABLES),
         cleared_by=RESOLUTION_762,
-        remarks=_remarks(context, ci, triggers),
+        remarks=_remarks(standing, ci, triggers),
     )
 
 
@@ -140,9 +157,9 @@ def _out_of_sight(context: Context) -> Bools:
     )
 
 
-def _remarks(context: Context, ci: pd.DataFrame, triggers: pd.DataFrame) -> dict[str, str]:
+def _remarks(standing: Standing, ci: pd.DataFrame, triggers: pd.DataFrame) -> dict[str, str]:
     """What a reader should know, though it does not bear on the conclusion."""
-    names = pd.Index(context.db.networks["network"])
+    names, owed = pd.Index(standing.db.networks["network"]), standing.owed & ~standing.coordinated
 
     def failing(rows: pd.DataFrame) -> np.ndarray:
         rows, found = rows[rows["unfavourable"] > 0], np.zeros((len(names),) * 2, np.int32)
@@ -150,13 +167,13 @@ def _remarks(context: Context, ci: pd.DataFrame, triggers: pd.DataFrame) -> dict
         np.add.at(found, pairs, (rows["unfavourable"] - rows["cleared_unfavourable"]).to_numpy())
         return np.asarray(found + found.T)
 
-    apart = (failing(ci) * ~owed(context)).sum(axis=1).tolist()
-    required = ((failing(triggers) > 0) & owed(context)).sum(axis=1).tolist()
+    apart = (failing(ci) * ~owed).sum(axis=1).tolist()
+    required = ((failing(triggers) > 0) & owed).sum(axis=1).tolist()
     remarks = {}
     for name, findings, networks in zip(names, apart, required, strict=True):
         said = {
-            f"Not counted: {number_of(findings, 'unfavourable finding')} with later networks or its own "
-            "administration's.": findings,
+            f"Not counted: {number_of(findings, 'unfavourable finding')} with networks that are later, "
+            "coordinated or of its own administration.": findings,
             f"Coordination is required with {number_of(networks, 'network')}.": networks,
         }
         remarks[name] = " ".join(text for text, count in said.items() if count)

@@ -8,6 +8,7 @@ import numpy as np
 
 from examiner.examinations.gso.prepared import Prepared
 from examiner.examinations.gso.search.records import AGREEMENT, DIRECTIONS, HUGE_DB, UNKNOWN_DIRECTION
+from examiner.examinations.gso.search.runner import Choice
 from examiner.findings.notes import Notes, joined
 from examiner.network.coverage import interfering_gain_notes
 from examiner.radio.arrays import Bools, Floats, Ints, Records
@@ -43,6 +44,11 @@ class WorstCases:
     def turn(self) -> Ints:
         """Each row's position in `others`."""
         return np.array(self.rows["interferer"], np.int64)
+
+    @property
+    def keys(self) -> Ints:
+        """A number for each row, by its interfering network and its group, in whichever search."""
+        return np.asarray(self.others[self.turn] * len(self.prepared.model.groups) + self.group)
 
     @cached_property
     def direction(self) -> Ints:
@@ -93,9 +99,9 @@ class WorstCases:
         return joined(*(self.prepared.tolerance_notes.take(side) for side in ([self.wanted], self.others)))
 
 
-def find_worst_cases(prepared: Prepared, wanted: int, others: Ints) -> WorstCases:
+def find_worst_cases(prepared: Prepared, wanted: int, others: Ints, choice: Choice) -> WorstCases:
     agreements = prepared.agreements.get(wanted, np.zeros(0, AGREEMENT))
-    rows, triggers = prepared.search.run(wanted, others, agreements)
+    rows, triggers = prepared.search.run(wanted, others, agreements, choice)
 
     def keys(rows: Records) -> Ints:
         return np.asarray(rows["interferer"].astype(np.int64) * len(prepared.model.groups) + rows["group"])
@@ -105,7 +111,7 @@ def find_worst_cases(prepared: Prepared, wanted: int, others: Ints) -> WorstCase
         turns = np.flatnonzero(networks[others] | networks[wanted])
         if not len(turns):
             continue
-        read, read_triggers = search.run(wanted, others[turns], agreements)
+        read, read_triggers = search.run(wanted, others[turns], agreements, choice)
         read["interferer"], all_triggers = turns[read["interferer"]], triggers.copy()
         all_triggers[turns] = read_triggers
         margin_db = np.fmin.reduce([read[name] for name in ("margin_db", *READINGS_OF_THE_SEARCH)])

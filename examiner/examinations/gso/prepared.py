@@ -16,6 +16,7 @@ from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB, build_model
 from examiner.examinations.gso.search.records import AGREEMENT, Model
 from examiner.examinations.gso.search.runner import Search
 from examiner.examinations.gso.search.site_paths import build_geometry
+from examiner.examinations.gso.standing import Standing
 from examiner.findings.columns import Names
 from examiner.findings.faults import doubts_in, faults_in, of_groups
 from examiner.findings.notes import Entry, Notes, gravest_of, joined
@@ -43,6 +44,7 @@ class AgreementNotes(NamedTuple):
 class Prepared:
     search: Search
     other_searches: list[OtherSearch]
+    standing: Standing
     reverse: ReverseBands
     zones: list[Zone]
     triggers: CoordinationRules
@@ -83,7 +85,7 @@ def prepare(context: Context) -> Prepared:
         designators.codes[:-1]
     ]
     network_flaws = gravest_of(
-        faults_in(db.networks), doubts_in(db.networks, ["longitude_deg", "tolerance_deg"])
+        faults_in(db.networks, but=["published"]), doubts_in(db.networks, ["longitude_deg", "tolerance_deg"])
     )
     model = build_model(context, antennas, coverage.station_area, faults, network_flaws.present, types)
     beam_network = db.beams["network_index"].to_numpy()
@@ -108,6 +110,7 @@ def prepare(context: Context) -> Prepared:
             OtherSearch(premise, search_of(changed), networks)
             for premise, changed, networks in other_readings(db, coverage, model)
         ],
+        standing=Standing(db),
         reverse=reverse_bands(db, model, faults),
         zones=zones_of(rules.section(CoordinationRules)),
         triggers=rules.section(CoordinationRules),

@@ -86,14 +86,15 @@ def ci_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
     }
     for name, (values, missing) in numbers.items():
         columns[name] = number_column(values, CI.schema.field(name).type, missing)
-    return pa.table({name: columns[name] for name in CI.schema.names})
+    return pa.table(columns)
 
 
 def _obstacles(found: WorstCases) -> Iterator[Notes]:
     """What else may leave a row unexamined: a C/N that cannot be computed, or an unreadable agreement."""
     prepared, group, other = found.prepared, found.group, found.others[found.turn]
-    received_day = prepared.model.networks["received_day"]
-    by_objective = (received_day[found.wanted] > received_day[other]) & prepared.all_have_objectives[group]
+    networks, sure_day = prepared.model.networks, prepared.model.groups["sure_day"][group]
+    is_incoming = (sure_day > networks["last_day"][other]) & ~networks["undated"][other]
+    by_objective = is_incoming & prepared.all_have_objectives[group]
     needless = by_objective | found.rows["agreed"] | found.flaws.faulty
     yield Notes.on(prepared.lacks_noise[group] & ~needless, NO_NOISE, Effect.FAULT)
     for interferer, agreed_group, notes in prepared.agreement_notes.get(found.wanted, ()):
@@ -122,12 +123,10 @@ def _assumed_geometry(found: WorstCases, case: dict[str, Ints], examined: Bools)
 
 
 def _assumed_terms(found: WorstCases, examined: Bools) -> Iterator[Notes]:
-    prepared, rows, networks = found.prepared, found.rows, found.prepared.model.networks
+    prepared, rows, day = found.prepared, found.rows, found.prepared.model.groups["day"]
     lacks_density = rows["bare_types"] & prepared.sensitive_types[found.group] != 0
     yield Notes.on(examined & lacks_density, NO_DENSITY, Effect.OPTIMISTIC)
-    undated = np.isnan(networks["received_day"][found.wanted] - networks["received_day"][found.others])[
-        found.turn
-    ]
+    undated = np.isnan(day[found.group] - day[rows["other_group"]])
     undated &= examined & ~rows["agreed"] & prepared.model.groups["has_objective"][found.group]
     yield Notes.on(
         undated, "a date of receipt is missing: the wanted network is not taken as the incoming one"

@@ -36,12 +36,17 @@ CI = ResultTable(
             "partial_margin_db": _DECIBELS,
             "assumptions": _TEXT,
             "other_reading_margin_db": _DECIBELS,
+            "received_finding": _TEXT,
+            "received_margin_db": _DECIBELS,
+            "caused_finding": _TEXT,
+            "caused_margin_db": _DECIBELS,
         }
     ),
     keys=("wanted_network", "wanted_group", "interfering_network"),
     wanted="wanted_network",
     interfering="interfering_network",
     deciding=("margin_db", "other_reading_margin_db"),
+    has_sides=True,
 )
 
 COORDINATION = ResultTable(

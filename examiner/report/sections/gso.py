@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from examiner.examinations.gso.obligations import counts
+from examiner.examinations.gso import EXAMINATION
+from examiner.examinations.gso.obligations import standing_in
+from examiner.examinations.gso.tables import CI
 from examiner.findings.budget import Budget
-from examiner.findings.judge import FAVOURABLE, INCONCLUSIVE, UNFAVOURABLE
+from examiner.findings.judge import FAVOURABLE, FINDINGS, INCONCLUSIVE, UNFAVOURABLE
 from examiner.findings.notes import Effect, notes_in
+from examiner.findings.tables import NOT_COUNTED
 from examiner.radio.geometry import separation_deg
+from examiner.register.parties import party_names
 from examiner.report import charts, gso_figures
 from examiner.report.dossier import Column, Figure, Table, also_named, table, worst_first
 from examiner.report.finished_run import DECIDING_MARGIN, FINDING, WORST_MARGIN, count_columns, totals
@@ -88,7 +92,7 @@ def dossier(subject: Subject) -> Dossier:
     others = worst_first(totals(pairs, ["other", "counted"]), "worst_margin_db")
     others = others.join(subject.context.db.networks.set_index("network")["longitude_deg"], on="other")
     others = others.sort_values("counted", ascending=False, kind="stable")
-    worst = _worst_rows(rows)
+    worst = [_with_its_case(subject, row) for row in _worst_rows(rows)]
     apart = pairs[~pairs["counted"]]
     triggers, not_triggered = _triggers(subject)
     adverse = rows[rows["finding"] == UNFAVOURABLE]
@@ -117,11 +121,17 @@ def _pairs(subject: Subject, name: str) -> pd.DataFrame:
     is_received = tally["wanted"] == subject.name
     other = tally["interfering"].where(is_received, tally["wanted"])
     tally = tally.assign(other=other, side=np.where(is_received, "received", "caused"))
-    pairs = totals(tally, ["other", "side"])
-    networks = db.networks.set_index("network")[["administration", "longitude_deg", "received"]]
-    pairs = pairs.join(networks, on="other").assign(
-        counted=counts(subject.context, subject.name, list(pairs["other"]))
-    )
+    counted, in_part = standing_in(subject.context).counts(subject.name, list(other))
+    in_part &= name == CI.name
+    tallies = [tally.assign(counted=counted & ~in_part)]
+    if in_part.any():  # such a pair stands twice: with the groups that count, and whole
+        evidence = subject.results.evidence
+        for side, own, far in (("received", "wanted", "interfering"), ("caused", "interfering", "wanted")):
+            part = evidence[(evidence["table"] == CI.side(side)) & (evidence[own] == subject.name)]
+            tallies.append(part.assign(other=part[far], side=side, counted=True))
+    pairs = totals(pd.concat(tallies, ignore_index=True), ["other", "side", "counted"])
+    networks = db.networks.set_index("network")[["longitude_deg"]]
+    pairs = pairs.join(networks.assign(administration=party_names(db.networks).to_numpy()), on="other")
     pairs["apart_deg"] = separation_deg(pairs["longitude_deg"], networks["longitude_deg"][subject.name])
     return worst_first(pairs, "worst_margin_db")
 
@@ -138,12 +148,32 @@ def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
         ignore_index=True,
     )
     rows["counted"] = rows["other"].isin(pairs["other"][pairs["counted"]])
+    rows = _as_counted(rows) if name == CI.name else rows
     rows["computed"] = rows["finding"]
     if "cleared_by" in rows:
         rows["finding"] = rows["finding"].mask(
             (rows["cleared_by"] != "") & (rows["finding"] != FAVOURABLE), CLEARED
         )
     return worst_first(rows, DECIDING)
+
+
+def _as_counted(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row whose worst case does not count stands apart, beside the margin of the groups that do."""
+    finding, margin_db = (
+        rows[f"caused_{name}"].where(rows["side"] == "caused", rows[f"received_{name}"]).astype(kind)
+        for name, kind in (("finding", str), ("margin_db", float))
+    )
+    differs = finding.isin([*FINDINGS, NOT_COUNTED]) & ~(
+        (finding == rows["finding"]) & np.isclose(margin_db, rows[DECIDING].astype(float), equal_nan=True)
+    )
+    counted = rows[
+        ["wanted_network", "wanted_group", "interfering_network", "direction", "cleared_by", "side", "other"]
+    ]
+    counted = counted.assign(
+        finding=finding, counted=True, is_partial=True, assumptions="", **{DECIDING: margin_db}
+    )
+    whole = rows.assign(counted=rows["counted"] & ~differs, is_partial=False)
+    return pd.concat([whole, counted[differs & (finding != NOT_COUNTED)]], ignore_index=True)
 
 
 def _counts(pairs: pd.DataFrame) -> Table:
@@ -183,14 +213,12 @@ def _listed(rows: pd.DataFrame, pairs: pd.DataFrame, *first: Column, limit: int,
 
 
 def _apart(subject: Subject, pairs: pd.DataFrame) -> Table:
-    networks = subject.context.db.networks.set_index("network")
     rows = pairs.drop_duplicates("other")  # with the worse of its two sides
     for side in ("caused", "received"):
         rows[f"{side}_db"] = rows["other"].map(
             pairs[pairs["side"] == side].set_index("other")["worst_margin_db"]
         )
-    is_own = rows["administration"].str.upper() == networks["administration"][subject.name].upper()
-    rows["why"] = np.where(is_own & (rows["administration"] != ""), "same administration", "received later")
+    rows["why"] = [standing_in(subject.context).why_not(subject.name, other) for other in rows["other"]]
     columns = (
         _NETWORK,
         Column("administration", "Adm."),
@@ -232,6 +260,15 @@ def _worst_rows(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     """Of each side, the worst row with a margin, among the networks that count if there are any."""
     computed = rows[rows[DECIDING].notna()].sort_values("counted", ascending=False, kind="stable")
     return computed.drop_duplicates("side").sort_values("side").to_dict("records")
+
+
+def _with_its_case(subject: Subject, row: dict[str, Any]) -> dict[str, Any]:
+    if not row["is_partial"]:
+        return row
+    sides = dict.fromkeys(("received_finding", "caused_finding"), "")
+    return (
+        row | EXAMINATION.as_counted(subject.context, row, row["side"]) | sides | {"finding": row["finding"]}
+    )
 
 
 def _case(subject: Subject, row: dict[str, Any], least_db: float) -> Case:

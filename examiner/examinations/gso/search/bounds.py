@@ -139,7 +139,7 @@ def bound_bundles(model: Model, geometry: Geometry, work: Work, wanted: Records,
                 continue
             for kind in range(classes):
                 limit_db = ratio_db + tolerance_db[slot, BY_OBJECTIVE, kind]
-                if not state.incoming:
+                if not state.may_be_incoming:
                     limit_db = greater(limit_db, quiet_db + tolerance_db[slot, BY_NOISE_OR_OBJECTIVE, kind])
                 limit_db = lesser(limit_db, ratio_db + tolerance_db[slot, BY_FIXED, kind])
                 limit_db = lesser(limit_db, quiet_db + tolerance_db[slot, BY_NOISE, kind])

@@ -206,6 +206,13 @@ def _record_placing(geometry: Geometry, sites: Records, row: Records, placing: R
 
 
 @inner
+def is_taken(model: Model, work: Work, wanted: Records, other_index: int) -> bool:
+    """Whether an interfering group counts on the side that is searched. An unknown date does."""
+    later_by = model.groups[other_index].sure_day - wanted.sure_day
+    return not (work.state[0].dates * later_by > 0 or work.excused[other_index])
+
+
+@inner
 def examine_groups(
     model: Model,
     geometry: Geometry,
@@ -217,7 +224,12 @@ def examine_groups(
 ) -> None:
     """Lower `row` to the worst case against one interfering group, if that is worse."""
     settings, other = model.settings[0], model.groups[other_index]
-    half_mhz = wanted.bandwidth_mhz / 2
+    state, half_mhz = work.state[0], wanted.bandwidth_mhz / 2
+    if not is_taken(model, work, wanted, other_index):
+        return
+    state.incoming = wanted.day > other.day or (
+        state.unsure_is_incoming and not wanted.sure_day < other.sure_day
+    )
     most_covered_mhz, most_same_db, most_offset_db = 0.0, -HUGE_DB, -HUGE_DB
     for index in range(wanted.first_assignment, wanted.end_assignment):
         assignment = model.assignments[index]
@@ -229,7 +241,7 @@ def examine_groups(
         # In free space a higher frequency only lowers the C/N, so it cannot be worse unless it overlaps more.
         if covered <= most_covered_mhz and same_db <= most_same_db and offset_db <= most_offset_db:
             continue
-        if not (settings.has_excess or work.state[0].nearest):
+        if not (settings.has_excess or state.nearest):
             most_covered_mhz = greater(most_covered_mhz, covered)
             most_same_db, most_offset_db = greater(most_same_db, same_db), greater(most_offset_db, offset_db)
         covered_db = 10 * math.log10(covered)

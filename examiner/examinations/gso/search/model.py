@@ -1,5 +1,7 @@
 """From the Database and the rulebook to the arrays that the compiled search reads."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from examiner.examinations.gso.search.records import HUGE_DB, Model
 from examiner.network.antennas import StationAntennas
 from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
 from examiner.register.database import Database
-from examiner.register.parties import is_trusted
+from examiner.register.parties import group_days
 from examiner.rules.ci import CARRIER_TYPES, CiRules
 from examiner.rules.coordination import CoordinationRules, Zone
 
@@ -47,7 +49,7 @@ def build_model(
         context.path_model.has_excess,
     )
     model = Model(
-        networks=_networks(db, context.tolerances_deg, flawed_networks),
+        networks=_networks(db, context.tolerances_deg, flawed_networks, groups),
         beams=_beams(db, groups),
         groups=groups,
         groups_by_beam=np.argsort(groups["beam"], kind="stable"),
@@ -115,11 +117,15 @@ def _directions(table: pd.DataFrame) -> Ints:
     )
 
 
-def _networks(db: Database, tolerances_deg: Floats, flawed: Bools) -> Records:
+def _networks(db: Database, tolerances_deg: Floats, flawed: Bools, groups: Records) -> Records:
     networks = np.zeros(len(db.networks), records.NETWORK)
     networks["lon_deg"], networks["tolerance_deg"] = db.networks["longitude_deg"], tolerances_deg
-    networks["received_day"] = (db.networks["received"] - pd.Timestamp(0)) // pd.Timedelta(days=1)
-    networks["flawed"], networks["date_in_doubt"] = flawed, ~is_trusted(db.networks, "received")
+    owner, count = db.groups["network_index"].to_numpy(), len(networks)
+    networks["first_day"], networks["last_day"] = (
+        sign * _greatest(sign * groups["day"], owner, count, -np.inf) for sign in (-1, 1)
+    )
+    networks["undated"][owner[np.isnan(groups["sure_day"])]] = True
+    networks["flawed"] = flawed
     _set_range(networks, "group", db.groups["network_index"])
     _set_range(networks, "beam", db.beams["network_index"])
     return networks
@@ -137,6 +143,7 @@ def _groups(db: Database, faults: Faults, emissions: Records, criteria: Records)
     count = len(db.groups)
     groups = np.zeros(count, records.GROUP)
     groups["beam"], groups["direction"] = db.groups["beam_index"], _directions(db.groups)
+    groups["day"], groups["sure_day"] = group_days(db, trusted=False), group_days(db)
     for child, table in (
         ("assignment", db.assignments),
         ("emission", db.emissions),
@@ -184,8 +191,8 @@ def _emissions(db: Database, rules: CiRules, faults: Faults, types: Ints) -> Rec
     emissions["equivalent_db"] = np.where(
         np.isnan(density_dbw_hz), bandwidth_db, power_dbw - density_dbw_hz - 60
     )
-    is_old = (db.networks["received"] < pd.Timestamp(rules.objective.includes_allowance_from)).to_numpy()
-    lacks_allowance = is_old[db.groups["network_index"].to_numpy()][table["group_index"].to_numpy()]
+    is_old = group_days(db, trusted=False) < (rules.objective.includes_allowance_from - date(1970, 1, 1)).days
+    lacks_allowance = is_old[table["group_index"].to_numpy()]
     allowance_db = np.array([rules.allowance.of(kind) for kind in CARRIER_TYPES])[types]
     emissions["objective_db"] = table["cn_objective_db"].to_numpy() - lacks_allowance * allowance_db
     emissions["usable_as_wanted"] = faults.emission_usable_as_wanted

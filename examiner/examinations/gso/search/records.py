@@ -20,6 +20,8 @@ NO_LEVEL_DB = -HUGE_DB / 8  # below this, nothing was found
 PEAKY_TYPES = sum(1 << index for index, kind in enumerate(CARRIER_TYPES) if kind != "digital")
 # What an interferer's power is spread over: its necessary bandwidth, its equivalent bandwidth, or nothing.
 NECESSARY, EQUIVALENT, WHOLE = 0, 1, 2
+# Which interfering groups a search takes: all, those dated no later than the wanted one, or no earlier.
+ANY_DATE, NO_LATER, NO_EARLIER = 0, 1, -1
 
 
 def layout(floats: str = "", ints: str = "", flags: str = "", singles: str = "") -> np.dtype[np.void]:
@@ -28,18 +30,20 @@ def layout(floats: str = "", ints: str = "", flags: str = "", singles: str = "")
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
+# first_day and last_day span its groups' dates as filed; `undated` is set if one is missing or in doubt.
 NETWORK = layout(
-    floats="lon_deg tolerance_deg received_day",
+    floats="lon_deg tolerance_deg first_day last_day",
     ints="first_group end_group first_beam end_beam",
-    flags="flawed date_in_doubt",
+    flags="flawed undated",
 )
 # first_group and end_group index `Model.groups_by_beam`. as_far_beam is the record that gives its gain on an
 # interfering path.
 BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction as_far_beam", flags="has_flaw")
 GROUP = layout(
     # low_mhz and high_mhz span the assigned bands; lowest_db is 20 log of the lowest assigned frequency;
-    # density_dbw_hz is the greatest of the emissions'.
-    floats="low_mhz high_mhz bandwidth_mhz lowest_db density_dbw_hz",
+    # density_dbw_hz is the greatest of the emissions'. day is its date of protection as filed, and sure_day
+    # the same unless that is in doubt; either may be NaN.
+    floats="low_mhz high_mhz bandwidth_mhz lowest_db density_dbw_hz day sure_day",
     # bare_types has a bit for each type of carrier that lacks a density. flaw is the gravest effect of a
     # fault or a doubt on it as the interferer, or -1.
     ints="beam direction first_assignment end_assignment first_emission end_emission first_station "

@@ -1,6 +1,7 @@
 """The entry to the compiled search."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,16 @@ from examiner.examinations.gso.search.records import HUGE_DB, ROW, TRIGGER, Mode
 from examiner.examinations.gso.search.site_paths import Geometry, new_path_work
 from examiner.examinations.gso.search.work import new_work
 from examiner.examinations.gso.search.worst_cases import search
-from examiner.radio.arrays import Ints, Records
+from examiner.radio.arrays import Bools, Ints, Records
 
 _FIRST_SITE_CAPACITY = 1 << 14
+
+
+class Choice(NamedTuple):
+    """Which interfering groups enter the rows. The triggers take them all."""
+
+    dates: int  # ANY_DATE, NO_LATER or NO_EARLIER
+    excused: Bools
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,7 @@ class Search:
     geometry: Geometry
     regions: Regions | None
 
-    def run(self, wanted: int, others: Ints, agreements: Records) -> tuple[Records, Records]:
+    def run(self, wanted: int, others: Ints, agreements: Records, choice: Choice) -> tuple[Records, Records]:
         """The rows, in order of interferer and group; and the triggers, by interferer and zone."""
         model, geometry, network = self.model, self.geometry, self.model.networks[wanted]
         rows = np.zeros(int(network["end_group"] - network["first_group"]) * len(others), ROW)
@@ -30,7 +38,8 @@ class Search:
         while True:
             triggers = np.zeros((len(others), len(model.zones)), TRIGGER)
             triggers["noise_rise_db"] = triggers["pfd_dbw_m2_hz"] = -HUGE_DB / 4
-            work = new_work(model, geometry, wanted, others, site_capacity)
+            work = new_work(model, geometry, wanted, others, site_capacity, choice.excused)
+            work.state["dates"] = choice.dates
             path_work = new_path_work(geometry, site_capacity, found)
             count = search(model, geometry, work, path_work, wanted, others, agreements, rows, triggers)
             if count >= 0:

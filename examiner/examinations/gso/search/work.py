@@ -6,14 +6,14 @@ import numpy as np
 
 from examiner.examinations.gso.search.records import GROUP, ROW, Model, layout
 from examiner.examinations.gso.search.site_paths import PATH, Geometry
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 
 # The search in hand: the agreed terms, and how many interferers and bundles are in use, and
 # the reading.
 STATE = layout(
     floats="required_db isolation_db",
-    ints="interferers bundles stamp first_far_beam beam_slot",
-    flags="incoming nearest split capped",
+    ints="interferers bundles stamp first_far_beam beam_slot dates",
+    flags="incoming may_be_incoming unsure_is_incoming nearest split capped",
 )
 # An interfering group that the wanted beam may overlap. Going up, the gains bound what its stations and their
 # paths add, toward C/I, ΔT/T and the flux-density; going down they are 0.
@@ -56,10 +56,13 @@ class Work(NamedTuple):
     carrier: Records  # the wanted group, narrowed to one assignment and one emission
     shares: Records
     gaps_mhz: Floats  # the parts of the wanted band that are not covered yet
+    excused: Bools  # by interfering group: it is not taken
     excess_range_db: Floats  # [wanted beam's slot, least or most, node]
 
 
-def new_work(model: Model, geometry: Geometry, wanted: int, networks: Ints, site_capacity: int) -> Work:
+def new_work(
+    model: Model, geometry: Geometry, wanted: int, networks: Ints, site_capacity: int, excused: Bools
+) -> Work:
     own, others = model.networks[wanted], model.networks[networks]
     groups = model.groups[own["first_group"] : own["end_group"]]
     interferers = int((others["end_group"] - others["first_group"]).max())
@@ -87,6 +90,7 @@ def new_work(model: Model, geometry: Geometry, wanted: int, networks: Ints, site
         carrier=np.empty(1, GROUP),
         shares=np.empty(interferers + 1, SHARE),
         gaps_mhz=np.empty((len(model.assignments) + 1, 2)),
+        excused=excused,
         excess_range_db=_excess_range_db(model, own),
     )
 

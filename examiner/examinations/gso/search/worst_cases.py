@@ -4,7 +4,7 @@ import math
 
 from examiner.examinations.gso.search.bounds import bound_bundles, bound_db, set_tolerances
 from examiner.examinations.gso.search.interferers import list_interferers, open_paths, weigh_interferers
-from examiner.examinations.gso.search.margin import examine_groups
+from examiner.examinations.gso.search.margin import examine_groups, is_taken
 from examiner.examinations.gso.search.overlap import lowest_shared
 from examiner.examinations.gso.search.records import DOWN, HUGE_DB, UNKNOWN_DIRECTION, UP, Model
 from examiner.examinations.gso.search.site_paths import Geometry, PathWork, place_satellites
@@ -80,6 +80,8 @@ def _note_doubts(model: Model, work: Work, row: Records, wanted: Records, unplac
             is_gravest = other.flaw > (-1 if row.flawed_group < 0 else model.groups[row.flawed_group].flaw)
             if row.exists and not (is_gravest or other.bare_types & ~row.bare_types):
                 continue
+            if not is_taken(model, work, wanted, interferer.group):
+                continue
             sites_unknown = wanted.sites_unknown if wanted.direction == DOWN else other.sites_unknown
             if not (unplaced or sites_unknown or (interferer.has_path and bundle.has_path)):
                 continue
@@ -109,22 +111,25 @@ def _examine_row(
 ) -> None:
     """The worst case; what the cap would make of a failure; and the other readings of a pass."""
     state, wanted, spare = work.state[0], model.groups[row.group], work.spare[0]
-    later = own.received_day > other.received_day
-    may_be_later = not own.received_day < other.received_day or own.date_in_doubt or other.date_in_doubt
+    unsure = other.undated or not (wanted.sure_day < other.first_day or wanted.sure_day > other.last_day)
     row.incoming_margin_db = row.nearest_margin_db = row.split_margin_db = row.capped_margin_db = math.nan
     row.agreed, row.isolation_db = not math.isnan(state.required_db), state.isolation_db
-    state.incoming, state.nearest, state.split = later, False, False
+    state.unsure_is_incoming = state.nearest = state.split = False
     worst_db = lowest_bound_db = 0.0
     for turn in range(_NEAREST + 1):  # one loop, so that the search is compiled once
         if turn == _CAPPED and not -row.cap_relief_db <= row.margin_db < 0:
             continue
         if turn > _CAPPED and row.margin_db < 0:
             return
-        if turn == _INCOMING and not (may_be_later and wanted.has_objective and not later):
+        if turn == _INCOMING and not (unsure and wanted.has_objective):
             continue
         if turn == _NEAREST and not (wanted.has_masked_carrier and lowest_bound_db < worst_db):
             continue
-        state.incoming, state.nearest = state.incoming or turn == _INCOMING, turn == _NEAREST
+        state.unsure_is_incoming, state.nearest = (
+            state.unsure_is_incoming or turn == _INCOMING,
+            turn == _NEAREST,
+        )
+        state.may_be_incoming = state.unsure_is_incoming or wanted.day > other.first_day
         state.capped = turn == _CAPPED or model.settings[0].capped
         if turn in (_AS_FILED, _INCOMING):
             bound_bundles(model, geometry, work, wanted, row.group - own.first_group)
