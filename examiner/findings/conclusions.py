@@ -21,7 +21,7 @@ _OUTCOMES = (FAILED, IN_DOUBT, LEFT_OUT, EXEMPT, EXAMINED)  # the gravest first
 _SAID = {
     FAILED: "Not examined against {others}: {ground}.",
     IN_DOUBT: "In doubt against {others}: {ground}.",
-    LEFT_OUT: "{ground} left out {others}.",
+    LEFT_OUT: "The option {ground} left out {others}.",
     EXEMPT: "Exempt against {others}: {ground}.",
 }
 
@@ -148,7 +148,8 @@ def _reasons(
         sides = f"{findings.caused:,} caused and {findings.received:,} received"
         yield f"Unfavourable in {failing:,} {of_all}: {sides}{among(UNFAVOURABLE)}."
     if own_fault:
-        state = "has a fault" if own_fault.effect == Effect.FAULT else "is in doubt"
+        state = "has a fault" if own_fault == obligations.errors.get(name) else "may not be whole"
+        state = state if own_fault.effect == Effect.FAULT else "is in doubt"
         yield f"Its filing {state}: {own_fault.text}."
     if findings.not_examined:
         yield f"Not examined in {findings.not_examined:,} {of_all}{among(NOT_EXAMINED)}."
