@@ -13,7 +13,7 @@ from examiner.findings.notes import Entry, Notes, joined
 from examiner.network.station_patterns import COEFFICIENTS, Batch, batch_of
 from examiner.radio.antennas.curves import Curves
 from examiner.radio.antennas.satellite import KINDS
-from examiner.radio.arrays import Floats, Ints
+from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.register.database import Database, Problem, problem_at
 from examiner.rules.antennas import AntennaRules, name_key
 from examiner.rules.base import Rule
@@ -29,6 +29,7 @@ class StationAntennas:
     assumptions: Notes
     curves: Curves
     cross_curves: Curves  # numbered as `curves`; there are none unless they were asked for
+    has_cross_polar: Bools  # by station: whether its pattern has such a curve
 
     def cross_polar_dbi(self, curve: ArrayLike, angle_deg: ArrayLike) -> Floats:
         """Never above the co-polar gain, and equal to it for a pattern with no cross-polar curve."""
@@ -119,6 +120,7 @@ def _antennas(
 ) -> StationAntennas:
     section = rules.section(AntennaRules)
     curve, (fault, assumption) = np.full(len(names), -1), np.zeros((2, len(names)), np.int64)
+    has_cross_polar = np.zeros(len(names), bool)
     entries: list[Entry] = [()]
     curves: list[Curves] = []
     cross_curves: list[Curves] = []
@@ -136,13 +138,13 @@ def _antennas(
         entries += assumed.entries
         sound = batch.fault < 0
         number_of = np.where(sound, np.cumsum(sound) - 1 + sum(len(part.first) for part in curves), -1)
-        curve[rows] = number_of[batch.antenna]
+        curve[rows], has_cross_polar[rows] = number_of[batch.antenna], batch.pattern.has_cross_polar
         curves.append(batch.curves(cross_polar=False))
         if cross_polar:
             cross_curves.append(batch.curves(cross_polar=True))
     cross = Curves.joined(cross_curves)
     faults, assumptions = (Notes.coded(codes, entries) for codes in (fault, assumption))
-    return StationAntennas(curve, faults, assumptions, Curves.joined(curves), cross)
+    return StationAntennas(curve, faults, assumptions, Curves.joined(curves), cross, has_cross_polar)
 
 
 def _station_columns(db: Database) -> dict[str, Floats]:

@@ -123,6 +123,9 @@ def _refusals(
     for key in pattern.needs:
         column, missing = (key, key) if key in COEFFICIENTS else ("pattern", "a frequency of the group")
         refused[column, f"pattern {name} needs {missing}; give it."] = np.isnan(getattr(dish, key))
+    if least := pattern.least_wavelengths:
+        message = f"pattern {name} holds only from D/λ = {least:g}; check the gain, or name another pattern."
+        refused["gain_dbi", message] = dish.x < least
     undefined = np.zeros(len(dish.gain_dbi), dtype=bool)
     for piece in _pieces(pattern, dish, cross_polar=False):
         undefined |= np.isnan(piece.until_deg)

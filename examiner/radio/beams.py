@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from examiner.radio.antennas.compiled import relative_cross_db, relative_gain_db
-from examiner.radio.antennas.satellite import FLAT
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.antennas.satellite import FLAT, HAS_CROSS_POLAR
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 from examiner.radio.contours.faces import build_contours
 from examiner.radio.contours.gain import Contours, face_at, gain_in_face_db, to_contours
 from examiner.radio.contours.rings import Ring
@@ -180,6 +180,13 @@ def co_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
 def cross_polar_dbi(beams: BeamSet, beam: ArrayLike, site: Floats) -> Floats:
     """Never above the co-polar gain, and equal to it for a beam with no cross-polar curve or contours."""
     return np.asarray(_at_sites(_cross_gains_dbi, beams, beam, site, float))
+
+
+def has_cross_polar(beams: BeamSet) -> Bools:
+    """By beam: whether it has cross-polar contours or, with no contours, a pattern with such a curve."""
+    records = beams.records
+    by_pattern = (records["end_ring"] == 0) & HAS_CROSS_POLAR[records["kind"]]
+    return np.asarray((records["end_cross_ring"] > 0) | by_pattern)
 
 
 def unpinned_faces(beams: BeamSet, beam: ArrayLike, site: Floats) -> Ints:

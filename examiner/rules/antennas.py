@@ -32,6 +32,7 @@ class StationPattern(NamedPattern):
     shape: str | None = None
     size_from: Literal["7.7", "diameter"] | None = None  # else from the gain and the efficiency
     efficiency: float | None = Field(default=None, gt=0, le=1)
+    least_wavelengths: PositiveFloat | None = None  # a smaller D/λ is refused
     frequency_mhz: PositiveFloat | None = None
     beamwidth_deg: PositiveFloat | None = None
     receiving: bool | None = None
@@ -51,6 +52,11 @@ class StationPattern(NamedPattern):
     def needs(self) -> tuple[str, ...]:
         """What its formula must know of an antenna, besides the gain."""
         return SHAPES[self.shape].needs if self.shape and self.angles_deg is None else ()
+
+    @property
+    def has_cross_polar(self) -> bool:
+        is_table = self.angles_deg is not None
+        return bool(self.cross_polar_db if is_table else SHAPES[self.shape or ""].cross_polar)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -20,12 +20,13 @@ from tests.reference import patterns as plain
 
 RULES = load_rulebook()
 COEFS = {"coef_a": 32, "coef_b": 24, "coef_c": 35, "coef_d": 27, "phi1_deg": 7}
-BREAKS = [0, 0.1, 0.32, 0.44, 0.54, 1, 7, 9.2, 19.95, 20, 30.2, 36, 36.31, 47.86, 48, 70, 180]
+BREAKS = [0, 0.1, 0.32, 0.44, 0.54, 1, 2.5, 7, 9.2, 19.95, 20, 30.2, 36, 36.31, 40, 47.86, 48, 70, 90, 180]
 ANGLES = np.concatenate([BREAKS, np.geomspace(0.011, 179, 300)])
-BY_DIAMETER = ["MODRES", "BO.1213-1", "BO.1900", "R2TES"]
+BY_DIAMETER = ["MODRES", "BO.1213-1", "R2TES"]
+LEAST_DBI = {"APEREC023V01": 31.92, "APEREC024V01": 31.92, "BO.1900": 38.5}  # 0.7 (πx)² at x = 15 and 32
 STATIONS = [
     *("AP8", "AP7", "REC-465", "REC-465-5", "REC-580", "REC-580-6", "REC-694", "A-25*LOG(FI)", "AP30B"),
-    *("A-B*LOG(FI)", "ABCDphi1", "ND-EARTH", "APEREC025V01", "APEREC026V01", "S.1855"),
+    *("A-B*LOG(FI)", "ABCDphi1", "ND-EARTH", "APEREC025V01", "APEREC026V01", "M.1091", *LEAST_DBI),
     *("MODTES", "R13TES", "R13RES", "R2RES", *BY_DIAMETER),
 ]
 BEAMS = "ND-SPACE REC-672 APSREC407V01 R13TSS MODRSS R13RSS R123SS R123FR MOD13FRTSS"
@@ -57,7 +58,10 @@ def overridden(tmp_path, text):
 
 
 def range_of_dishes(name):
-    rows = [{"pattern": name, "gain_dbi": gain} | COEFS for gain in (6, 14, 25, 35.5, 40, 43, 47, 50, 54, 65)]
+    gains_dbi = {
+        max(gain, LEAST_DBI.get(name, 0)) for gain in (6, 14, 25, 35.5, 38, 40, 42, 43, 47, 50, 54, 65)
+    }
+    rows = [{"pattern": name, "gain_dbi": gain} | COEFS for gain in gains_dbi]
     if name in BY_DIAMETER:
         rows = [row | {"diameter_m": 0.6 * 10 ** ((row["gain_dbi"] - 35.5) / 20)} for row in rows]
     return database(rows)
@@ -142,11 +146,37 @@ def test_names_match_in_any_case_and_spacing(spelling):
     assert gains({"pattern": spelling, "gain_dbi": 54.4}, 22) == -3.5
 
 
-def test_s465_6_follows_the_direction():  # φmin is 2.5° on receive, and 4.0° otherwise, at 35 dBi
-    station = {"pattern": "REC-465-6", "gain_dbi": 35}
-    for direction, name in (("up", "APEREC025V01"), ("down", "APEREC026V01")):
-        assert gains(station, 3, direction=direction) == approx(plain.station_dbi(name, 35, 3))
-    assert plain.station_dbi("APEREC025V01", 35, 3) != approx(plain.station_dbi("APEREC026V01", 35, 3))
+@pytest.mark.parametrize(
+    ("name", "up", "down"),
+    [("REC-465-6", "APEREC025V01", "APEREC026V01"), ("S.1855", "APEREC023V01", "APEREC024V01")],
+)
+def test_a_pattern_follows_the_direction(
+    name, up, down
+):  # at 35 dBi, φmin is 2.5° on receive, and else over 4°
+    for direction, own in (("up", up), ("down", down)):
+        found = gains({"pattern": name, "gain_dbi": 35}, 3, direction=direction)
+        assert found == approx(plain.station_dbi(own, 35, 3))
+    assert plain.station_dbi(up, 35, 3) != approx(plain.station_dbi(down, 35, 3))
+
+
+@pytest.mark.parametrize(
+    ("name", "gain_dbi", "angle_deg", "expected_dbi"),
+    [
+        (
+            "APEREC025V01",
+            42.5,
+            1.6,
+            26.90,
+        ),  # x = 50.7 and φ1 = 1.42°: 32 − 25 log φ, over a parabola of 26.03
+        ("APEREC026V01", 38.6, 2.45, 22.86),  # x = 32.4: the parabola, up to 2.5°
+        ("APEREC024V01", 33, 2.5, 19.05),  # 29 − 25 log φ, by Note 7
+        ("APEREC023V01", 50, 0.8, 30.20),  # x = 120.3: G1, from φm = 0.74° to φr = 0.895°
+        ("APEREC023V01", 35, 70, -5),
+        ("APEREC028V01", 12, 60, -0.45),
+    ],
+)
+def test_gains_worked_out_from_the_formulas(name, gain_dbi, angle_deg, expected_dbi):
+    assert gains({"pattern": name, "gain_dbi": gain_dbi}, angle_deg) == approx(expected_dbi, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -155,6 +185,8 @@ def test_s465_6_follows_the_direction():  # φmin is 2.5° on receive, and 4.0°
         ({"pattern": "REC-580-7"}, "pattern", '"REC-580-7" is not a known station pattern'),
         ({"pattern": "A-B*LOG(FI)", "coef_a": 29}, "coef_b", "needs coef_b"),
         ({"pattern": "MODRES", "diameter_m": 60}, "gain_dbi", "below its first side lobe"),
+        ({"pattern": "BO.1900", "gain_dbi": 38.4, "diameter_m": 0.9}, "gain_dbi", "only from D/λ = 32"),
+        ({"pattern": "S.1855", "gain_dbi": 31.9}, "gain_dbi", "only from D/λ = 15"),
     ],
 )
 def test_a_refused_station_leaves_the_others(station, column, words):

@@ -15,12 +15,16 @@ def station_dbi(name, gain, phi, diameter=None, mhz=None, coefs=None):
     """Co-polar. `coefs` is A, B, C, D and φ1."""
     if name in PLAN_STATIONS:
         return min(gain, PLAN_STATIONS[name](gain, phi))
-    x = sqrt(10 ** (gain / 10) / (0.7 * pi**2))
-    if name in ("AP8", "AP7", "REC-694"):
-        x = 10 ** ((gain - 7.7) / 20)
-    if diameter:
-        x = diameter * (12100 if name == "MODRES" else mhz) / 299.792458
+    x = _wavelengths(name, gain, diameter, mhz)
     return min(gain, _dish_dbi(name, gain, x, phi, *(coefs or (29, 25, 0, 0, 1))))
+
+
+def _wavelengths(name, gain, diameter, mhz):
+    if diameter:
+        return diameter * (12100 if name == "MODRES" else mhz) / 299.792458
+    if name in ("AP8", "AP7", "REC-694"):
+        return 10 ** ((gain - 7.7) / 20)
+    return sqrt(10 ** (gain / 10) / (0.7 * pi**2))
 
 
 def _dish_dbi(name, gain, x, phi, a, b, c, d, phi1):
@@ -35,16 +39,6 @@ def _dish_dbi(name, gain, x, phi, a, b, c, d, phi1):
 
     def s580(near, far):
         return first((phi <= near, 29 - 25 * lp), (phi < far, min(-3.5, 32 - 25 * lp)), (True, -10))
-
-    def s1855(angle):
-        return first(
-            (angle <= 7, 29 - 25 * log(angle)),
-            (angle <= 9.2, 7.9),
-            (x >= 46.8, max(32 - 25 * log(angle), -10)),
-            (angle < 30.2, 32 - 25 * log(angle)),
-            (angle < 70, -5),
-            (True, 0),
-        )
 
     ap8 = small(48) if x < 100 else 32 - 25 * lp if phi < 48 else -10
     match name:
@@ -79,16 +73,37 @@ def _dish_dbi(name, gain, x, phi, a, b, c, d, phi1):
             far = max(min(a - b * log(phi1), c - d * lp), -10)
             return first((phi < 1, gain), (phi <= phi1, a - b * lp), (True, far))
         case "APEREC025V01" | "APEREC026V01":
-            least = max(1, 100 / x) if x >= 50 else max(2, 114 * x**-1.09)
-            least = 2.5 if name == "APEREC026V01" and x < 33.3 else least
-            side = max(32 - 25 * lp, -10)
-            if x > 54.5:
-                return common(32 - 25 * log(15.85 * x**-0.6), 15.85 * x**-0.6, side)
-            return first((phi < 0.9 * least, parabola), (phi < least, max(parabola, side)), (True, side))
-        case "S.1855":
-            least = max(15.85 * x**-0.6, 118 * x**-1.06)
-            return s1855(phi) if phi >= least else max(parabola, s1855(least))
+            return _s465_6(gain, x, phi, receives=name == "APEREC026V01")
+        case "APEREC023V01" | "APEREC024V01":
+            return _s1855(gain, x, phi, receives=name == "APEREC024V01")
+        case "M.1091":
+            return first((phi < 40, gain), (phi <= 90, 44 - 25 * lp), (True, -5))
     raise KeyError(name)
+
+
+def _s465_6(gain, x, phi, receives):
+    parabola, side = gain - 0.0025 * (x * phi) ** 2, max(32 - 25 * log(phi), -10)
+    if receives and x < 33.3:
+        return parabola if phi < 2.5 else side
+    if x > 54.5:
+        phi_r = 15.85 * x**-0.6
+        g1 = 32 - 25 * log(phi_r)
+        return first((phi < 20 / x * sqrt(gain - g1), parabola), (phi < phi_r, g1), (True, side))
+    phi_min = max(1, 100 / x) if x >= 50 else max(2, 114 * x**-1.09)
+    return first((phi >= phi_min, side), (phi < 0.9 * 114 * x**-1.09, parabola), (True, max(parabola, side)))
+
+
+def _s1855(gain, x, phi, receives):
+    parabola, near = gain - 0.0025 * (x * phi) ** 2, 29 - 25 * log(phi)
+    if phi >= min(max(15.85 * x**-0.6, 118 * x**-1.06), 2.5 if receives else inf):
+        far = 32 - 25 * log(phi)
+        far = max(far, -10) if x >= 46.8 else first((phi < 30.2, far), (phi <= 70, -5), (True, 0))
+        return first((phi <= 7, near), (phi <= 9.2, 7.9), (True, far))
+    phi_r = 15.85 * x**-0.6
+    g1 = 29 - 25 * log(phi_r)
+    if (phi_m := 20 / x * sqrt(gain - g1)) < phi_r:
+        return first((phi < phi_m, parabola), (phi < phi_r, g1), (True, min(g1, near)))
+    return parabola if phi < 0.9 * 114 * x**-1.09 else max(parabola, near)
 
 
 def _feeder(gain, phi, main, level, far):
@@ -151,7 +166,7 @@ def station_cross_dbi(name, gain, phi, diameter=None, mhz=None, coefs=None):
             outer = [(r <= 1.28, -20), (r <= 3.22, -17.3 - 25 * log(r))]
         cross = gain + first((r <= 0.25, -25), (r <= 0.44, -30 - 40 * log(abs(r - 1))), *outer, (True, -30))
     elif name in ("MODRES", "BO.1213-1", "BO.1900"):
-        p0 = 2 / (diameter * (12100 if name == "MODRES" else mhz) / 299.792458) * sqrt(1200)
+        p0 = 2 / _wavelengths(name, gain, diameter, mhz) * sqrt(1200)
         p1 = p0 / 2 * sqrt(10.1875)
         cross = first(
             (phi < 0.25 * p0 and name != "BO.1900", gain - 25),

@@ -1,4 +1,4 @@
-"""Earth-station patterns of the unplanned services (ITU Antenna Pattern Library, 2007), as pieces.
+"""Earth-station patterns of the unplanned services (ITU Antenna Pattern Library), as pieces.
 
 x is D/λ. Each function takes many antennas at once. Where a gain is below the pattern's first side lobe, the
 pattern is undefined and a limit is NaN.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from examiner.radio.antennas.curves import Curves, Piece, through
+from examiner.radio.antennas.curves import Piece, through
 from examiner.radio.arrays import Bools, Floats
 
 LIGHT_M_MHZ = 299.792458
@@ -77,11 +77,11 @@ def s465_5(dish: Dish) -> list[Piece]:
 def s465_6(dish: Dish) -> list[Piece]:
     x = dish.x
     phi_min_deg = np.where(x >= 50, np.maximum(1, 100 / x), np.maximum(2, 114 * x**-1.09))
-    phi_min_deg = np.where((dish.receiving > 0) & (x < 33.3), 2.5, phi_min_deg)
-    phi_r_deg = 15.85 * x**-0.6
+    is_short = (dish.receiving > 0) & (x < 33.3)
+    phi_min_deg, phi_r_deg = np.where(is_short, 2.5, phi_min_deg), 15.85 * x**-0.6
     small = [
-        _parabola(dish, 0.9 * phi_min_deg),
-        _parabola(dish, np.minimum(phi_min_deg, 10 ** (42 / 25)))._replace(e=32, d=-25),
+        _parabola(dish, np.where(is_short, phi_min_deg, _phi_1_deg(dish))),
+        _parabola(dish, np.minimum(phi_min_deg, 10 ** (42 / 25)))._replace(e=32, d=-25),  # down to −10 dBi
         _parabola(dish, phi_min_deg)._replace(e=-10),
     ]
     large = main_lobe(dish, 32 - 25 * np.log10(phi_r_deg), phi_r_deg)
@@ -116,19 +116,27 @@ def m694(dish: Dish) -> list[Piece]:
     ]
 
 
+def m1091(dish: Dish) -> list[Piece]:
+    return [Piece(40, a=dish.gain_dbi), Piece(through(90), e=44, d=-25), Piece(a=-5)]
+
+
 def s1855(dish: Dish) -> list[Piece]:
-    """For a round dish."""
-    x = dish.x
-    side_lobes = [
+    """For a round dish with x of 15 or more, whose φmin is under 7°."""
+    x, phi_r_deg = dish.x, 15.85 * dish.x**-0.6
+    phi_min_deg = np.maximum(phi_r_deg, 118 * x**-1.06)
+    phi_min_deg = np.where(dish.receiving > 0, np.minimum(phi_min_deg, 2.5), phi_min_deg)  # Note 7
+    lobe = main_lobe(dish, 29 - 25 * np.log10(phi_r_deg), phi_r_deg)
+    is_broad = np.asarray(lobe[0].until_deg) >= phi_r_deg  # φm ≥ φr: there is no first side lobe
+    broad = [_parabola(dish, _phi_1_deg(dish)), _parabola(dish, phi_min_deg)._replace(e=29, d=-25)]
+    inner = [*_only(is_broad, broad), *_only(~is_broad, lobe)]
+    return [
+        *(piece._replace(until_deg=np.minimum(piece.until_deg, phi_min_deg)) for piece in inner),
         Piece(through(7), e=29, d=-25),
         Piece(through(9.2), a=7.9),
         Piece(np.where(x >= 46.8, np.inf, 30.2), a=-10, e=32, d=-25),
-        Piece(70, a=-5),
+        Piece(through(70), a=-5),
         Piece(a=0),
     ]
-    phi_min_deg = np.maximum(15.85 * x**-0.6, 118 * x**-1.06)
-    edge_dbi = Curves.of(side_lobes, dish.gain_dbi).gain_dbi(np.arange(len(x)), phi_min_deg)
-    return [_parabola(dish, phi_min_deg)._replace(e=edge_dbi), *side_lobes]
 
 
 def a_25_log(dish: Dish) -> list[Piece]:
@@ -169,6 +177,11 @@ def tabulated(angles_deg: Sequence[float], gains_dbi: Sequence[ArrayLike]) -> li
 
 def _parabola(dish: Dish, until_deg: ArrayLike) -> Piece:
     return Piece(until_deg, a=dish.gain_dbi, c=-0.0025 * dish.x**2)
+
+
+def _phi_1_deg(dish: Dish) -> Floats:
+    """Up to here the parabola holds alone. It has no floor of 2°, as φmin has."""
+    return np.asarray(0.9 * 114 * dish.x**-1.09)
 
 
 def _phi_r_deg(dish: Dish) -> Floats:

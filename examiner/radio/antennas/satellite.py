@@ -53,5 +53,6 @@ _CROSS_POLAR = {
 KINDS = tuple(_CO_POLAR)  # a `kind` is a position here
 ENVELOPES = np.array(list(_CO_POLAR.values()), dtype=float)
 CROSS_ENVELOPES = np.array([_CROSS_POLAR.get(name, _CrossEnvelope()) for name in KINDS])
+HAS_CROSS_POLAR = np.array([name in _CROSS_POLAR for name in KINDS])
 FLAT, R13TSS, LESSER_OF_TWO = (KINDS.index(name) for name in ("flat", "r13tss", "mod13frtss"))
 FAST_FROM_R = 0.5
