@@ -26,7 +26,7 @@ def run(
     rules_dir: Path | None = None,
     progress: Progress = lambda stage, done, total: None,
 ) -> Outcome:
-    call, settings = Call(datetime.now(UTC), sources, rules_dir), settings or Settings()
+    call, settings = Call(datetime.now(UTC), sources, rules_dir), (settings or Settings()).with_pdf_engine()
     rules = load_rulebook(rules_dir)
     with open_store(out, sources) as store, open_publisher(store) as publisher:
         context = Context(load_database(sources, rules), rules, options or Options())

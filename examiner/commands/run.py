@@ -72,6 +72,12 @@ def run(
     logo: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An image for the reports' heading.")
     ] = None,
+    pdf_engine: Annotated[
+        Literal["weasyprint", "plutoprint"] | None,
+        typer.Option(
+            help="What prints the PDFs. Default: weasyprint, or plutoprint where Pango does not load."
+        ),
+    ] = None,
     history: Annotated[
         int, typer.Option(metavar="N", min=1, help="How many runs to keep for `examiner diff`.")
     ] = 7,
@@ -90,7 +96,7 @@ def run(
 
     _spare_the_collector()
     from examiner import pipeline
-    from examiner.commands._terminal import progress_display, show_summary, show_why_it_fails
+    from examiner.commands._terminal import progress_display, say, show_summary, show_why_it_fails
     from examiner.cores import local_cores
     from examiner.examinations.context import Options
     from examiner.run.settings import Settings
@@ -105,11 +111,14 @@ def run(
         reports=tuple(reports or ["all"]),
         templates=templates,
         logo=logo,
+        pdf_engine=pdf_engine,
     )
     options = Options(tuple(sorted(set(only or ()))), within, mask, propagation)
     with progress_display() as progress:
         outcome = pipeline.run(sources, out, settings, options, rules_dir, progress)
     show_summary(outcome, out)
+    if pdf_engine is None and outcome.results.run["pdf_engine"] == "plutoprint":
+        say("The PDFs are printed with PlutoPrint, since WeasyPrint's Pango library did not load.")
     if fail_on and outcome.has_unfavourable():
         show_why_it_fails(outcome)
         raise typer.Exit(EXIT_FAIL_ON)

@@ -76,11 +76,12 @@ def render(
     jobs: int = 1,
     templates: Path | None = None,
     logo: Path | None = None,
+    pdf_engine: str | None = None,
     before: Mapping[str, str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Rendered:
     """Writes the reports into `out`. `before` is the `files` of the last run there."""
-    run, style = FinishedRun(context, results), Style(templates, logo)
+    run, style = FinishedRun(context, results), Style(templates, logo, pdf_engine or "weasyprint")
     identity = Identity(str(results.run["run_id"]), str(results.run["started"])[:10])
     batch = _Batch(out, style, identity, before or {}, remarks=run.warnings)
     inputs = _whole_run_digest(run, style)
@@ -205,7 +206,9 @@ class _Batch:
                 document.template, shortened(dossier, rows) if rows else dossier, self.identity
             )
             most_pages = None if rows == _ROWS_TO_TRY[-1] else MOST_PAGES
-            task = partial(print_pdf, Job(page.html, page.figures, self.style.assets, most_pages))
+            task = partial(
+                print_pdf, Job(page.html, page.figures, self.style.assets, most_pages, self.style.pdf_engine)
+            )
             result = workers.start(task) if workers else task
             yield
             if (printed := result()).pdf:

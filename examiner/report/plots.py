@@ -66,7 +66,7 @@ def svg(figure: Figure) -> bytes:
         ConstrainedLayoutEngine().execute(canvas)  # once: as the figure's own engine, it draws all twice
         target = io.BytesIO()
         output.print_svg(target, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return target.getvalue().replace(b"'DejaVu Sans'", b"'Noto Sans','Segoe UI','DejaVu Sans',sans-serif")
+    return target.getvalue().replace(b"'DejaVu Sans'", b"'Examiner Sans',sans-serif")
 
 
 def label(text: str, longest: int = 22) -> str:

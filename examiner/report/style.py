@@ -49,7 +49,10 @@ class Page(NamedTuple):
 class Style:
     """A user's template replaces the shipped one of the same name, and can extend "shipped/NAME"."""
 
-    def __init__(self, templates: Path | None = None, logo: Path | None = None) -> None:
+    def __init__(
+        self, templates: Path | None = None, logo: Path | None = None, pdf_engine: str = "weasyprint"
+    ) -> None:
+        self.pdf_engine = pdf_engine
         folders = [TEMPLATES_DIR] if templates is None else [templates, TEMPLATES_DIR]
         shipped = jinja2.PrefixLoader({"shipped": jinja2.FileSystemLoader(TEMPLATES_DIR)})
         self._jinja = jinja2.Environment(
@@ -68,7 +71,9 @@ class Style:
             self._check(templates)
         code = [path for part in ("report", "study") for path in sorted((_PACKAGE / part).rglob("*.py"))]
         sources = [path for folder in folders for path in _templates_in(folder)] + code
-        self.digest = content_digest(__version__, self.assets, [path.read_bytes() for path in sources])
+        self.digest = content_digest(
+            __version__, pdf_engine, self.assets, [path.read_bytes() for path in sources]
+        )
 
     def page(self, template: str, dossier: Any, identity: Identity) -> Page:
         logo = self._logo_address(inline=template == "index.html")

@@ -104,6 +104,7 @@ def _run_record(
     return {
         "version": __version__,
         "engine": inputs.engine,
+        "pdf_engine": settings.pdf_engine,
         "store_format": FORMAT,
         "run_id": manifest.run_id,
         "started": manifest.started,

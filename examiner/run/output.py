@@ -65,6 +65,7 @@ class Output:
                 jobs=self.settings.jobs,
                 templates=self.settings.templates,
                 logo=self.settings.logo,
+                pdf_engine=self.settings.pdf_engine,
                 before=before,
                 progress=partial(progress, "writing reports"),
             )

@@ -15,7 +15,8 @@ from pypdf import PdfReader
 
 from examiner.errors import ExaminerError
 from examiner.report import batch, check_style, render
-from examiner.report.printer import Job, missing_font, print_pdf
+from examiner.report.printer import Job, print_pdf
+from examiner.report.printer.fonts import missing_font
 from examiner.report.workers import Workers
 from tests.report.filings import examined, filings, pages_of
 from tests.support import ROOT

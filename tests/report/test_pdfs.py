@@ -13,9 +13,9 @@ from examiner.findings.notes import Effect, Note, sentence
 from examiner.report import batch, charts, plots, render
 from examiner.report.dossier import Figure
 from examiner.report.finished_run import FinishedRun
-from examiner.report.lettering import lifted
 from examiner.report.network import _assumptions, network_report
 from examiner.report.printer import Job, print_pdf
+from examiner.report.printer.lettering import lifted
 from examiner.report.style import Identity, Style
 from examiner.report.summary import summary_report
 from examiner.report.wording import shown

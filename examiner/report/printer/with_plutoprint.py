@@ -1,0 +1,149 @@
+"""Prints a page with PlutoPrint, whose wheel holds all that it needs. pypdf adds the bookmarks."""
+
+import base64
+import io
+import re
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from html import unescape
+
+import plutoprint
+from pypdf import PdfReader, PdfWriter
+from pypdf.generic import Fit, IndirectObject
+
+from examiner.errors import ExaminerError
+from examiner.report.printer import fonts
+from examiner.report.printer.job import (
+    BAD_LOGO,
+    BASE_ADDRESS,
+    LOGO_ADDRESS,
+    SVG,
+    Asset,
+    Job,
+    Printed,
+    asset_at,
+    drawn_charts,
+)
+from examiner.report.printer.pagination import AnchoredPage, Heading, Place, styles_of
+
+# Templates of the first release ask for DejaVu Sans, from which the shipped fonts are made.
+_FONT_FACES = fonts.font_faces() + fonts.font_faces("DejaVu Sans")
+_BLANK = (SVG, b'<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>')
+_MOST_LAYOUTS = 100
+
+
+def print_pdf(job: Job) -> Printed:
+    """The page is laid out again until no heading is stranded and the page numbers that it cites are true."""
+    warnings: list[str] = []
+    charts = drawn_charts(job, warnings)
+    missing = _characters_without_font(job.html, *charts.values())
+    assets = {
+        **job.assets,
+        **{address: _chart(fonts.spelled_out(svg, missing)) for address, svg in charts.items()},
+    }
+    if LOGO_ADDRESS in assets and not _is_picture(assets[LOGO_ADDRESS]):
+        warnings.append(BAD_LOGO)
+        assets[LOGO_ADDRESS] = _BLANK
+    page = AnchoredPage(fonts.spelled_out(job.html, missing))
+    breaks: list[str] = []
+    html = page.html({}, breaks)
+    for _ in range(_MOST_LAYOUTS):
+        pdf = _laid_out(html, assets, warnings)
+        if job.most_pages is not None and len(pdf.pages) > job.most_pages:
+            return Printed()
+        places = _places(pdf)
+        if stranded := page.first_stranded(places, breaks):
+            breaks.append(stranded)
+        printed, html = html, page.html(places, breaks)
+        if html == printed:
+            warnings += map(fonts.missing_font, missing)
+            return Printed(_finished(pdf, html, page.headings, places), tuple(dict.fromkeys(warnings)))
+    raise ExaminerError("its page numbers change with every layout; give them a fixed width in the template")
+
+
+class _Offline(plutoprint.ResourceFetcher):
+    """PlutoPrint's own fetcher would read files and the network. It decodes data: addresses without one."""
+
+    def __init__(self, assets: Mapping[str, Asset], warnings: list[str]) -> None:
+        self._assets, self._warnings = assets, warnings
+
+    def fetch_url(self, url: str) -> plutoprint.ResourceData:
+        if url in fonts.files():
+            return _font(url)
+        kind, content = asset_at(url, self._assets, self._warnings) or ("", b"")
+        return plutoprint.ResourceData(content, kind, "")
+
+
+@cache
+def _font(address: str) -> plutoprint.ResourceData:
+    """A copy in PlutoPrint's own memory: it frees fonts after Python has ended, which else crashes."""
+    kind, content = fonts.files()[address]
+    return plutoprint.default_resource_fetcher.fetch_url(
+        f"data:{kind};base64,{base64.b64encode(content).decode()}"
+    )
+
+
+def _laid_out(html: str, assets: Mapping[str, Asset], warnings: list[str]) -> PdfReader:
+    book, stream = plutoprint.Book(), io.BytesIO()
+    book.custom_resource_fetcher = _Offline(assets, warnings)
+    book.load_html(html, user_style=_FONT_FACES, base_url=BASE_ADDRESS)
+    book.write_to_pdf_stream(stream)
+    return PdfReader(stream)
+
+
+def _chart(svg: str) -> Asset:
+    """A picture does not see the fonts of the page that it is on."""
+    return SVG, re.sub(r"<svg\b[^>]*>", rf"\g<0><style>{_FONT_FACES}</style>", svg, count=1).encode()
+
+
+def _is_picture(asset: Asset) -> bool:
+    book = plutoprint.Book()
+    book.custom_resource_fetcher = _Offline({}, [])
+    try:
+        book.load_image(asset[1], asset[0], base_url=BASE_ADDRESS)
+    except plutoprint.Error:
+        return False
+    return True
+
+
+def _characters_without_font(html: str, *charts: str) -> list[str]:
+    styles = styles_of(html)
+    unusual = sorted(character for character in set().union(html, *charts) if character > "\xff")
+    return [character for character in unusual if _boxes(character, styles) > _boxes("x", styles)]
+
+
+@lru_cache(maxsize=4096)
+def _boxes(character: str, styles: str) -> int:
+    """PlutoPrint does not report a character that no font has, but its box reads back as U+FFFD."""
+    return _laid_out(f"{styles}<p>{character}", {}, []).pages[0].extract_text().count("\ufffd")
+
+
+def _places(pdf: PdfReader) -> dict[str, Place]:
+    places = {}
+    for anchor, target in pdf.named_destinations.items():
+        index = pdf.get_destination_page_number(target)
+        if index is not None:
+            places[anchor] = Place(index + 1, 1 - float(target.top or 0) / pdf.pages[index].mediabox.height)
+    return places
+
+
+def _finished(pdf: PdfReader, html: str, headings: list[Heading], places: Mapping[str, Place]) -> bytes:
+    """With bookmarks and its generator's name, and without the hour, so that a page always gives one file."""
+    writer, stream = PdfWriter(clone_from=pdf), io.BytesIO()
+    writer.pdf_header = pdf.pdf_header
+    above: dict[int, IndirectObject] = {}  # the open bookmarks, by level
+    for level, anchor, title in headings:
+        if place := places.get(anchor):
+            above = {each: mark for each, mark in above.items() if each < level}
+            top = (1 - place.down) * pdf.pages[place.page - 1].mediabox.height
+            parent = above[max(above)] if above else None
+            above[level] = writer.add_outline_item(
+                title=title, page_number=place.page - 1, parent=parent, fit=Fit.xyz(0, top)
+            )
+    metadata = {key: str(value) for key, value in (pdf.metadata or {}).items() if key != "/CreationDate"}
+    metadata["/Producer"] = f"PlutoPrint {plutoprint.__version__}"
+    if generator := re.search(r'<meta name="generator" content="([^"]*)"', html):
+        metadata["/Creator"] = unescape(generator[1])
+    writer.metadata = metadata
+    writer.write(stream)
+    return stream.getvalue()
