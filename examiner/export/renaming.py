@@ -3,7 +3,7 @@
 import numpy as np
 
 from examiner.ingest.cells.columns import Column
-from examiner.ingest.schema import GROUP_PARTS
+from examiner.ingest.schema import GROUP_NAMED_IN, GROUP_PARTS
 from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
 
@@ -52,14 +52,14 @@ def _uses(table: Table, column: str) -> tuple[Ints, Ints, list[Name]]:
 
 
 def rename_groups(tables: Tables) -> int:
-    """Agreements follow the groups that they name. Gives the number of new ids."""
-    groups, agreements = tables["groups"], tables["agreements"]
-    kept = groups.kept()
-    before = list(zip(groups.texts("network", kept), groups.texts("group_id", kept), strict=True))
+    """Agreements and consents follow the groups that they name. Gives the number of new ids."""
+    groups, kept = tables["groups"], tables["groups"].kept()
+    before = groups.pairs("network", "group_id", kept)
     renamed = keep_apart(tables, GROUP_CELLS)
     now = dict(zip(before, groups.texts("group_id", kept), strict=True))
-    rows = np.flatnonzero(~agreements.columns["wanted_group"].empty())
-    named = zip(agreements.texts("wanted_network", rows), agreements.texts("wanted_group", rows), strict=True)
-    texts = Column.of_texts([now.get(name, name[1]) for name in named])
-    agreements.columns["wanted_group"] = agreements.columns["wanted_group"].with_texts(rows, texts)
+    for name, (network, group) in GROUP_NAMED_IN.items():
+        table = tables[name]
+        rows = np.flatnonzero(~table.columns[group].empty())
+        texts = Column.of_texts([now.get(pair, pair[1]) for pair in table.pairs(network, group, rows)])
+        table.columns[group] = table.columns[group].with_texts(rows, texts)
     return len(renamed)

@@ -24,6 +24,7 @@ from examiner.ingest.validation.hidden_points import doubt_hidden_points
 from examiner.ingest.validation.links import link_beams, link_groups
 from examiner.ingest.validation.merging import merge_sources
 from examiner.ingest.validation.problems import list_problems
+from examiner.ingest.validation.suppressions import remove_suppressed
 from examiner.ingest.validation.table import Table, joined
 from examiner.ingest.validation.unknown_names import gaps_of_names
 from examiner.register.database import Database, Diagram, Gap, Problem
@@ -74,6 +75,7 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
             raise ExaminerError("only .gxt files were given; add the database or tables that they belong to.")
         tables = _cleaned(raws)
         problems = merge_sources(tables)
+        remove_suppressed(tables, raws)
         link_beams(tables["networks"], tables["beams"], tables["groups"])
         link_groups(tables)
         hashes = found.hashes(attach_drawings(tables, raws, list(found.loose.values())))

@@ -70,6 +70,8 @@ class RawSource:
     outlines: dict[str, "BaseGeometry"] = field(default_factory=dict)  # by the text in `groups.area`
     filed_areas: dict[str, FiledArea] = field(default_factory=dict)  # by group_id
     out_of_scope: Counter[str] = field(default_factory=Counter)  # notices, by reason
+    removed: dict[str, str] = field(default_factory=dict)  # by network: "suppressed by…", or the like
+    removed_groups: set[tuple[str, str]] = field(default_factory=set)  # network and group_id
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 by input file
     folder: Path | None = None  # where the paths in its cells start
 

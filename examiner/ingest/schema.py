@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 
 from examiner.errors import ExaminerError
@@ -15,12 +16,15 @@ FORMAT_VERSION = 1  # of the workbooks and SQLite files that are written; every 
 
 ANY: Range = (-math.inf, math.inf)
 TINY = 1e-12  # the lower end of a range that leaves out zero
+FIRST_DAY = date(1960, 1, 1)  # no filing is earlier
 CARRIED_OVER = "carried_over"
 REFUSED = "refused"  # a column that any table may have: text in it makes the row a fault
 DOUBTED = "doubted"  # likewise, for a doubt
 NETWORK_TABLES = ("networks", "beams", "groups")
 GROUP_PARTS = ("assignments", "emissions", "stations")
 SYSTEM_TABLES = ("heo_links", "rnss_signals", "rnss_receivers")  # those that make a system exist
+# The tables that name a group of any source, by its network and its id.
+GROUP_NAMED_IN = {"agreements": ("wanted_network", "wanted_group"), "consents": ("network", "group_id")}
 # The tables whose rows are found by a name, the first of their key, and the cells that ask for it.
 USED_BY = {
     "rnss_curves": {"rnss_signals": "power_curve", "rnss_receivers": "antenna"},

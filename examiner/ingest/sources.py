@@ -173,13 +173,10 @@ def _read_databases(found: Input, rulebook: Callable[[], "Rulebook"]) -> None:
     """A file that is no SNS database, such as a GIMS one, is passed over only if another is one."""
     if not found.databases:
         return
-    from examiner.ingest.sns.database import read_database
+    from examiner.ingest.sns.database import read_databases
 
-    read = [
-        read_database(files, found.raws[number], rulebook(), found.archives.shown)
-        for number, files in found.databases.values()
-    ]
-    if not any(raw.tables for raw in found.raws) and not any(read):
+    read = read_databases(dict(found.databases.values()), found.raws, rulebook(), found.archives.shown)
+    if not any(raw.tables for raw in found.raws) and not read:
         raise ExaminerError("\n".join(problem.message for raw in found.raws for problem in raw.problems))
 
 

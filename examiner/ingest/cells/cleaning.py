@@ -51,7 +51,7 @@ def clean_table(raw: RawTable, source: RawSource, number: int = 0, own: Spec | N
         if field.name in doubled:
             message = "two columns have this name and differ; delete one."
             table.remarks.append(_remark(RowFault(np.arange(size), field.name, "", message), "once"))
-        elif field.required and (has_header or size):
+        elif field.required and (has_header or size) and not _only_suppresses(raw, field, given):
             message = f"this required column is missing; add it. {field.help}"
             table.remarks.append(_remark(RowFault(np.arange(size), field.name, "", message), "never"))
             source.lose(raw.name, origin.placed(0, field.name, message), column=field.name)
@@ -62,6 +62,15 @@ def clean_table(raw: RawTable, source: RawSource, number: int = 0, own: Spec | N
         table.remarks += _stated(spec, given[DOUBTED], "doubt")
     _skip_blank_rows(table, given, raw)
     return table
+
+
+def _only_suppresses(raw: RawTable, lacking: Field, given: dict[str, Column]) -> bool:
+    """A list of suppressed networks needs only their names."""
+    if raw.name != "networks" or lacking.name == "network" or not given.keys() >= {"network", "status"}:
+        return False
+    return bool(
+        (given["status"].matches(lambda text: text.lower() == "suppressed") | given["network"].empty()).all()
+    )
 
 
 def _named_columns(raw: RawTable, spec: Spec, origin: Origin) -> tuple[dict[str, Column], set[str]]:

@@ -111,10 +111,11 @@ class _Attachment:
     def take_loose(self, files: Sequence[LooseFile]) -> None:
         if not files:
             return
-        matcher, claims, drawings = Matcher(list(self.beams.values())), defaultdict(list), []
+        matcher = Matcher(list(self.beams.values()), [name for raw in self.raws for name in raw.removed])
+        claims, drawings = defaultdict(list), []
         for file in files:
             found, self.hashes[file.path] = read_gxt(file.path, file.name)
-            for drawing in found:
+            for drawing in (each for each in found if not matcher.is_removed(each.label)):
                 drawings.append((drawing, claimed := matcher.claims(drawing, file)))
                 for beam, claim in claimed:
                     claims[beam.row].append(claim)

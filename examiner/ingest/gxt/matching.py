@@ -55,6 +55,10 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
+def _name_and_id(network: str) -> tuple[str, str]:
+    return (match[1], match[2]) if (match := _WITH_ID.fullmatch(network)) else (network, "")
+
+
 def beams_of(tables: Tables) -> dict[int, Beam]:
     """By position in the table."""
     beams, networks, rows = tables["beams"], tables["networks"], tables["beams"].kept()
@@ -65,7 +69,7 @@ def beams_of(tables: Tables) -> dict[int, Beam]:
     gain_dbi, has_ellipse = beams.numbers("gain_dbi")[rows].tolist(), np.isfinite(beams.numbers("major_deg"))
     count, found = Counter(zip(network, map(folded, name), strict=True)), {}
     for k, row in enumerate(rows.tolist()):
-        stem, ntc_id = match.groups() if (match := _WITH_ID.fullmatch(network[k])) else (network[k], "")
+        stem, ntc_id = _name_and_id(network[k])
         names = frozenset(folded(each) for each in (network[k], stem, satellite[k]) if each)
         own = name[k], direction[k], gain_dbi[k], has_ellipse[row], count[network[k], folded(name[k])] > 1
         found[row] = Beam(row, source[k], network[k], ntc_id, names, lon_deg[k], *own)
@@ -73,7 +77,9 @@ def beams_of(tables: Tables) -> dict[int, Beam]:
 
 
 class Matcher:
-    def __init__(self, beams: Sequence[Beam]) -> None:
+    def __init__(self, beams: Sequence[Beam], removed: Sequence[str] = ()) -> None:
+        self._removed = {(folded(name), ntc_id) for name, ntc_id in map(_name_and_id, removed)}
+        self._removed_names = {name for name, _ in self._removed} - {""}
         self._by_id: dict[str, list[Beam]] = defaultdict(list)
         self._by_name: dict[str, list[Beam]] = defaultdict(list)
         for beam in beams:
@@ -81,6 +87,17 @@ class Matcher:
                 self._by_id[beam.ntc_id].append(beam)
             for name in beam.names:
                 self._by_name[name].append(beam)
+
+    def is_removed(self, label: Label) -> bool:
+        """Whether the drawing is of a network that is not in force, and so must go to no other."""
+        name, ntc_id = folded(label.sat_name), label.ntc_id.lstrip("0")
+        if (
+            ntc_id not in UNSUBMITTED_IDS
+            and ntc_id not in self._by_id
+            and {(name, ntc_id), ("", ntc_id)} & self._removed
+        ):
+            return True
+        return name in self._removed_names and not self._of_network(label)[1]
 
     def claims(self, drawing: Drawing, file: LooseFile) -> list[tuple[Beam, Claim]]:
         """None, one, or an ambiguous claim on each of the beams that fit equally well."""

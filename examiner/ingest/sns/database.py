@@ -1,7 +1,7 @@
 """One SNS database, in one file or several, as a source of native tables."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -13,21 +13,26 @@ from examiner.ingest import sqlite
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.delimited.csv_file import read_delimited
 from examiner.ingest.raw import RawSource, RawTable
-from examiner.ingest.sns import groups, notices, orbits, plans
+from examiner.ingest.sns import consents, dates, groups, notices, orbits, plans, standing
 from examiner.ingest.sns.access import Access
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
 from examiner.ingest.sns.parts import all_parts, exports_among, is_access
 from examiner.ingest.sns.stations import sites_of
 from examiner.ingest.sns.tables import Native, SnsTable, Tables, tidied
-from examiner.ingest.sns.texts import is_in, joint
+from examiner.ingest.sns.texts import is_in, joint, looked_up
 from examiner.rules.book import Rulebook
 from examiner.rules.geography import Geography
 from examiner.rules.sns import SnsRules
 
 VERSIONS = ("9", "10")
+FIRST_TABLES = ("srs_ooak", "notice", "geo", "non_geo", "grp", "gpub")
+# Nothing is favourable for want of their rows.
+MAY_BE_EMPTY = ("srs_ooak", "pub_ssn", "gpub", "srv_cls", *consents.TABLES, *plans.MARGINS)
 OF_GROUPS = ("assgn", "emiss", "e_as_stn", "srv_area")
 WITH_ORBITS = "non-geostationary, with their orbits read but no links to examine"
 WITHOUT_ORBITS = "non-geostationary, without complete orbits around the Earth"
+
+Shown = Callable[[Path], Path]  # a file as users know it
 
 
 class Part(NamedTuple):
@@ -46,7 +51,7 @@ def _exports(files: Sequence[Path], source: RawSource) -> Part:
 
     def read(name: str) -> RawTable:
         table = read_delimited(paths[name], name, LAYOUTS[name].knows, source, files)
-        if not table.cells.num_columns and name not in ("srs_ooak", *plans.MARGINS):
+        if not table.cells.num_columns and name not in MAY_BE_EMPTY:
             source.lose(name, f"{table.file} is empty, without even a header; export it again.")
         return table
 
@@ -61,9 +66,19 @@ def _database(path: Path, label: str) -> Part:
     return Part(names, lambda name: sqlite.read_table(path, names[name], name, LAYOUTS[name].knows))
 
 
-def read_tables(parts: Sequence[Part], names: Iterable[str]) -> dict[str, SnsTable]:
+def _parts(files: Sequence[Path], source: RawSource, shown: Shown) -> list[Part]:
+    if exports_among(files):
+        return [_exports(files, source)]
+    return [_database(path, shown(path).name) for path in files]
+
+
+def read_tables(
+    parts: Sequence[Part], names: Iterable[str], chosen: Callable[[RawTable], RawTable] = lambda table: table
+) -> dict[str, SnsTable]:
+    """`chosen` gives the rows that are worth keeping."""
+
     def read(name: str) -> tuple[str, SnsTable]:
-        return name, tidied(name, [part.read(name) for part in parts if name in part.names])
+        return name, tidied(name, [chosen(part.read(name)) for part in parts if name in part.names])
 
     if not all(part.reads_in_parallel for part in parts):
         return dict(map(read, names))
@@ -71,43 +86,67 @@ def read_tables(parts: Sequence[Part], names: Iterable[str]) -> dict[str, SnsTab
         return dict(pool.map(read, names))
 
 
-def read_database(
-    given: Sequence[Path], source: RawSource, rulebook: Rulebook, shown: Callable[[Path], Path]
+def read_databases(
+    given: Mapping[int, Sequence[Path]], sources: Sequence[RawSource], rulebook: Rulebook, shown: Shown
 ) -> bool:
-    """Fill the source, and say whether the files are an SNS database. `shown` names a file for users."""
+    """Fill the sources at these positions, and say whether any is an SNS database.
+
+    One database may suppress or replace what another holds, so the notices of all are read first.
+    """
+    editions = {}
+    for position, files in given.items():
+        if tables := _notices(files, sources[position], shown):
+            editions[position] = standing.Edition(sources[position], position, tables)
+    standing.settle(list(editions.values()), rulebook.section(SnsRules))
+    found = bool(editions)
+    for position in list(editions):
+        parts = _parts(all_parts(given[position])[0], sources[position], shown)
+        _convert(parts, editions.pop(position), rulebook)
+    return found
+
+
+def _notices(given: Sequence[Path], source: RawSource, shown: Shown) -> Tables:
+    """The tables that show what is in force, or none if the files are no SNS database."""
     files, missing = all_parts(given)
-    are_exports = bool(exports_among(files))
-    parts = (
-        [_exports(files, source)] if are_exports else [_database(path, shown(path).name) for path in files]
-    )
+    parts = _parts(files, source, shown)
     if not missing and not any(name in part.names for part in parts for name in (*TELLTALES, "geo")):
         remedy = "if it is a GIMS database, export its diagrams from GIMS as .gxt files."
         source.warn(f"{source.label} has no SNS table such as notice or grp, and is not read; {remedy}")
-        return False
+        return {}
     if missing:
         parts_named = " and ".join(map(str, missing))
         source.lose("", f"{source.label}: part {parts_named} is missing; put it beside the others.", False)
-    for path in () if are_exports else files:
+    for path in () if exports_among(files) else files:
         source.add_hash(path)
-    _convert(parts, source, rulebook)
-    return True
-
-
-def _convert(parts: Sequence[Part], source: RawSource, rulebook: Rulebook) -> None:
-    """The tables of Plans and of orbits are read only if a notice needs them."""
-    rules = rulebook.section(SnsRules)
-    tables = read_tables(parts, (name for name in LAYOUTS if name not in (*plans.TABLES, *orbits.TABLES)))
+    tables = read_tables(parts, FIRST_TABLES)
     _check(tables, source)
-    ntc_ids, reasons = tables["notice"]["ntc_id"], notices.reasons_left_out(tables, rules.sns_out_of_scope)
+    return dates.with_plain_dates(tables, source)
+
+
+def _convert(parts: Sequence[Part], edition: standing.Edition, rulebook: Rulebook) -> None:
+    """The tables of Plans and of orbits are read only if a notice needs them."""
+    rules, source, tables = rulebook.section(SnsRules), edition.source, dict(edition.tables)
+    later = (*plans.TABLES, *orbits.TABLES, *consents.TABLES)
+    tables |= read_tables(parts, (name for name in LAYOUTS if name not in (*FIRST_TABLES, *later)))
+    ntc_ids = tables["notice"]["ntc_id"]
+    reasons = notices.reasons_left_out(tables, edition.left_out, rules.sns_out_of_scope)
     if (reasons == "").any() and not any("grp" in part.names for part in parts):
         raise ExaminerError(
             f"{source.label} has no table grp; give all the parts or exports of the database."
         )
-    _narrow(tables, ntc_ids[reasons != ""], source)
+    in_part = is_in(ntc_ids, tables["grp"]["ntc_id"][edition.is_left_out()])
+    _narrow(
+        tables,
+        notices.groups_in_scope(tables, ntc_ids[reasons != ""], edition.groups_left_out, source),
+        source,
+    )
     reasons[(reasons == "") & ~is_in(ntc_ids, tables["grp"]["ntc_id"])] = notices.NO_GROUPS
 
     plan = plans.plans_of(tables, rules.sns_plans, rulebook.section(Geography))
     tables |= read_tables(parts if len(plan) else [], plans.TABLES)
+    tables |= read_tables(
+        parts, consents.TABLES, lambda table: consents.relevant_rows(table, rules.sns_agreements, source)
+    )
     made = _geostationary(tables, plan, rules, source)
     if (moving := reasons == notices.NON_GEOSTATIONARY).any():
         made.append(satellites := orbits.orbits(tables | read_tables(parts, orbits.TABLES), ntc_ids[moving]))
@@ -115,6 +154,7 @@ def _convert(parts: Sequence[Part], source: RawSource, rulebook: Rulebook) -> No
         reasons[moving & is_in(ntc_ids, satellites.origin["ntc_id"])] = WITH_ORBITS
     source.tables += [table.finished() for table in made if len(table.origin)]
     source.filed_areas = groups.filed_areas(tables)
+    reasons[(reasons == "") & in_part] = standing.IN_PART
     source.out_of_scope.update(reasons[(reasons != "") & ~ntc_ids.duplicated()])
 
 
@@ -130,10 +170,9 @@ def _check(tables: Tables, source: RawSource) -> None:
             source.warn(f"{said} {' or '.join(VERSIONS)}; {remedy}", "srs_ooak", version)
 
 
-def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource) -> None:
-    """Drop the rows of what is not examined. A row whose group is unknown stays, to be reported."""
-    every = tables["grp"]
-    tables["grp"] = grp = notices.groups_in_scope(tables, left_out, source)
+def _narrow(tables: dict[str, SnsTable], grp: SnsTable, source: RawSource) -> None:
+    """Drop the rows of all groups but these. A row whose group is unknown stays, to be reported."""
+    every, tables["grp"] = tables["grp"], grp
     dropped = every.where(~is_in(every["grp_id"], grp["grp_id"]))
     for name in OF_GROUPS:
         tables[name] = tables[name].where(~is_in(tables[name]["grp_id"], dropped["grp_id"]))
@@ -152,14 +191,19 @@ def _narrow(tables: dict[str, SnsTable], left_out: pd.Series, source: RawSource)
 
 def _geostationary(tables: Tables, plan: pd.Series, rules: SnsRules, source: RawSource) -> list[Native]:
     grp, sites = tables["grp"], sites_of(tables, rules.sns_patterns)
+    names = notices.network_names(grp["ntc_id"], tables["geo"])
+    protected = dates.protection_dates(tables, names, rules.sns_publications, source)
+    received = dates.network_dates(tables, protected)
+    of_network = looked_up(grp["ntc_id"], tables["notice"]["ntc_id"], received)
     made = [
-        *notices.networks(tables, grp["ntc_id"], plan, source),
+        *notices.networks(tables, received, plan, rules),
         groups.beams(tables, rules.sns_patterns),
-        groups.groups(tables, sites.areas),
+        groups.groups(tables, sites.areas, protected.mask(protected == of_network, "")),
         groups.assignments(tables["assgn"]),
         groups.emissions(tables["emiss"]),
         sites.stations,
         sites.points,
+        *consents.consents(tables, rules.sns_agreements),
     ]
     if len(planned := grp.where(grp["ntc_id"].isin(plan.index))):
         made += [*plans.straps(tables, planned), *plans.reference_margins(tables, planned)]

@@ -47,17 +47,28 @@ def beams(tables: Tables, rules: Patterns) -> Native:
     return table
 
 
-def groups(tables: Tables, areas: pd.Series) -> Native:
-    """`areas` gives the name of its test points by grp_id."""
+def groups(tables: Tables, areas: pd.Series, dates: pd.Series) -> Native:
+    """`areas` gives the name of its test points by grp_id, and `dates` is for each row of `grp`."""
     origin, exclusive = tables["grp"], tables["ex_op_grp"]
     ids = origin["grp_id"]
     table = _on_beam("groups", origin, tables["geo"]).copy(group_id="grp_id")
     table.put("area", "area_no", ids.map(areas).astype("str").fillna(""))
     table.put("noise_temp_k", "noise_t", unless_zero(origin["noise_t"]))
     table.put("exclusive", "beamgrp_id", looked_up(ids, exclusive["grp_id"], exclusive["beamgrp_id"]))
+    filed_in = [name for name in ("d_prot_eff", "d_first_ntf", "d_rcv") if (origin[name] != "").any()]
+    table.put("received", " or ".join(filed_in) or "d_prot_eff", dates)
+    table.put("service", "srv_cls.stn_cls", _classes(ids, tables["srv_cls"]))
     _put_bandwidth(table, tables["assgn"])
     _put_polarization(table)
     return table
+
+
+def _classes(ids: pd.Series, srv_cls: SnsTable) -> pd.Series:
+    """The classes of station of each group, with spaces between them."""
+    classes: dict[str, set[str]] = defaultdict(set)
+    for group, code in zip(srv_cls["grp_id"].tolist(), srv_cls.codes("stn_cls").tolist(), strict=True):
+        classes[group].add(code)
+    return mapped(ids, lambda group: " ".join(sorted(classes[group])).strip())
 
 
 def _put_bandwidth(table: Native, assgn: SnsTable) -> None:

@@ -24,7 +24,13 @@ def column_of(header: str) -> str:
 
 LAYOUTS = {
     "srs_ooak": Layout("", "version_no"),
-    "notice": Layout("ntc_id", "adm ntc_type ntf_rsn act_code d_rcv plan_id prov"),
+    "notice": Layout(
+        "ntc_id",
+        "adm ntwk_org ntc_type ntf_rsn ntf_occurs act_code d_rcv plan_id prov "
+        "tgt_ntc_id st_cur f_int_ext f_partial_sup wic_no wic_part d_wic",
+    ),
+    "pub_ssn": Layout("", "ntc_id ssn_ref"),
+    "gpub": Layout("", "grp_id pub_ref d_wic"),
     "geo": Layout("ntc_id", "sat_name", "long_nom tol_east tol_west"),
     "s_beam": Layout(
         "ntc_id emi_rcp beam_name",
@@ -33,7 +39,7 @@ LAYOUTS = {
     ),
     "grp": Layout(
         "grp_id ntc_id emi_rcp beam_name",
-        "polar_type area_no act_code",
+        "polar_type area_no act_code tgt_grp_id wic_part d_prot_eff d_first_ntf d_rcv",
         "bdwdth freq_min freq_max noise_t polar_ang",
     ),
     "assgn": Layout("grp_id", "seq_no freq_sym", "freq_mhz freq_assgn"),
@@ -46,6 +52,10 @@ LAYOUTS = {
     "s_as_stn": Layout("grp_id"),
     "ant_type": Layout("pattern_id", "apl_name pattern", "coefa coefb coefc coefd phi1"),
     "srv_area": Layout("grp_id ctry", "f_excl_api"),
+    "srv_cls": Layout("", "grp_id stn_cls"),
+    "provn": Layout("", "grp_id coord_prov agree_st coord_st adm ntwk_org"),
+    "tr_provn": Layout("", "ntc_id coord_prov agree_st coord_st adm ntwk_org"),
+    "coord_agree_ntw": Layout("", "ntc_id coord_prov adm ntwk_org sat_name"),
     "ex_op_grp": Layout("grp_id beamgrp_id"),
     "strap": Layout("ntc_id", "beam_up beam_dn freq_symup freq_symdn", "freq_up freq_dn"),
     "pl_strap": Layout("grp_id_up grp_id_dn", "freq_symup freq_symdn", "freq_up freq_dn"),

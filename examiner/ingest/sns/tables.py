@@ -22,10 +22,10 @@ from examiner.register.database import Severity
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _ANY_NUMBER = Field("", "", "number")
-_ID_COLUMN = re.compile(r"(ntc|grp|pattern|orb|orb_sat)_id.*|seq_.*|area_no")
+_ID_COLUMN = re.compile(r"(tgt_)?(ntc|grp|pattern|orb|orb_sat)_id.*|seq_.*|area_no|st_cur|wic_.*")
 _FINE_COLUMN = re.compile(r"freq_.*|bdwdth")  # where the eighth digit can be meant
 # A broken line of these tables leaves no native row that could hold its fault.
-_SHARED = ("notice", "ant_type", "srv_area", "ex_op_grp")
+_SHARED = ("notice", "ant_type", "srv_area", "srv_cls", "ex_op_grp")
 _KEYS = ("ntc_id", "emi_rcp", "beam_name", "grp_id", "grp_id_up", "grp_id_dn", "seq_no")
 
 
@@ -43,11 +43,18 @@ class SnsTable:
     def __getitem__(self, column: str) -> pd.Series:
         return self.frame[column]
 
+    @property
+    def is_broken(self) -> bool:
+        return bool((self[REFUSED] != "").any())
+
     def where(self, rows: pd.Series) -> Self:
         return replace(self, frame=self.frame[rows])
 
     def codes(self, column: str) -> pd.Series:
         return self[column].str.upper()
+
+    def meanings(self, column: str, by_code: Mapping[str, str]) -> pd.Series:
+        return self.codes(column).map(by_code).astype("str").fillna("")
 
     def numbers(self, column: str) -> pd.Series:
         return numbers_in(self[column])
@@ -107,6 +114,13 @@ def _row_key(frame: pd.DataFrame) -> Callable[[int], str]:
         return keys and f" The row has {keys}."
 
     return sentence
+
+
+def rows_where(table: RawTable, column: str, test: Callable[[str], bool]) -> RawTable:
+    """Before it is tidied, which costs far more. The table has no errors, and its warnings are dropped."""
+    given = dict(zip(map(column_of, table.cells.column_names), table.cells.columns, strict=True))
+    rows = text_column(given[column]).matches(test) if column in given else np.zeros(len(table.cells), bool)
+    return replace(table, cells=table.cells.filter(rows), numbering=table.rows[rows], faults=[])
 
 
 def tidied(name: str, parts: Sequence[RawTable]) -> SnsTable:

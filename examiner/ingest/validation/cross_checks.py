@@ -7,6 +7,7 @@ import pandas as pd
 
 from examiner.ingest.cells.columns import find, salted
 from examiner.ingest.names import loose
+from examiner.ingest.schema import FIRST_DAY
 from examiner.ingest.validation.frames import bandwidths_mhz
 from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Bools, Floats
@@ -18,7 +19,7 @@ _DENSITY_SLACK_DB = 3.0
 # A peak this far above the mean is more likely a density per MHz, or per 4 kHz, than a real carrier.
 _GREATEST_PEAKING_DB = 35.0
 _BANDWIDTH_SLACK = 1.05  # a designator has three digits
-_FIRST_YEAR, _MOST_YEARS_AHEAD = 1960, 5  # of a date of receipt
+_MOST_YEARS_AHEAD = 5  # of a date of receipt
 # As `loose` spells them, for which "-" and "?" are empty.
 _PLACEHOLDERS = (
     *("", "0", "na", "nan", "nil", "none", "null", "tba", "tbc", "tbd", "todo", "unk", "unknown"),
@@ -27,7 +28,11 @@ _PLACEHOLDERS = (
 
 
 def check_tables(tables: Tables) -> None:
+    for name in ("networks", "groups"):
+        _doubt_dates(tables[name])
     _check_networks(tables["networks"])
+    for column in ("administration", "organisation", "satellite"):
+        _doubt_placeholders(tables["consents"], column)
     _doubt_placeholders(tables["groups"], "exclusive", "no", "false")
     _check_beams(tables["beams"])
     _check_emissions(tables["emissions"], tables["groups"])
@@ -58,17 +63,23 @@ def _doubt_placeholders(table: Table, column: str, *others: str) -> Bools:
     return ~is_void
 
 
-def _check_networks(networks: Table) -> None:
-    years = range(_FIRST_YEAR, date.today().year + _MOST_YEARS_AHEAD + 1)
-    is_odd = networks.columns["received"].matches(lambda day: bool(day) and int(day[:4]) not in years)
-    networks.flag(
+def _doubt_dates(table: Table) -> None:
+    years = range(FIRST_DAY.year, date.today().year + _MOST_YEARS_AHEAD + 1)
+    is_odd = table.columns["received"].matches(lambda day: bool(day) and int(day[:4]) not in years)
+    table.flag(
         "doubt", is_odd, "received", "{} cannot be a date of receipt, and gives no priority; correct it."
     )
+
+
+def _check_networks(networks: Table) -> None:
     is_labelled = _doubt_placeholders(networks, "administration") & _doubt_placeholders(networks, "satellite")
+    is_labelled &= _doubt_placeholders(networks, "organisation") | networks.columns["organisation"].empty()
     rows = networks.kept()[is_labelled[networks.kept()]]
-    parties = pd.Series(networks.texts("administration", rows), dtype="str").str.upper()
+    names = map("/".join, networks.pairs("administration", "organisation", rows))
+    parties = pd.Series(list(names), dtype="str").str.upper()
     counts = parties.groupby(networks.key("satellite")[rows]).transform("nunique").to_numpy()
-    message = "{} stands under several administrations, so their networks are examined against each other."
+    parties_named = "several administrations or organisations"
+    message = f"{{}} stands under {parties_named}, so their networks are examined against each other."
     networks.flag("warning", rows[counts > 1], "satellite", message)
 
 

@@ -19,8 +19,11 @@ def merge_sources(tables: Tables) -> list[Problem]:
         if len(rows := np.flatnonzero(names.empty())):
             table.columns["network"] = names.with_texts(rows, Column.constant(UNNAMED, len(rows)))
     if any(origin.source_number for origin in networks.origins):
+        listed = networks.key("network", within_source=True)
         for table in (tables["consents"], tables["beams"], groups, networks):
             replaced = _is_replaced(table, networks, ("network",)) & ~table.columns["network"].equals(UNNAMED)
+            if table.name == "consents":  # a list that stands apart from its networks serves in any order
+                replaced &= np.isin(table.key("network", within_source=True), listed)
             notes += _notes(table, replaced & (table is networks), ("network",))
             table.skipped |= replaced
     for table in filter(len, tables.values()):

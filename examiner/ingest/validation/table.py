@@ -94,6 +94,9 @@ class Table:
     def texts(self, column: str, rows: Codes) -> list[str]:
         return list(self.columns[column].take(rows).cells().to_pylist())
 
+    def pairs(self, first: str, second: str, rows: Codes) -> list[tuple[str, str]]:
+        return list(zip(self.texts(first, rows), self.texts(second, rows), strict=True))
+
     def key(self, *columns: str, within_source: bool = False) -> Hashes:
         """A hash of these cells, by which rows of any two tables can be matched."""
         total = np.zeros(len(self), np.uint64)

@@ -7,7 +7,7 @@ import numpy as np
 from examiner.ingest.cells.columns import find
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.names import NearMisses
-from examiner.ingest.schema import SYSTEM_TABLES, USED_BY
+from examiner.ingest.schema import GROUP_NAMED_IN, SYSTEM_TABLES, USED_BY
 from examiner.ingest.validation.gaps import Users, possible, systems_using, users_of
 from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
@@ -26,6 +26,9 @@ def gaps_of_names(tables: Tables) -> Iterator[Gap]:
     if len(agreements):
         yield from _unknown_owners(agreements, tables["networks"].owners(), "network")
         yield from _unknown_parts(agreements, "wanted_", "group", groups, "group_id")
+    if len(consents := tables["consents"]):  # one that is not used can only make more count, so it is no gap
+        list(_unknown_owners(consents, tables["networks"].owners(), "network"))
+        list(_unknown_parts(consents, "", "group_id", groups, "group_id"))
     if systems := {system for name in SYSTEM_TABLES for system in tables[name].owners()}:
         # A system finds the orbits of its ITU notice, "NAME (ntc_id)", by the name alone.
         notices = {name for name in tables["orbits"].owners() if name.rpartition(" (")[0] in systems}
@@ -54,7 +57,7 @@ def _unknown(
     is_near = np.array([bool(meant.get(name)) for name in names], bool)[codes]
     is_unknown = np.array([name in meant for name in names], bool)[codes]
     said = f"is not {what}, so the row is not used;"
-    if table.name == "agreements":
+    if table.name in GROUP_NAMED_IN:
         table.flag("warning", rows[is_unknown & ~is_near], column, f"{{}} {said} check the name.")
     rows = rows[is_near]
     table.flag(
@@ -86,7 +89,7 @@ def _unknown_parts(table: Table, side: str, part: str, parts: Table, name: str) 
     for each in sorted(parts.owners() & set(table.texts(side + owner, rows))):
         users = users_of(parts, name, known[parts.columns[owner].equals(each)[known]])
         own = rows[table.columns[side + owner].equals(each)[rows]]
-        yield from _unknown(table, side + part, own, users, f"a {part} of that {owner}")
+        yield from _unknown(table, side + part, own, users, f"a {part.removesuffix('_id')} of that {owner}")
 
 
 def _split_systems(tables: Tables, systems: set[str]) -> Iterator[Gap]:
