@@ -32,7 +32,7 @@ def relevant_rows(table: RawTable, rules: Agreements, source: RawSource) -> RawT
 
 def consents(tables: Tables, rules: Agreements) -> list[Native]:
     """A party has agreed to a group if all its rows say so, those of the group and those of its notice."""
-    if any(tables[name].is_broken for name in TABLES):
+    if not any(len(tables[name]) for name in TABLES) or any(tables[name].is_broken for name in TABLES):
         return []
     grp = tables["grp"]
     owner = looked_up(tables["provn"]["grp_id"], grp["grp_id"], grp["ntc_id"])

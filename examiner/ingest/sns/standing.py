@@ -27,7 +27,7 @@ IN_PART = "in part, for groups that are suppressed, withdrawn, returned or repla
 
 @dataclass(eq=False)
 class Edition:
-    """One database. It is the Bureau's if it shows a publication or a finished stage; else it is a user's."""
+    """One database. It is the Bureau's if any of its notices was published; else it is a user's own."""
 
     source: RawSource
     position: int  # among the sources
@@ -166,7 +166,7 @@ def _records(edition: Edition, rules: SnsRules) -> Iterator[Record]:
     elsewhere = grp["ntc_id"][~grp["wic_part"].isin(["", *status.returned_parts])]
     is_returned = notice["wic_part"].isin(status.returned_parts) & ~is_in(ids, elsewhere)
     circular, day = notice.numbers("wic_no"), iso_days(notice["d_wic"])
-    edition.is_bureaus = bool(((circular > 0) | (day != "") | notice["st_cur"].isin(status.finished)).any())
+    edition.is_bureaus = bool(((circular > 0) | (day != "")).any())
     columns = (
         ids,
         first_filled(unless_zero(notice["tgt_ntc_id"]), ids),
@@ -302,15 +302,16 @@ class _Register:
         if not (targets := [each for each in targets if each.kind == twin.kind]):
             twin.note(f"{twin.network} may be only a part: it changes {twin.target_id}, which is not there.")
             return
-        target, rules = targets[-1], self.rules
+        target, rules = max(targets, key=lambda each: each.edition is twin.edition), self.rules
         if twin.stage not in rules.finished:
             twin.note(f"{twin.network} is a pending change, and is examined beside {target.network}.")
             return
         are_compared = twin.edition is target.edition or (twin.is_dated and target.is_dated)
         is_repeat = twin.stage in rules.repeated and are_compared and not twin.is_later_than(target)
-        if not target.outlives(twin):
-            self._remove_groups(twin, rules.suppressing, target, SUPPRESSED)
-            self._remove_groups(twin, () if is_repeat else rules.replacing, target, "replaced")
+        for each in (each for each in targets if not each.outlives(twin)):
+            self._remove_groups(twin, rules.suppressing, each, SUPPRESSED)
+            if twin.is_later_than(each):
+                self._remove_groups(twin, rules.replacing, each, "replaced")
         if is_repeat:
             twin.leave_out(REPEATED, f"it only shows what has changed in {target.network}")
         else:

@@ -24,7 +24,7 @@ needs_mdbtools = pytest.mark.skipif(not shutil.which("mdb-export"), reason="mdbt
 def tables():
     found = frames()
     found["notice"]["d_rcv"] = pd.to_datetime(found["notice"]["d_rcv"])
-    return found | {"provn": pd.DataFrame({"grp_id": [1]})}
+    return found | {"freq": pd.DataFrame({"grp_id": [1]})}
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_both_routes_give_the_same_cells(tmp_path, suffix):
 
 
 def test_only_the_needed_tables_are_read(tables, tmp_path, monkeypatch):
-    unneeded = dict.fromkeys(("provn", "phase", "link_epm"), tables["provn"])
+    unneeded = dict.fromkeys(("freq", "phase", "link_epm"), tables["freq"])
     asked, read = [], access.Access.read
     monkeypatch.setattr(access.Access, "read", lambda self, name: asked.append(name) or read(self, name))
     load_database([write_access(tmp_path / "a.mdb", tables | unneeded)])
