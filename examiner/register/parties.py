@@ -62,6 +62,14 @@ def group_days(db: Database, *, trusted: bool = True) -> Floats:
     return np.where(has_own, days_of(db.groups, trusted=trusted), of_network)
 
 
+def network_days(db: Database, unknown: float) -> tuple[Floats, Floats]:
+    """Each network's first and last date of protection, with this in place of an unknown one."""
+    days = pd.Series(group_days(db)).fillna(unknown).groupby(db.groups["network_index"].to_numpy())
+    own = pd.Series(days_of(db.networks)).fillna(unknown)
+    first, last = (each.reindex(own.index).fillna(own).to_numpy() for each in (days.min(), days.max()))
+    return np.asarray(first, float), np.asarray(last, float)
+
+
 def is_later(db: Database) -> Bools:
     """Whether the other is known to have been received after the own one."""
     days = days_of(db.networks)

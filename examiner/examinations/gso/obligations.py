@@ -22,12 +22,12 @@ from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import IN_SIGHT_DEG, separation_deg
 from examiner.register import parties
 from examiner.register.bands import assigned_bands, share_spectrum, widest_mhz
+from examiner.register.coordination import COORDINATED
 from examiner.register.digests import digest_of
 from examiner.register.plan_membership import plan_members
 from examiner.rules.ci import CiRules
 
 SAME_PLAN = "members of one Plan, which has its own examination"
-COORDINATED = "coordination is complete"
 NONE_COUNTS = "the groups that meet it are dated later, or coordinated"
 _TABLES = (*GSO_TABLES, "agreements")
 _RULES_READ = ("antennas", "ci", "coordination", "sites")
