@@ -1,6 +1,6 @@
 """A run, from the sources to the published results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -25,7 +25,9 @@ def run(
     options: Options | None = None,
     rules_dir: Path | None = None,
     progress: Progress = lambda stage, done, total: None,
+    show: Callable[[Outcome], None] = lambda outcome: None,
 ) -> Outcome:
+    """If the run ends before `show` has returned, the next run reports its changes again."""
     call, settings = Call(datetime.now(UTC), sources, rules_dir), (settings or Settings()).with_pdf_engine()
     rules = load_rulebook(rules_dir)
     with open_store(out, sources) as store, open_publisher(store) as publisher:
@@ -35,13 +37,17 @@ def run(
         output.check(workload)
 
         with open_runner(settings.jobs, settings.scheduler) as runner:
-            stored = {} if settings.full else store.cache.records()
-            update = Updater(store.cache, runner, settings, progress).update(workload, stored)
+            update = Updater(store.cache, runner, settings, workload, progress).update()
         collected = collect(store, workload, update, settings, call)
 
         output.stage_reports(context, collected, progress)
         output.stage_tables(collected)
         output.publish(collected)
-        store.tidy(update.records, settings.history)
-    warnings = collected.warnings + output.warnings
-    return Outcome(workload, collected.results, output.written, output.unchanged, warnings)
+        warnings = collected.warnings + output.warnings
+        outcome = Outcome(
+            workload, collected.results, output.written, output.unchanged, warnings, output.missing
+        )
+        show(outcome)
+        output.count_as_shown(collected)
+        store.tidy([collected.manifest, *collected.baseline], collected.compared, settings.history)
+    return outcome

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import math
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -85,7 +86,7 @@ def run(
     """Examine the sources, and write findings and reports. A later run recomputes only what changed.
 
     Exit status: 0 everything was examined; 1 --fail-on was met; 2 nothing could be examined; 3 a fault left
-    something unexamined.
+    something unexamined, or a report could not be written.
     """
     chosen = _formats(formats)
     for name, value in (("--within", within), ("--keep-below", keep_below)):
@@ -99,6 +100,7 @@ def run(
     from examiner.commands._terminal import progress_display, say, show_summary, show_why_it_fails
     from examiner.cores import local_cores
     from examiner.examinations.context import Options
+    from examiner.run.outcome import Outcome
     from examiner.run.settings import Settings
 
     settings = Settings(
@@ -114,9 +116,14 @@ def run(
         pdf_engine=pdf_engine,
     )
     options = Options(tuple(sorted(set(only or ()))), within, mask, propagation)
-    with progress_display() as progress:
-        outcome = pipeline.run(sources, out, settings, options, rules_dir, progress)
-    show_summary(outcome, out)
+    with ExitStack() as display:
+
+        def show(outcome: Outcome) -> None:
+            display.close()
+            show_summary(outcome, out)
+
+        progress = display.enter_context(progress_display())
+        outcome = pipeline.run(sources, out, settings, options, rules_dir, progress, show)
     if pdf_engine is None and outcome.results.run["pdf_engine"] == "plutoprint":
         say("The PDFs are printed with PlutoPrint, since WeasyPrint's Pango library did not load.")
     if fail_on and outcome.has_unfavourable():

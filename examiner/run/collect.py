@@ -15,6 +15,7 @@ from examiner.run.publish import RUN_JSON
 from examiner.run.settings import Settings
 from examiner.run.table_files import Table
 from examiner.run.update import Update
+from examiner.store import selection
 from examiner.store.cache import Record
 from examiner.store.causes import inputs_of
 from examiner.store.change_table import MOST_CHANGES_IN_MEMORY, gravest, spool
@@ -42,6 +43,8 @@ class Collected:
     results: Results
     tables: dict[str, Table]  # all that are to be published
     manifest: Manifest
+    baseline: list[Manifest]
+    compared: list[int]  # the runs that the changes start from
     warnings: list[str]
 
 
@@ -53,15 +56,19 @@ def collect(store: Store, workload: Workload, update: Update, settings: Settings
     concluded = workload.conclude(counts, obligations)
     problems = problems_table([*workload.problems, *update.failures])
 
-    last_id, previous = _last_run_id(store), store.history.latest()
+    last_id, (old, unshown) = _last_run_id(store), _earlier_runs(store)
+    earlier, inputs = [old.manifest, *old.baseline] if old else [], inputs_of(workload.context)
+    baseline = selection.baseline(inputs, earlier)
     manifest = Manifest(
         run_id=last_id + 1,
         started=call.started.isoformat(timespec="seconds"),
-        inputs=inputs_of(workload.context),
+        inputs=inputs,
         blocks={each.name: _entries(each, update.records[each.name]) for each, _ in workload.items},
         completeness=completeness_of(workload.context.db, obligations),
+        baseline=[run.run_id for run in baseline],
+        previous_id=old.manifest.run_id if old else None,
     )
-    comparison = Comparison(Side(store.cache, previous), Side(store.cache, manifest)) if previous else None
+    comparison = Comparison(old, Side(store.cache, manifest), unshown) if old else None
     changes, effects = spool(comparison.pieces(settings.jobs) if comparison else iter(()), store.cache)
     separable = {examination.name for examination, _ in workload.items if examination.separable}
     results = Results(
@@ -75,13 +82,25 @@ def collect(store: Store, workload: Workload, update: Update, settings: Settings
         conclusions=concluded["conclusions"].to_pandas(),
         obligations=concluded["obligations"].to_pandas(),
         problems=problems.to_pandas(),
-        changes=gravest(changes, MOST_CHANGES_IN_MEMORY).to_pandas() if previous else None,
+        changes=gravest(changes, MOST_CHANGES_IN_MEMORY).to_pandas() if old else None,
         run=_run_record(workload, update, settings, call, manifest)
-        | {"previous_run_id": previous and previous.run_id, "changes": effects},
+        | {"previous_run_id": manifest.previous_id, "changes": effects},
     )
     tables: dict[str, Table] = {name: results.table(name) for name in results.table_names()}
     tables.update(zip(SIDE_TABLES, (*concluded.values(), tally, problems, changes), strict=True))
-    return Collected(results, tables, manifest, _gaps_in_changes(last_id, comparison))
+    compared = [run.run_id for side in (old, unshown) if side for run in (side.manifest, *side.baseline)]
+    return Collected(results, tables, manifest, baseline, compared, _gaps_in_changes(last_id, comparison))
+
+
+def _earlier_runs(store: Store) -> tuple[Side | None, Side | None]:
+    """The last run whose changes were shown; and the last of all, if that is another."""
+    history, last = store.history, store.history.latest()
+    if last is None:
+        return None, None
+    is_unshown = history.unshown_mark(last.run_id).exists()
+    shown = history.load(last.previous_id) if is_unshown and last.previous_id else None
+    side = Side(store.cache, last, history.baseline_of(last))
+    return (Side(store.cache, shown, history.baseline_of(shown)), side) if shown else (side, None)
 
 
 def _last_run_id(store: Store) -> int:
@@ -124,9 +143,19 @@ def _run_record(
 def _gaps_in_changes(last_id: int, comparison: Comparison | None) -> list[str]:
     warnings = []
     compared_id = comparison.old.manifest.run_id if comparison else 0
-    if compared_id != last_id:
+    if comparison and comparison.unshown:
+        warnings.append(
+            f"run {comparison.unshown.manifest.run_id} was cut short or lacked its summary, "
+            f"so `changes` goes back to run {compared_id}."
+        )
+    elif compared_id != last_id:
         instead = f"compares with run {compared_id}" if compared_id else "is empty"
         warnings.append(f"the record of run {last_id} is missing or damaged, so `changes` {instead}.")
+    if comparison and len(comparison.old.baseline) < len(comparison.old.manifest.baseline):
+        warnings.append(
+            f"a record from before run {compared_id} is missing or damaged, "
+            "so `changes` may be incomplete for the pairs that that run left out."
+        )
     if comparison and comparison.unreadable:
         warnings.append(
             f"the earlier findings of {', '.join(sorted(comparison.unreadable))} are damaged, "

@@ -35,7 +35,7 @@ class Job:
     block: Block
     digest: str
     keep_below_db: float | None
-    earlier: Earlier | None = None
+    earlier: tuple[Earlier, ...] = ()  # no interferer is valid in two
 
 
 class Finished(NamedTuple):
@@ -45,13 +45,15 @@ class Finished(NamedTuple):
 
 def without(block: Block, valid: frozenset[str]) -> Block:
     """The block with only the pairs that have to be computed."""
+    if not valid:
+        return block
     return replace(block, pairs={name: digest for name, digest in block.pairs.items() if name not in valid})
 
 
 def perform(job: Job, prepared: Any) -> Finished:
-    if job.earlier is None:
+    if not job.earlier:
         return _finish(job, job.examination.compute(prepared, job.block))
-    stale = without(job.block, job.earlier.valid)
+    stale = without(job.block, frozenset().union(*(each.valid for each in job.earlier)))
     return _finish(job, job.examination.compute(prepared, stale) if stale.pairs else {})
 
 
@@ -65,7 +67,7 @@ def leave_unexamined(job: Job, reason: str) -> Finished:
         if spec.interfering:
             columns[spec.interfering] = others
         tables[spec.name] = filled(with_text_as(spec.schema, pa.string()), columns, len(others))
-    return _finish(replace(job, earlier=None, digest=""), tables)
+    return _finish(replace(job, earlier=(), digest=""), tables)
 
 
 def _finish(job: Job, computed: Mapping[str, pa.Table]) -> Finished:
@@ -76,8 +78,8 @@ def _finish(job: Job, computed: Mapping[str, pa.Table]) -> Finished:
             computed[spec.name] if spec.name in computed else spec.schema.empty_table(), spec.schema
         )
         counts, halves = tally(spec, rows), _split(spec, rows, job.keep_below_db)
-        if job.earlier is not None:
-            counts, halves = _with_earlier(spec, job.block, job.earlier, counts, halves)
+        for earlier in job.earlier:
+            counts, halves = _with_earlier(spec, job.block, earlier, counts, halves)
         encoded = [parts.encode(half) if half.num_rows else None for half in halves]
         tables[spec.name] = Stored(*(None if each is None else each[0] for each in encoded))
         contents.update(each for each in encoded if each is not None)

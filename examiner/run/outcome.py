@@ -16,6 +16,7 @@ class Outcome:
     written: list[str]
     unchanged: list[str]  # reports that were left as they stood
     warnings: list[str]
+    missing: list[str]  # reports that were asked for, and could not be written
 
     @property
     def context(self) -> Context:
@@ -27,11 +28,13 @@ class Outcome:
         return bool(tally["unfavourable"][decisive].any())
 
     def is_incomplete(self) -> bool:
-        """Whether something that was asked for was not examined, or a finding of the last run is lost."""
+        """Whether something that was asked for was not examined or written, or an earlier finding is lost."""
         problems = self.results.problems
         at_fault = set(problems["network"][problems["severity"] == "error"])
         if self.context.only:
             at_fault -= set(self.context.db.networks["network"]) - self.workload.participants() - {""}
         unconcluded = (self.results.conclusions["finding"] == NOT_EXAMINED).any()
         lost = self.results.run["changes"][NO_LONGER_EXAMINED]
-        return bool(at_fault or unconcluded or lost or self.results.tally["not_examined"].any())
+        return bool(
+            at_fault or unconcluded or lost or self.missing or self.results.tally["not_examined"].any()
+        )

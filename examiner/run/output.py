@@ -8,6 +8,7 @@ from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
 from examiner.run import table_files
 from examiner.run.collect import SIDE_TABLES, Collected
+from examiner.run.outdated_reports import stage_outdated, what_stands
 from examiner.run.publish import RUN_JSON, Publisher
 from examiner.run.settings import Settings
 from examiner.run.update import Progress
@@ -25,9 +26,9 @@ class Output:
     written: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)  # the reports that could not be written
     # By report: a digest of what it shows, and one of its file.
     _reports: dict[str, tuple[str, str | None]] = field(default_factory=dict)
-    _reports_failed: bool = False
 
     @property
     def _reports_path(self) -> Path:
@@ -73,7 +74,9 @@ class Output:
             raise
         except Exception as error:  # the tables are worth having without the reports
             self.warnings.append(f"no report was written: {type(error).__name__}: {error}")
-            self._reports_failed = True
+            earlier = (name for name in self.publisher.ledger() if name.startswith("networks/"))
+            pages = [_FIRST_PAGES[name] for name in self.settings.report_formats]
+            self._do_without([*pages, *(sorted(earlier) if "pdf" in self.settings.report_formats else ())])
             return
         self.written += rendered.written
         self.unchanged += sorted(rendered.files.keys() - set(rendered.written))
@@ -81,11 +84,18 @@ class Output:
         self._reports = {
             name: (shown, sealed_files.file_digest(staging / name)) for name, shown in rendered.files.items()
         }
-        self._reports_failed = bool(rendered.failed)
+        if rendered.failed:
+            self._do_without(rendered.failed)
+
+    def _do_without(self, reports: list[str]) -> None:
+        outdated = stage_outdated(self.publisher, reports)
+        self.missing += reports
+        self.written += outdated
+        self.warnings.append(what_stands(reports, outdated))
 
     def stage_tables(self, collected: Collected) -> None:
         formats = self.settings.formats
-        if self._reports_failed and set(formats or ()) <= set(self.settings.report_formats):
+        if self.missing and set(formats or ()) <= set(self.settings.report_formats):
             formats = None  # otherwise the findings would be nowhere
         names = table_files.file_names(
             {name: table.num_rows for name, table in collected.tables.items()}, formats
@@ -103,7 +113,14 @@ class Output:
         }
         for path, document in documents.items():
             sealed_files.write_document(publisher.staged(path), document)
+        if any(collected.results.run["changes"].values()):
+            self.store.history.unshown_mark(manifest.run_id).touch()
         self.warnings += publisher.commit(self.written, self.unchanged, documents, collected.results.run)
+
+    def count_as_shown(self, collected: Collected) -> None:
+        """Until then, and while a first page is missing, the next run reports these changes again."""
+        if set(self.missing).isdisjoint(_FIRST_PAGES.values()):
+            self.store.history.unshown_mark(collected.manifest.run_id).unlink(missing_ok=True)
 
     def _reusable_reports(self) -> dict[str, str]:
         """Stage the last run's reports that are as it wrote them. Returns digests of what they show."""

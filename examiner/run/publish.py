@@ -107,17 +107,27 @@ class Publisher:
         sealed_files.write_document(
             self._journal, {"withdraw": stale, "place": [*written, *others, RUN_JSON]}
         )
-        self.finish_commit()
+        try:
+            self.finish_commit()
+        except KeyboardInterrupt:  # the rest takes a moment, and leaves the files of one run
+            self.finish_commit()
+            raise
         return warnings
 
     def finish_commit(self) -> None:
         """Carry out the journal, if there is one. Every step can be repeated."""
         journal = sealed_files.read_document(self._journal)
-        if journal is not None:
-            for name, digest in journal["withdraw"].items():
+        try:
+            for name, digest in journal["withdraw"].items() if journal else ():
                 self._withdraw(name, digest)
-            for name in journal["place"]:
+            for name in journal["place"] if journal else ():
                 self._place(name)
+        except PermissionError as error:
+            raise ExaminerError(
+                f"{self.out / name} is open in another program, or may not be replaced; close it and run "
+                f"again. Until then {self.out} holds files of two runs. The next run completes them, and "
+                "reports the changes."
+            ) from error
         self._journal.unlink(missing_ok=True)
 
     def discard_staged(self) -> None:

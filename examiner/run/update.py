@@ -3,37 +3,36 @@
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from examiner.errors import ExaminerError
 from examiner.examinations.base import Block, Examination
-from examiner.examinations.context import Context
 from examiner.examinations.workload import Workload
 from examiner.register.database import Problem
 from examiner.register.digests import digest_of
 from examiner.run.jobs import Earlier, Job, leave_unexamined, without
 from examiner.run.settings import Settings
 from examiner.run.workers import Attempt, Runner
-from examiner.store.cache import Cache, Record, Records
+from examiner.store.cache import Cache, Record
 from examiner.store.engine import engine_identity
+from examiner.store.selection import selection_key
 
 # Called with a stage's name, the steps that are done and the steps in all.
 Progress = Callable[[str, int, int], None]
 
 
 class _Need(NamedTuple):
-    """A block, its record if that is of any use, and the interferers whose stored rows still hold."""
+    """A block, with the record that meets it, or else those of which some interferers' rows still hold."""
 
     block: Block
     digest: str
-    record: Record | None = None
-    valid: frozenset[str] = frozenset()
+    met: Record | None = None
+    earlier: tuple[tuple[Record, list[str]], ...] = ()
 
-    @property
-    def is_met(self) -> bool:
-        return self.record is not None and list(self.record.pairs.items()) == list(self.block.pairs.items())
+    def stale(self) -> Block:
+        return without(self.block, frozenset().union(*(valid for _, valid in self.earlier)))
 
 
 @dataclass
@@ -46,20 +45,22 @@ class Update:
     pairs_reused: int = 0
 
 
-@dataclass(frozen=True)
 class Updater:
-    cache: Cache
-    runner: Runner
-    settings: Settings
-    progress: Progress
+    def __init__(
+        self, cache: Cache, runner: Runner, settings: Settings, workload: Workload, progress: Progress
+    ) -> None:
+        self.cache, self.runner, self.settings = cache, runner, settings
+        self.workload, self.progress = workload, progress
+        self.selection = selection_key(workload.context.options.only, workload.context.options.within_deg)
+        self._stored = [] if settings.full else list(dict.fromkeys([self.selection, *cache.selections()]))
 
-    def update(self, workload: Workload, stored: Records) -> Update:
+    def update(self) -> Update:
         update, every_need = Update(), []
-        for examination, blocks in workload.items:
-            needs = [self._need(examination, block, stored) for block in blocks]
-            unmet = [need for need in needs if not need.is_met]
-            records = {need.block.wanted: need.record for need in needs if need.record is not None}
-            for done, attempt in enumerate(self._attempts(workload.context, examination, unmet), start=1):
+        for examination, blocks in self.workload.items:
+            needs = [self._need(examination, block) for block in blocks]
+            unmet = [need for need in needs if need.met is None]
+            records = {need.block.wanted: need.met for need in needs if need.met is not None}
+            for done, attempt in enumerate(self._attempts(examination, unmet), start=1):
                 record = self._store(attempt, update.failures)
                 records[record.wanted] = record
                 self.progress(f"examining {examination.name}", done, len(unmet))
@@ -69,24 +70,37 @@ class Updater:
         update.pairs_computed, update.pairs_reused = _count_pairs(every_need)
         return update
 
-    def _need(self, examination: Examination, block: Block, stored: Records) -> _Need:
+    def _need(self, examination: Examination, block: Block) -> _Need:
         digest = digest_of(engine_identity(), self.settings.keep_below_db, block.digest)
-        record = stored.get((examination.name, block.wanted))
-        if record is None or record.digest != digest:
-            return _Need(block, digest)
-        valid = frozenset(name for name, _ in block.pairs.items() & record.pairs.items())
-        need = _Need(block, digest, record, valid)
-        return need if need.is_met or (examination.separable and valid) else _Need(block, digest)
+        earlier, sought = [], dict(block.pairs)
+        for selection in self._stored:
+            record = self.cache.record(examination.name, block.wanted, selection)
+            if record is None or record.digest != digest:
+                continue
+            is_met = list(record.pairs.items()) == list(block.pairs.items())
+            valid = [] if is_met else [name for name in sought if record.pairs.get(name) == sought[name]]
+            is_of_use = is_met or (examination.separable and valid)
+            if not is_of_use or not all(map(self.cache.is_intact, record.parts())):
+                continue
+            # The pairs as they were read would take several times the memory of the block's own.
+            record = replace(record, pairs=block.pairs if is_met else {})
+            if is_met:
+                if selection != self.selection:
+                    self.cache.save(examination.name, record, self.selection)
+                return _Need(block, digest, record)
+            earlier.append((record, valid))
+            for name in valid:
+                del sought[name]
+        return _Need(block, digest, None, tuple(earlier))
 
-    def _attempts(self, context: Context, examination: Examination, needs: list[_Need]) -> Iterator[Attempt]:
+    def _attempts(self, examination: Examination, needs: list[_Need]) -> Iterator[Attempt]:
         if not needs:
             return iter(())
         self.progress(f"examining {examination.name}", 0, len(needs))
         jobs = (self._job(examination, need) for need in needs)
-        stale = [(need, without(need.block, need.valid)) for need in needs]
-        blocks = [block for need, block in stale if block.pairs or need.record is None]
+        blocks = [block for need in needs if (block := need.stale()).pairs or not need.earlier]
         try:
-            prepared = examination.prepare(context, blocks) if blocks else None
+            prepared = examination.prepare(self.workload.context, blocks) if blocks else None
         except ExaminerError:
             raise
         except Exception as error:
@@ -95,10 +109,10 @@ class Updater:
         return self.runner(jobs, prepared)
 
     def _job(self, examination: Examination, need: _Need) -> Job:
-        earlier = None
-        if need.record is not None:
-            contents = {part: self.cache.content(part) for part in need.record.parts()}
-            earlier = Earlier(need.valid, need.record, contents)
+        earlier = tuple(
+            Earlier(frozenset(valid), record, {part: self.cache.content(part) for part in record.parts()})
+            for record, valid in need.earlier
+        )
         return Job(examination, need.block, need.digest, self.settings.keep_below_db, earlier)
 
     def _store(self, attempt: Attempt, failures: list[Problem]) -> Record:
@@ -109,7 +123,7 @@ class Updater:
             result = leave_unexamined(job, "the examination failed; see the problems table")
         for part, content in result.contents.items():
             self.cache.put(part, content)
-        self.cache.save(job.examination.name, result.record)
+        self.cache.save(job.examination.name, result.record, self.selection)
         return result.record
 
 
@@ -132,6 +146,6 @@ def _count_pairs(needs: Iterable[_Need]) -> tuple[int, int]:
         by_wanted[need.block.wanted].append(need)
     computed = every = 0
     for wanted, own in by_wanted.items():
-        computed += len({name for need in own for name in need.block.pairs.keys() - need.valid} - {wanted})
+        computed += len({name for need in own if need.met is None for name in need.stale().pairs} - {wanted})
         every += len({name for need in own for name in need.block.pairs} - {wanted})
     return computed, every - computed

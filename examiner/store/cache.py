@@ -1,7 +1,7 @@
 """The finished blocks. A block counts as finished once its record is written, which is after its parts."""
 
 import json
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -49,11 +49,10 @@ class Record:
             yield from stored.parts()
 
 
-Records = Mapping[tuple[str, str], Record]  # by examination and wanted
-
-
 @dataclass(frozen=True)
 class Cache:
+    """A block has a record for each selection of pairs, so that a narrowed run spoils no wider one's."""
+
     folder: Path
 
     def make_folders(self) -> None:
@@ -88,36 +87,39 @@ class Cache:
         if not self.is_intact(part):
             write_whole(self.path(part), content)
 
-    def records(self) -> Records:
-        """The finished blocks, but for those whose record or one of whose parts is absent or damaged."""
-        records = {}
+    def selections(self) -> list[str]:
+        """The keys of the selections that have a record."""
         paths = (path for path in (self.folder / "blocks").iterdir() if not path.suffix)
-        for content in filter(None, map(sealed_files.read_sealed, paths)):
-            head, _, tally = content.partition(b"\n")
-            examination, wanted, digest, pairs, tables = json.loads(head)
-            stored = {name: Stored.from_json(values) for name, values in tables.items()}
-            record = Record(wanted, digest, pairs, stored, parts.from_stream(tally))
-            if all(map(self.is_intact, record.parts())):
-                records[examination, wanted] = record
-        return records
+        return sorted({path.name.partition("-")[2] for path in paths})
 
-    def save(self, examination: str, record: Record) -> None:
+    def record(self, examination: str, wanted: str, selection: str) -> Record | None:
+        """None for one that is absent or damaged. Its parts are not looked at."""
+        content = sealed_files.read_sealed(self._record_path(examination, wanted, selection))
+        if content is None:
+            return None
+        head, _, tally = content.partition(b"\n")
+        *_, digest, pairs, tables = json.loads(head)
+        stored = {name: Stored.from_json(values) for name, values in tables.items()}
+        return Record(wanted, digest, pairs, stored, parts.from_stream(tally))
+
+    def save(self, examination: str, record: Record, selection: str) -> None:
         head = json.dumps(
             [examination, record.wanted, record.digest, dict(record.pairs), record.tables]
         ).encode()
         content = head + b"\n" + parts.to_stream(record.tally)
-        write_whole(self._record_path(examination, record.wanted), sealed_files.seal(content))
+        write_whole(self._record_path(examination, record.wanted, selection), sealed_files.seal(content))
 
-    def keep_only(self, blocks: Collection[tuple[str, str]], part_names: set[str]) -> None:
-        """Remove all but these blocks, each an examination and a name, and these parts."""
+    def keep_only(self, blocks: Iterable[tuple[str, str, str]], part_names: set[str]) -> None:
+        """Remove all but these blocks, each an examination, a name and a selection, and these parts."""
         record_names = {self._record_path(*block).name for block in blocks}
         for folder, names in (("blocks", record_names), ("parts", part_names)):
             for path in (self.folder / folder).iterdir():
                 if path.name not in names:
                     sealed_files.remove(path)
 
-    def _record_path(self, examination: str, wanted: str) -> Path:
-        return self.folder / "blocks" / digest_of(examination, str(wanted))
+    def _record_path(self, examination: str, wanted: str, selection: str) -> Path:
+        name = digest_of(examination, str(wanted))
+        return self.folder.joinpath("blocks", f"{name}-{selection}" if selection else name)
 
 
 class StoredTable(NamedTuple):

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from examiner.examinations.context import Context
-from examiner.radio.geometry import separation_deg
 from examiner.register.digests import digest_of
 from examiner.store.engine import engine_identity
 from examiner.store.history import Entry, Inputs
+from examiner.store.selection import Selection, names_in
 
 _MOST_FILINGS_NAMED = 5
 _COMMON_TABLES = ("rnss_curves", "rnss_spectra", "rnss_codes")
@@ -62,6 +62,9 @@ class Causes:
     def __init__(self, old: Inputs, new: Inputs) -> None:
         self.old, self.new = old, new
         self._filings = _differences(old.filings, new.filings)
+        names = names_in([old, new])
+        self._positions = {name: position for position, name in enumerate(names)}
+        self._selections = Selection.of(old, names, [new]), Selection.of(new, names, [old])
         self._general = [f"rule file {name}.toml changed" for name in _differences(old.rules, new.rules)]
         self._general += [
             f"table {name} changed" for name in _differences(old.common_tables, new.common_tables)
@@ -92,20 +95,19 @@ class Causes:
             causes[_MOST_FILINGS_NAMED:] = [f"{len(causes) - _MOST_FILINGS_NAMED} more filings"]
         return causes
 
-    def excluded_by(self, inputs: Inputs, wanted: str, interfering: str) -> str | None:
-        """Why the run with these inputs did not report on two filings that it held, if it did not."""
-        other = self.new if inputs is self.old else self.old
-        names = [name for name in (wanted, interfering) if name in other.filings]
-        if any(name not in inputs.filings for name in names):
+    def excluded_by(self, wanted: str, interfering: str, *, is_gone: bool) -> str | None:
+        """Why the run that lacks a row did not report on its two filings, if it did not."""
+        names = [name for name in (wanted, interfering) if name in self._positions]
+        if not is_gone and any(name not in self.old.filings for name in names):
             return None
-        if inputs.selected and not set(names) & set(inputs.selected):
+        selection = self._selections[is_gone]
+        pair = self._positions.get(wanted, -1), self._positions.get(interfering, -1)
+        if selection.holds(*pair):
+            return None
+        if not selection.is_named(*pair):
             return "option --only"
-        limit_deg, longitudes_deg = inputs.options["within_deg"], inputs.longitudes_deg
-        if limit_deg is None or not {wanted, interfering} <= longitudes_deg.keys():
-            return None
-        if separation_deg(longitudes_deg[wanted], longitudes_deg[interfering]) <= limit_deg:
-            return None
-        moved = [name for name in names if other.longitudes_deg.get(name) != longitudes_deg[name]]
+        old_deg, new_deg = self.old.longitudes_deg, self.new.longitudes_deg
+        moved = [name for name in names if name in new_deg and old_deg.get(name) != new_deg[name]]
         return "; ".join([*(f"filing {name} changed" for name in moved), "option --within"])
 
 

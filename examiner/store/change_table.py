@@ -2,16 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from examiner.export.tables import in_groups
-from examiner.findings.columns import mapped, plain
+from examiner.findings.columns import plain
 from examiner.store import parts
 from examiner.store.cache import Cache, StoredTable
-from examiner.store.changes import EFFECTS, changes_schema
+from examiner.store.changes import EFFECTS, changes_schema, gravity
 
 MOST_CHANGES_IN_MEMORY = 100_000
 
@@ -23,7 +22,7 @@ def spool(pieces: Iterator[pa.Table], cache: Cache) -> tuple[StoredTable, dict[s
         part, content = parts.encode(piece)
         cache.put(part, content)
         stored.append(part)
-        counts.update(dict(zip(EFFECTS, np.bincount(_gravity(piece)).tolist(), strict=False)))
+        counts.update(dict(zip(EFFECTS, np.bincount(gravity(piece)).tolist(), strict=False)))
     return StoredTable(changes_schema(), cache, stored), {effect: counts[effect] for effect in EFFECTS}
 
 
@@ -33,7 +32,7 @@ def gravest(changes: StoredTable, most: int) -> pa.Table:
     def first(tables: list[pa.Table]) -> pa.Table:
         table = pa.concat_tables(tables)
         old_db, new_db = table["old_margin_db"].to_numpy(), table["new_margin_db"].to_numpy()
-        return table.take(np.lexsort([np.where(np.isnan(new_db), old_db, new_db), _gravity(table)])[:most])
+        return table.take(np.lexsort([np.where(np.isnan(new_db), old_db, new_db), gravity(table)])[:most])
 
     held: list[pa.Table] = []
     rows = 0
@@ -43,7 +42,3 @@ def gravest(changes: StoredTable, most: int) -> pa.Table:
         if rows > most + MOST_CHANGES_IN_MEMORY:
             held, rows = [first(held)], most
     return plain(first(held))
-
-
-def _gravity(changes: pa.Table) -> Any:
-    return mapped(changes["effect"], {effect: rank for rank, effect in enumerate(EFFECTS)})

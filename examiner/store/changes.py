@@ -1,9 +1,8 @@
-"""The findings that differ between two runs, a block at a time."""
+"""The findings that differ from those of the last run that examined them, a block at a time."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow as pa
 
 from examiner.cores import in_parallel
 from examiner.examinations import registry
-from examiner.findings.columns import ENCODED_TEXT, coded, conformed, filled, is_text, with_text_as
+from examiner.findings.columns import ENCODED_TEXT, coded, conformed, filled, is_text, mapped, with_text_as
 from examiner.findings.judge import FAVOURABLE, FINDINGS, INCONCLUSIVE, NOT_EXAMINED, RANK, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
 from examiner.findings.tally import finding_ranks
@@ -21,6 +20,7 @@ from examiner.store.cache import Cache, DamagedPartError, Stored
 from examiner.store.causes import Causes
 from examiner.store.evidence import Evidence
 from examiner.store.history import Entry, Manifest
+from examiner.store.selection import Selection, names_in
 
 LEAST_MOVE_DB = 0.001
 NO_LONGER_EXAMINED = "no longer examined"
@@ -44,10 +44,11 @@ class Side(NamedTuple):
 
     cache: Cache
     manifest: Manifest
+    baseline: Sequence[Manifest] = ()  # earlier runs, newest first, for the pairs that it left out
 
 
 class _Differing(NamedTuple):
-    """A block whose rows of one table are not the same in the two runs."""
+    """A block whose rows of one table are not the same in two runs."""
 
     spec: ResultTable
     wanted: str
@@ -81,54 +82,119 @@ def changes_schema() -> pa.Schema:
 class Comparison:
     old: Side
     new: Side
+    # A run between the two whose changes were never shown, though its tables may have been read.
+    unshown: Side | None = None
     # The wanted networks whose stored findings could not be read, and so were not compared.
     unreadable: set[str] = field(default_factory=set)
 
     def pieces(self, threads: int) -> Iterator[pa.Table]:
-        causes = Causes(self.old.manifest.inputs, self.new.manifest.inputs)
-        schema = with_text_as(changes_schema(), ENCODED_TEXT)
-
-        def compare(block: _Differing) -> pa.Table | None:
-            try:
-                columns = self._compare(block, causes)
-            except DamagedPartError:
-                self.unreadable.add(block.wanted)
-                return None
-            return None if columns is None else filled(schema, columns, len(columns["change"]))
-
-        return (piece for piece in in_parallel(compare, self._differing(), threads) if piece is not None)
-
-    def _differing(self) -> Iterator[_Differing]:
         for examination in registry.examinations():
-            sides = [side.manifest.blocks.get(examination.name, {}) for side in (self.old, self.new)]
-            evidence = Evidence(self.old.manifest, self.new.manifest, examination.name)
-            for spec, wanted in itertools.product(examination.tables, sorted(set().union(*sides))):
-                stored = [
-                    side[wanted].tables.get(spec.name, _NO_ROWS) if wanted in side else _NO_ROWS
-                    for side in sides
-                ]
-                if stored[0] != stored[1]:
-                    entries = [side[wanted] for side in sides if wanted in side]
-                    yield _Differing(spec, wanted, stored, entries, evidence)
+            sides = [_Since(side, self.new, examination.name) for side in (self.old, self.unshown) if side]
+            for spec in examination.tables:
+                differing = sorted(set().union(*(side.differing(spec) for side in sides)))
+                for pieces in in_parallel(partial(self._compare, sides, spec), differing, threads):
+                    yield from pieces
 
-    def _compare(self, block: _Differing, causes: Causes) -> dict[str, pa.Array] | None:
-        spec, wanted, stored, entries, _ = block
-        old, new = _gist(self.old.cache, stored[0], spec), _gist(self.new.cache, stored[1], spec)
-        # An earlier version may have lacked a column. Only the margins that both runs have can move.
-        margins = set(compared_margins(spec)).intersection(old.column_names, new.column_names)
-        tables = [_gist(self.new.cache, _NO_ROWS, spec), old, new]
-        rows = _Rows(spec, pa.concat_tables(tables, promote_options="default").combine_chunks())
-        before, after = rows.matches(old.num_rows)
-        # A row that --keep-below dropped from both runs is listed only if its finding changed.
-        is_kept = np.concatenate([_is_kept(stored[0]), _is_kept(stored[1]), [False]])
-        differs = (rows.rank[before] != rows.rank[after]) | (
-            rows.moved(before, after, margins) & (is_kept[before] | is_kept[after])
-        )
-        if not differs.any():
-            return None
-        before, after = before[differs], after[differs]
-        effect = rows.effects(before, after, old.num_rows, block)
-        return _described(rows, wanted, before, after, effect, causes, entries)
+    def _compare(self, sides: Sequence["_Since"], spec: ResultTable, wanted: str) -> list[pa.Table]:
+        try:
+            found = [list(side.changes(spec, wanted)) for side in sides]
+        except DamagedPartError:
+            self.unreadable.add(wanted)
+            return []
+        if len(found) > 1 and all(found):
+            return [_gravest_of_each_row(spec, [pa.concat_tables(pieces) for pieces in found])]
+        return [piece for pieces in found for piece in pieces]
+
+
+class _Since:
+    """One examination of the new run against an older run and its baseline. Age 0 is that older run."""
+
+    def __init__(self, old: Side, new: Side, examination: str) -> None:
+        runs = [old.manifest, *old.baseline]
+        inputs = [run.inputs for run in (new.manifest, *runs)]
+        self._caches, self._names = (old.cache, new.cache), names_in(inputs)
+        self._positions = {name: position for position, name in enumerate(self._names)}
+        self._selection, *self._old_selections = (Selection.of(each, self._names, inputs) for each in inputs)
+        self._blocks, *self._old_blocks = (run.blocks.get(examination, {}) for run in (new.manifest, *runs))
+        self._evidence = [Evidence(run, new.manifest, examination) for run in runs]
+        self._causes = [Causes(run.inputs, new.manifest.inputs) for run in runs]
+        self._schema = with_text_as(changes_schema(), ENCODED_TEXT)
+
+    def differing(self, spec: ResultTable) -> Iterator[str]:
+        """The wanted networks that may have a change."""
+        for wanted in set(self._blocks).union(*self._old_blocks):
+            is_same = _stored(self._old_blocks[0], spec, wanted) == _stored(self._blocks, spec, wanted)
+            if not is_same or (self._old_blocks[1:] and self._is_widened(wanted)):
+                yield wanted
+
+    def _is_widened(self, wanted: str) -> bool:
+        position = self._positions.get(wanted, -1)
+        return bool((self._selection.holds(position) & ~self._old_selections[0].holds(position)).any())
+
+    def changes(self, spec: ResultTable, wanted: str) -> Iterator[pa.Table]:
+        stored = [_stored(blocks, spec, wanted) for blocks in (*self._old_blocks, self._blocks)]
+        gist = cache(lambda age: _gist(self._caches[age == -1], stored[age], spec))
+        ages = self._ages(spec, wanted, gist) if self._old_blocks[1:] else np.zeros(1, np.int64)
+        for age in np.unique(ages).tolist():
+            if stored[age] == stored[-1]:
+                continue
+            entries = [blocks[wanted] for blocks in (self._old_blocks[age], self._blocks) if wanted in blocks]
+            block = _Differing(spec, wanted, [stored[age], stored[-1]], entries, self._evidence[age])
+            old, new = gist(age), gist(-1)
+            # An earlier version may have lacked a column. Only the margins that both runs have can move.
+            margins = set(compared_margins(spec)).intersection(old.column_names, new.column_names)
+            tables = [_gist(self._caches[1], _NO_ROWS, spec), old, new]
+            rows = _Rows(spec, pa.concat_tables(tables, promote_options="default").combine_chunks())
+            before, after = rows.differences(old.num_rows, block.stored, margins)
+            if len(ages) > 1:
+                own = ages[self._placed(rows.interferers)][rows.interferer[np.maximum(before, after)]] == age
+                before, after = before[own], after[own]
+            if len(before):
+                effect = rows.effects(before, after, old.num_rows, block)
+                columns = _described(rows, wanted, before, after, effect, self._causes[age], entries)
+                yield filled(self._schema, columns, len(before))
+
+    def _ages(self, spec: ResultTable, wanted: str, gist: Callable[[int], pa.Table]) -> Ints:
+        """By interferer, the last run that examined it. 0 where none did, or where the new run does not."""
+
+        def examined(selection: Selection, rows: pa.Table) -> Bools:
+            found = selection.holds(self._positions.get(wanted, -1))
+            codes, interferers = _interferers(spec, rows)
+            found[self._placed(interferers)[codes]] = True
+            return found
+
+        ages, sought = np.zeros(len(self._names) + 1, np.int64), examined(self._selection, gist(-1))
+        for age, selection in enumerate(self._old_selections):
+            if sought.any():
+                found = sought & examined(selection, gist(age))
+                ages[found], sought = age, sought & ~found
+        return ages
+
+    def _placed(self, names: Sequence[str]) -> Ints:
+        return np.array([self._positions.get(name, -1) for name in names], np.int64)
+
+
+def _stored(blocks: Mapping[str, Entry], spec: ResultTable, wanted: str) -> Stored:
+    return blocks[wanted].tables.get(spec.name, _NO_ROWS) if wanted in blocks else _NO_ROWS
+
+
+def _interferers(spec: ResultTable, rows: pa.Table) -> tuple[Ints, list[str]]:
+    return coded(rows[spec.interfering]) if spec.interfering else (np.zeros(rows.num_rows, np.int64), [""])
+
+
+def gravity(changes: pa.Table) -> Ints:
+    """Each change's position in EFFECTS."""
+    return mapped(changes["effect"], {effect: rank for rank, effect in enumerate(EFFECTS)})
+
+
+def _gravest_of_each_row(spec: ResultTable, tables: Sequence[pa.Table]) -> pa.Table:
+    """Of a row's changes since each of several runs. Rows with the same key are paired in order."""
+    changes, names = pa.concat_tables(tables).combine_chunks(), list(spec.keys)
+    keys = pd.DataFrame({name: coded(changes[name])[0] for name in names})
+    since = np.repeat(np.arange(len(tables)), [table.num_rows for table in tables])
+    keys = keys.assign(repeat=keys.assign(since=since).groupby([*names, "since"]).cumcount())
+    gravest_first = keys.take(np.argsort(gravity(changes), kind="stable"))
+    return changes.take(np.sort(gravest_first.drop_duplicates().index))
 
 
 class _Rows:
@@ -136,14 +202,20 @@ class _Rows:
 
     def __init__(self, spec: ResultTable, table: pa.Table) -> None:
         self.spec, self.table = spec, table
-        self.interferer: Ints
-        self.interferers: list[str]
         self.rank = np.append(finding_ranks(table), _ABSENT)
         margin_db = table[spec.margin].to_numpy() if spec.margin else np.full(table.num_rows, np.nan)
         self.margin_db = np.append(margin_db, np.nan)
-        self.interferer, self.interferers = (
-            coded(table[spec.interfering]) if spec.interfering else (np.zeros(table.num_rows, np.int64), [""])
+        self.interferer, self.interferers = _interferers(spec, table)
+
+    def differences(self, old_count: int, stored: list[Stored], margins: Iterable[str]) -> tuple[Ints, Ints]:
+        """As `matches`, for the keys whose rows differ."""
+        before, after = self.matches(old_count)
+        # A row that --keep-below dropped from both runs is listed only if its finding changed.
+        is_kept = np.concatenate([_is_kept(stored[0]), _is_kept(stored[1]), [False]])
+        differs = (self.rank[before] != self.rank[after]) | (
+            self.moved(before, after, margins) & (is_kept[before] | is_kept[after])
         )
+        return before[differs], after[differs]
 
     def matches(self, old_count: int) -> tuple[Ints, Ints]:
         """For each key, its row in the old run and in the new."""
@@ -206,7 +278,7 @@ def _described(
     texts, is_selection = [], []
     for interferer, kind in zip(*np.divmod(cases, 3), strict=True):
         name = rows.interferers[interferer]
-        option = None if kind == 2 else causes.excluded_by((causes.old, causes.new)[kind], wanted, name)
+        option = None if kind == 2 else causes.excluded_by(wanted, name, is_gone=bool(kind))
         texts.append(option or cause_of(name))
         is_selection.append(option is not None)
     effect = np.where(np.array(is_selection)[case], np.where(change == 0, _ENTERED, _LEFT), effect)

@@ -27,7 +27,9 @@ def between(directory: Path, old_id: int | None, other: Path | None, new_id: int
                 f"{directory}: no run before run {new.run_id} is kept; a comparison needs two."
             )
     old = _chosen(directory, old_runs, old_id)
-    return Comparison(Side(Store(directory).cache, old), Side(Store(other or directory).cache, new))
+    # The last run is compared as in its `changes`; runs that are named, as they stand.
+    baseline = Store(directory).history.baseline_of(old) if old_id is other is new_id is None else []
+    return Comparison(Side(Store(directory).cache, old, baseline), Side(Store(other or directory).cache, new))
 
 
 def _chosen(directory: Path, runs: list[Manifest], run_id: int | None) -> Manifest:

@@ -3,15 +3,16 @@
 import contextlib
 import errno
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from examiner.errors import ExaminerError
 from examiner.export.whole_files import write_whole
 from examiner.store import sealed_files
-from examiner.store.cache import Cache, Record
-from examiner.store.history import History
+from examiner.store.cache import Cache
+from examiner.store.history import History, Manifest
+from examiner.store.selection import key_of
 
 FORMAT = 1
 STORE_FOLDER = ".examiner"
@@ -44,10 +45,22 @@ class Store:
                     "upgrade Examiner, or choose another directory."
                 )
 
-    def tidy(self, records: Mapping[str, Sequence[Record]], history: int) -> None:
-        """Remove what neither the last run's blocks nor the runs in the history need."""
-        blocks = {(name, record.wanted) for name, each in records.items() for record in each}
-        self.cache.keep_only(blocks, self.history.keep_last(history))
+    def tidy(self, runs: Sequence[Manifest], compared: Collection[int], history: int) -> None:
+        """Remove what nothing needs. `runs` are the last run and its baseline.
+
+        The runs that it was `compared` with stay for `diff`, or for the next run to show its changes.
+        """
+        last = runs[0].run_id
+        needs_them = history > 1 or self.history.unshown_mark(last).exists()
+        needed = {*runs[0].baseline, *(compared if needs_them else ())}
+        keys = map(key_of, runs)
+        blocks = (
+            (examination, wanted, key)
+            for run, key in zip(runs, keys, strict=True)
+            for examination, entries in run.blocks.items()
+            for wanted in entries
+        )
+        self.cache.keep_only(blocks, self.history.keep_last(history, needed))
 
 
 @contextlib.contextmanager

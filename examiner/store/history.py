@@ -1,10 +1,11 @@
 """The manifests of past runs: which parts held their findings, and what those were computed from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from examiner.export.whole_files import rename
 from examiner.store import sealed_files
 from examiner.store.cache import Stored
 from examiner.store.parts import PART_NAME, Part
@@ -49,6 +50,9 @@ class Manifest:
     inputs: Inputs
     blocks: Mapping[str, Mapping[str, Entry]]  # by examination, then wanted
     completeness: Completeness
+    # The earlier runs, newest first, that are the last to have examined some pair that this one left out.
+    baseline: Sequence[int] = ()
+    previous_id: int | None = None  # the run that its changes start from
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> Self:
@@ -60,7 +64,8 @@ class Manifest:
             for examination, entries in document["blocks"].items()
         }
         inputs, completeness = Inputs(**document["inputs"]), Completeness(**document.get("completeness", {}))
-        return cls(document["run_id"], document["started"], inputs, blocks, completeness)
+        earlier = document.get("baseline", ()), document.get("previous_id")
+        return cls(document["run_id"], document["started"], inputs, blocks, completeness, *earlier)
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"inputs": self.inputs._asdict(), "completeness": self.completeness._asdict()}
@@ -82,22 +87,37 @@ class History:
     def path(self, run_id: int) -> Path:
         return self.folder / f"{run_id:06d}"
 
+    def unshown_mark(self, run_id: int) -> Path:
+        """An empty file that stands from before a run is published until its changes have been shown."""
+        return self.path(run_id).with_suffix(".unshown")
+
+    def _retired_path(self, run_id: int) -> Path:
+        """Of a run that has left the history, but that findings are still to be compared with."""
+        return self.path(run_id).with_suffix(".baseline")
+
     def run_ids(self) -> list[int]:
         return sorted(int(path.name) for path in self.folder.glob("*") if path.name.isdecimal())
 
     def load(self, run_id: int) -> Manifest | None:
         """None for a run that is not kept, or whose manifest is damaged."""
         document = sealed_files.read_document(self.path(run_id))
+        document = document or sealed_files.read_document(self._retired_path(run_id))
         return None if document is None else Manifest.from_json(document)
 
     def latest(self) -> Manifest | None:
         return next(filter(None, map(self.load, reversed(self.run_ids()))), None)
 
-    def keep_last(self, count: int) -> set[str]:
-        """Forget older runs. Returns the names of the parts that the others need."""
+    def baseline_of(self, run: Manifest) -> list[Manifest]:
+        return list(filter(None, map(self.load, run.baseline)))
+
+    def keep_last(self, count: int, needed: Collection[int]) -> set[str]:
+        """Forget older runs, but for the `needed`. Returns the names of the parts that the others have."""
         run_ids = self.run_ids()
-        for run_id in run_ids[:-count]:
-            sealed_files.remove(self.path(run_id))
+        for run_id in set(run_ids[:-count]).intersection(needed):
+            rename(self.path(run_id), self._retired_path(run_id))
+        kept = {*map(self.path, run_ids[-count:]), *map(self._retired_path, needed)}
+        for path in set(self.folder.iterdir()) - kept - {self.unshown_mark(run_ids[-1])}:
+            sealed_files.remove(path)
         # Building each manifest only to list its parts would cost a nightly run several per cent.
-        contents = filter(None, (sealed_files.read_sealed(self.path(run_id)) for run_id in run_ids[-count:]))
+        contents = filter(None, map(sealed_files.read_sealed, kept))
         return {name for content in contents for name in PART_NAME.findall(content.decode())}

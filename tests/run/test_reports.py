@@ -33,13 +33,13 @@ def test_only_changed_reports_are_rendered_and_a_removed_networks_goes(site):
 def test_the_tables_are_written_when_no_report_can_be(site, monkeypatch):
     failure = Rendered({}, [], ["install Pango"], ["summary.pdf"])
     monkeypatch.setattr("examiner.report.batch.render", lambda *_, **__: failure)
-    assert "install Pango" in site.run(formats="pdf").err
+    assert "install Pango" in site.run(formats="pdf", status=3).err
     assert len(site.table("toy")) == 10
 
 
 def test_a_crash_in_the_reports_does_not_lose_the_tables(site, monkeypatch):
     monkeypatch.setattr("examiner.report.batch.render", lambda *_, **__: 1 / 0)
-    assert "ZeroDivisionError" in site.run(formats="pdf,parquet").err
+    assert "ZeroDivisionError" in site.run(formats="pdf,parquet", status=3).err
     assert len(site.table("toy")) == 10
 
 

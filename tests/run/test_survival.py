@@ -53,6 +53,7 @@ def test_a_run_that_dies_at_any_step_is_taken_up(site, small_limits, monkeypatch
         else:
             assert site.published() == old
         site.run(formats="parquet")
+        assert len(site.table("changes")) == 5
         pd.testing.assert_frame_equal(site.table("toy"), expected)
         assert site.published().keys() == new.keys()
         assert not list(site.out.rglob("*.tmp"))

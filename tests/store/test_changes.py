@@ -64,7 +64,13 @@ def test_a_narrower_selection_clears_nothing(site, option, value):
         ("gone", "left the selection", f"option {option}")
     }
     site.run()
-    assert set(site.changes("effect").values()) == {("entered the selection",)}
+    assert site.table("changes").empty
+
+
+def test_what_no_run_has_examined_enters_the_selection(site):
+    site.run("--only", "C")
+    site.run()
+    assert set(site.changes("effect", "cause").values()) == {("entered the selection", "option --only")}
 
 
 def test_a_network_that_moves_out_of_reach_is_not_cleared(site):
