@@ -1,6 +1,7 @@
 """Files that are whole or absent: each is written aside, and then takes its name."""
 
 import contextlib
+import shutil
 import time
 import uuid
 from collections.abc import Iterator
@@ -21,6 +22,17 @@ def replacing(path: Path) -> Iterator[Path]:
         with contextlib.suppress(OSError):
             aside.unlink()
         raise
+
+
+@contextlib.contextmanager
+def folder_aside(parent: Path) -> Iterator[Path]:
+    """A temporary folder. On Windows, `tempfile` tries again without end where it may not write."""
+    folder = parent / f".examiner-{uuid.uuid4().hex[:8]}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -2,18 +2,20 @@
 
 import contextlib
 import hashlib
+import multiprocessing
 import os
 import pickletools
 import re
 import sys
-import tempfile
 import threading
+import uuid
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,24 +39,25 @@ def _imports(module: str) -> list[str]:
     return [name for name in map(bytes.decode, found) if _source(name)]
 
 
-@cache
-def _cache_root() -> Path | None:
-    """The first folder that can be written to."""
+def _cache_roots() -> list[Path]:
     variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
     user_cache = os.environ.get(variable) or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    for root in filter(
-        None, (numba.config.CACHE_DIR, _PACKAGE / "__pycache__", Path(user_cache) / "examiner")
-    ):
-        with contextlib.suppress(OSError):
-            Path(root).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-            return Path(root)
-    return None
+    roots = (numba.config.CACHE_DIR, _PACKAGE / "__pycache__", Path(user_cache) / "examiner")
+    return [Path(root) for root in roots if root]
+
+
+def _require_writable(folder: Path) -> None:
+    """Before Numba tries: it uses `tempfile`, which on Windows retries without end where it may not write."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for each in (folder, *filter(Path.is_dir, folder.iterdir())):
+        probe = each / f"{uuid.uuid4().hex[:12]}.tmp"
+        probe.touch()
+        probe.unlink()
 
 
 @cache
 def _cache_dir(module: str) -> str:
-    """A folder named after a module's source and all that it imports.
+    """A folder named after a module's source and all that it imports, or none if none can be written.
 
     Numba checks only the file that defines a function, so it would keep code inlined from an edited one.
     """
@@ -62,13 +65,14 @@ def _cache_dir(module: str) -> str:
     for name in modules:
         modules += [each for each in dict.fromkeys(_imports(name)) if each not in modules]
     digest = hashlib.sha256(b"".join(map(_source, modules))).hexdigest()
-    root = _cache_root()
-    if not root:
-        return ""
-    folder = root / f"jit-{digest[:12]}"
-    with contextlib.suppress(OSError):
-        _discard_damaged(folder)
-    return str(folder)
+    for root in _cache_roots():
+        folder = root / f"jit-{digest[:12]}"
+        with contextlib.suppress(OSError):
+            _require_writable(folder)
+            with contextlib.suppress(FileNotFoundError):  # another process has discarded it
+                _discard_damaged(folder)
+            return str(folder)
+    return ""
 
 
 def _discard_damaged(folder: Path) -> None:
@@ -96,6 +100,28 @@ def _is_whole(path: Path) -> bool:
         except (ValueError, MemoryError):
             return False
     return True
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says once why the run stands still. Numba sends the event only for code that is not in the cache."""
+
+    is_due = True
+
+    def on_start(self, compiling: Any) -> None:
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if self.is_due and module.startswith("examiner.") and not multiprocessing.parent_process():
+            self.is_due = False
+            later = (
+                "later runs start at once" if _cache_dir(module) else "set NUMBA_CACHE_DIR to keep the result"
+            )
+            if sys.stderr:
+                print(f"Compiling, which can take a minute; {later}.", file=sys.stderr, flush=True)
+
+    def on_end(self, compiling: Any) -> None:
+        """Numba requires it."""
+
+
+event.register("numba:compile", _Notice())
 
 
 def _compile(function: Function, **options: Any) -> Function:

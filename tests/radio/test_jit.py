@@ -1,6 +1,8 @@
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 from examiner.radio import jit
 from tests.support import ROOT
@@ -23,6 +25,29 @@ def test_the_cache_follows_every_source_that_a_kernel_may_inline(monkeypatch):
     assert folder_after_editing("examiner.report.summary") == unedited
 
 
+def test_a_folder_that_cannot_be_written_is_never_given_to_numba(tmp_path, monkeypatch):
+    def touch_unless_installed(path):
+        if path.parent.name == "made-by-the-administrator":
+            raise PermissionError
+        touch(path)
+
+    def folder():
+        return jit._cache_dir.__wrapped__("examiner.radio.jit")
+
+    touch, roots = Path.touch, [tmp_path / "installed", tmp_path / "user"]
+    monkeypatch.setattr(jit, "_cache_roots", lambda: roots)
+    monkeypatch.setattr(Path, "touch", touch_unless_installed)
+    Path(folder(), "made-by-the-administrator").mkdir()
+    assert Path(folder()).parent == roots.pop()
+    assert folder() == ""
+
+
+def test_tempfile_is_given_no_folder():
+    """On Windows it tries again without end in one that may not be written."""
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "examiner").rglob("*.py"))
+    assert not [source for source in sources if re.search(r"tempfile\.\w+\([^)]*dir=", source)]
+
+
 def test_a_damaged_cache_is_compiled_again_and_a_whole_one_is_used(tmp_path):
     def in_a_new_process():
         script = (
@@ -30,7 +55,11 @@ def test_a_damaged_cache_is_compiled_again_and_a_whole_one_is_used(tmp_path):
             "print(least(2.0, 3.0), 'loaded' if least.stats.cache_hits else 'compiled')"
         )
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment, text=True)
+        done = subprocess.run(
+            [sys.executable, "-c", script], cwd=ROOT, env=environment, text=True, capture_output=True
+        )
+        assert done.stderr.count("Compiling") == ("compiled" in done.stdout), done.stderr
+        return done.stdout
 
     assert in_a_new_process() == "2.0 compiled\n"
     assert in_a_new_process() == "2.0 loaded\n"
