@@ -10,6 +10,10 @@ MAX_WORKBOOK_BYTES = 2 * 2**30  # unpacked; a workbook is held in memory whole
 MAX_ROWS = 50_000_000  # in one table
 MAX_COLUMNS = 1_000
 MAX_SHEET_CELLS = 40_000_000  # empty ones too, up to the farthest that is used
+# An SQLite view may be endless. It has an allowance for any file, and one for each byte of the file.
+VIEW_SECONDS, VIEW_SECONDS_PER_BYTE = 10.0, 1e-6  # of CPU
+VIEW_BYTES, VIEW_BYTES_PER_BYTE = 2**28, 100
+MAX_VIEW_CELL_BYTES = 100_000
 _SPLIT = "split it into several sources."
 
 
