@@ -23,5 +23,8 @@ Sources = Annotated[
 RulesDir = Annotated[
     Path | None, typer.Option("--rules", metavar="DIR", help="Files that override the shipped rulebook.")
 ]
+Bom = Annotated[
+    bool, typer.Option("--bom", help="Start CSV files with a byte-order mark, by which Excel knows UTF-8.")
+]
 Mask = Annotated[Literal["annex1", "annex3"], typer.Option(help="The BO.1293 offset rule for EPM and OEPM.")]
 Propagation = Annotated[Literal["free-space", "p619"], typer.Option(help="The path loss model.")]

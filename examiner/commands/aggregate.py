@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from examiner.commands import RulesDir
+from examiner.commands import Bom, RulesDir
 from examiner.commands.check import echo_problems, exit_status
 from examiner.commands.loss import Maps, check_maps, check_target, echo_warnings
 from examiner.errors import ExaminerError
@@ -36,6 +36,7 @@ def aggregate(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")] = 0,
     maps: Maps = False,
     rules_dir: RulesDir = None,
+    bom: Bom = False,
 ) -> None:
     """Sum many emitters at one receiver by P.619, and plot the distribution.
 
@@ -44,6 +45,7 @@ def aggregate(
     """
     import pyarrow as pa
 
+    from examiner.export.own_files import refuse_foreign
     from examiner.export.tables import write_table
     from examiner.export.whole_files import write_whole
     from examiner.ingest.path_tables.reader import read_paths
@@ -58,8 +60,10 @@ def aggregate(
 
     if threshold_dbw is not None and not math.isfinite(threshold_dbw):
         raise ExaminerError(f"--threshold-dbw {threshold_dbw}: give a level such as -150.")
-    for name in ("contributions.csv", "distribution.csv"):
-        check_target(out / name, emitters)
+    check_target(out / "contributions.csv", emitters)
+    check_target(out / "distribution.csv", emitters, ("exceeded_percent", "cumulants_dbw"))
+    refuse_foreign(out / "distribution.svg", b"Total power at the receiver (dBW)")
+    refuse_foreign(out / "aggregate.json", b'"rows_out_of_sight"', b'"cumulants"')
     check_maps(asked=maps)
     rules = load_rulebook(rules_dir).section(PropagationRules)
     table = read_paths(emitters, "emitters", EMITTER_FIELDS, rules.climate.station_height_km)
@@ -72,8 +76,8 @@ def aggregate(
         "assumptions": losses.assumptions.counts(),
         "editions": propagation.EDITIONS | (MAP_EDITIONS if maps else {}),
     }
-    write_table(out / "contributions.csv", loss_table(table, losses))
-    write_table(out / "distribution.csv", pa.Table.from_pandas(result.distribution()))
+    write_table(out / "contributions.csv", loss_table(table, losses), bom=bom)
+    write_table(out / "distribution.csv", pa.Table.from_pandas(result.distribution()), bom=bom)
     write_whole(out / "distribution.svg", distribution_svg(result, threshold_dbw))
     write_whole(out / "aggregate.json", json.dumps(summary, indent=2).encode())
     echo_warnings(losses)

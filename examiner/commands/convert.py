@@ -1,11 +1,12 @@
 """`examiner convert`: any sources as one set of native tables."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from examiner.commands import RulesDir, Sources
+from examiner.commands import Bom, RulesDir, Sources
 from examiner.commands.check import echo_problems, exit_status, tally
 from examiner.errors import ExaminerError
 
@@ -18,27 +19,31 @@ def convert(
     ],
     force: Annotated[bool, typer.Option("--force", help="Replace tables that are already at PATH.")] = False,
     rules_dir: RulesDir = None,
+    bom: Bom = False,
 ) -> None:
     """Merge the sources and write them as native tables.
 
     Diagrams and outlines go into .gxt files beside them. A row at fault is written too, and stays at fault.
     """
     from examiner.export.conversion import converted
-    from examiner.export.filing import drawings_folder, in_the_way, write_filing
+    from examiner.export.filing import drawings_folder, drawings_in_the_way, in_the_way, write_filing
     from examiner.ingest.load import validate
     from examiner.rules.book import load_rulebook
 
-    present = in_the_way(out)
-    if present and not force:
-        raise ExaminerError(
-            f"{present[0]} is already there; choose another --out, or add --force to replace it."
-        )
+    def refuse(present: list[Path], read: Collection[str] = ()) -> None:
+        if present and not force:
+            raise ExaminerError(
+                f"{present[0]} is already there; choose another --out, or add --force to replace it."
+            )
+        for path in present:
+            if any(path.samefile(each) for each in read if Path(each).exists()):
+                raise ExaminerError(f"{path} is one of the sources; choose another --out.")
+
+    refuse(in_the_way(out))
     valid = validate(sources, load_rulebook(rules_dir))
-    for path in present:
-        if any(path.samefile(read) for read in valid.hashes if Path(read).exists()):
-            raise ExaminerError(f"{path} is one of the sources; choose another --out.")
     filing, renamed = converted(valid, drawings_folder(out))
-    write_filing(filing, out)
+    refuse([*in_the_way(out), *drawings_in_the_way(filing, out)], valid.hashes)
+    write_filing(filing, out, bom=bom)
 
     echo_problems(valid.problems)
     if renamed:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from examiner.commands import EXIT_PARTLY_EXAMINED
+from examiner.commands import EXIT_PARTLY_EXAMINED, Bom
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def diff(
     ] = None,
     limit: Annotated[int, typer.Option(metavar="N", min=0, help="How many changes to print.")] = 20,
     list_runs: Annotated[bool, typer.Option("--list", help="List the runs that are kept.")] = False,
+    bom: Bom = False,
 ) -> None:
     """Show what changed between two runs, and why. By default, between the last two in DIR."""
     from examiner.commands._terminal import counted, decibels, say, show_columns
@@ -45,7 +46,7 @@ def diff(
         show_columns([["run", "started", "filings"], *runs], "><>")
         return
     comparison = stored.between(directory, old_id, other, new_id)
-    effects, gravest = _summarise(comparison, limit, out)
+    effects, gravest = _summarise(comparison, limit, out, bom=bom)
     old, new = comparison.old.manifest, comparison.new.manifest
     span = f"From run {old.run_id} ({old.started}) to run {new.run_id} ({new.started})"
     say(f"{span}: {counted(effects) or 'no change'}.")
@@ -70,7 +71,9 @@ def diff(
         raise typer.Exit(EXIT_PARTLY_EXAMINED)
 
 
-def _summarise(comparison: "Comparison", most: int, out: Path | None) -> tuple[dict[str, int], list[Any]]:
+def _summarise(
+    comparison: "Comparison", most: int, out: Path | None, *, bom: bool
+) -> tuple[dict[str, int], list[Any]]:
     """The number of changes of each effect, and the gravest. All of them go to `out`."""
     from examiner.cores import local_cores
     from examiner.export.tables import write_table
@@ -82,7 +85,7 @@ def _summarise(comparison: "Comparison", most: int, out: Path | None) -> tuple[d
     with tempfile.TemporaryDirectory() as folder:
         changes, effects = spool(comparison.pieces(local_cores()), Cache(Path(folder)))
         if out is not None:
-            write_table(out, changes.pieces())
+            write_table(out, changes.pieces(), bom=bom)
         return effects, gravest(changes, most).to_pylist()
 
 

@@ -1,17 +1,19 @@
 """`examiner loss`: the P.619 loss of a table of paths, term by term."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from examiner.commands import EXIT_NOTHING_EXAMINED, RulesDir
+from examiner.commands import EXIT_NOTHING_EXAMINED, Bom, RulesDir
 from examiner.commands.check import echo_problems, exit_status
 from examiner.errors import ExaminerError
 
 if TYPE_CHECKING:
     from examiner.propagation.loss_table import PathLosses
 
+_OWN_COLUMNS = ("free_space_db", "total_db", "warnings", "assumptions")
 Maps = Annotated[
     bool,
     typer.Option("--maps", help="Look up an empty climate value by site. Needs the `maps` extra."),
@@ -23,6 +25,7 @@ def loss(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The table to write: .csv, .parquet or .xlsx.")],
     maps: Maps = False,
     rules_dir: RulesDir = None,
+    bom: Bom = False,
 ) -> None:
     """Work out the P.619 loss of each path in a table, term by term.
 
@@ -47,7 +50,7 @@ def loss(
     losses = path_losses(table, rules, use_maps=maps)
     add_ray_tests(table, losses, rules)
     add_rain(table, losses, rules, use_maps=maps)
-    for warning in write_table(out, loss_table(table, losses), "paths", keep_types=True):
+    for warning in write_table(out, loss_table(table, losses), "paths", keep_types=True, bom=bom):
         typer.echo(f"warning: {warning}")
     echo_problems(table.problems)
     echo_warnings(losses)
@@ -56,11 +59,14 @@ def loss(
     raise typer.Exit(exit_status(table.problems) if computed else EXIT_NOTHING_EXAMINED)
 
 
-def check_target(out: Path, source: Path) -> None:
+def check_target(out: Path, source: Path, columns: Sequence[str] = _OWN_COLUMNS) -> None:
+    from examiner.export.own_files import refuse_foreign_table
+
     if out.is_dir() or out.suffix.lower() not in (".csv", ".parquet", ".xlsx"):
         raise ExaminerError(f"--out {out}: name a file that ends in .csv, .parquet or .xlsx.")
     if out.exists() and source.exists() and out.samefile(source):
         raise ExaminerError(f"{out} is the input, and would be overwritten; give another --out.")
+    refuse_foreign_table(out, columns)
 
 
 def check_maps(*, asked: bool) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 100_000
 _PLOT_FORMATS = (".pdf", ".png", ".svg")
+_PLOT_SIZE_IN, _PLOT_DPI = (6.5, 3.2), 200  # by which an earlier plot is known
 
 
 def mask(
@@ -94,17 +95,23 @@ def _plot(path: Path, wanted: "Spectrum", other: "Spectrum", reach_mhz: float) -
     import numpy as np
     from matplotlib.figure import Figure
 
+    from examiner.export.own_files import refuse_foreign_plot
+    from examiner.export.whole_files import replacing
     from examiner.radio.masks import relative_interference_db
     from examiner.report.plots import STYLE
     from examiner.report.sections.plans import draw_mask
 
+    refuse_foreign_plot(path, _PLOT_SIZE_IN, _PLOT_DPI)
     offsets_mhz = np.linspace(-reach_mhz, reach_mhz, 801)
     levels_db = np.array([relative_interference_db(wanted, other, each) for each in offsets_mhz])
     with mpl.rc_context(STYLE):
-        figure = Figure((6.5, 3.2), dpi=200, layout="constrained")
+        figure = Figure(_PLOT_SIZE_IN, layout="constrained")
         axes = figure.add_subplot(title=f"BO.1293-2, Annex 3: {_described(other)} into {_described(wanted)}")
         draw_mask(axes, offsets_mhz, levels_db, np.empty(0))
-        figure.savefig(path)
+        with replacing(path) as aside:
+            figure.savefig(
+                aside, dpi=_PLOT_DPI, format=path.suffix[1:].lower(), bbox_inches=figure.bbox_inches
+            )
 
 
 def register(app: typer.Typer) -> None:

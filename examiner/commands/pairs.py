@@ -23,6 +23,8 @@ def pairs(
 ) -> None:
     """Write the margin of every carrier of A against every carrier of B, both ways, for a meeting."""
     from examiner.commands._terminal import say
+    from examiner.export.own_files import refuse_foreign
+    from examiner.export.whole_files import replacing
     from examiner.report.pair_workbook import write_pairs
     from examiner.report.text import file_stems
     from examiner.study.carrier_pairs import carrier_pairs
@@ -40,9 +42,11 @@ def pairs(
         out = (out or Path()) / f"pairs-{stems[first]}-{stems[second]}.xlsx"
     if out.resolve() in [Path(source).resolve() for source in sources]:
         raise ExaminerError(f"--out {out}: this is a source; name another file.")
+    refuse_foreign(out, b"<t>C/I margins between ", b" loss. Examiner ")
     ways = {pair: carrier_pairs(context, *pair) for pair in ((first, second), (second, first))}
-    out.parent.mkdir(parents=True, exist_ok=True)
-    for warning in write_pairs(out, context, ways, standing.conclusion):
+    with replacing(out) as aside:
+        warnings = write_pairs(aside, context, ways, standing.conclusion)
+    for warning in warnings:
         say(f"warning: {warning}", err=True)
     for (wanted, other), rows in ways.items():
         show_way(wanted, other, rows, standing)

@@ -13,6 +13,7 @@ from examiner.commands import (
     EXIT_FAIL_ON,
     EXIT_OK,
     EXIT_PARTLY_EXAMINED,
+    Bom,
     Mask,
     Propagation,
     RulesDir,
@@ -82,6 +83,7 @@ def run(
     history: Annotated[
         int, typer.Option(metavar="N", min=1, help="How many runs to keep for `examiner diff`.")
     ] = 7,
+    bom: Bom = False,
 ) -> None:
     """Examine the sources, and write findings and reports. A later run recomputes only what changed.
 
@@ -114,6 +116,7 @@ def run(
         templates=templates,
         logo=logo,
         pdf_engine=pdf_engine,
+        bom=bom,
     )
     options = Options(tuple(sorted(set(only or ()))), within, mask, propagation)
     with ExitStack() as display:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from examiner.commands import RulesDir
+from examiner.commands import Bom, RulesDir
 from examiner.commands._study import SOURCE_HELP, Mask, Propagation, finish, load_context, split_names
 from examiner.errors import ExaminerError
 
@@ -37,6 +37,7 @@ def scan(
     rules_dir: RulesDir = None,
     mask: Mask = None,
     propagation: Propagation = None,
+    bom: Bom = False,
 ) -> None:
     """Plot the worst margin and the number of affected networks against a network's longitude.
 
@@ -45,9 +46,10 @@ def scan(
     import pyarrow as pa
 
     from examiner.commands._terminal import decibels, progress_display, say, show_columns
+    from examiner.export.own_files import refuse_foreign_plot, refuse_foreign_table
     from examiner.export.tables import write_table
     from examiner.findings.judge import FAVOURABLE, NOT_EXAMINED
-    from examiner.report.scan_plot import save_scan
+    from examiner.report.scan_plot import DPI, SIZE_IN, save_scan
     from examiner.report.text import file_stems
     from examiner.study import scan as study
     from examiner.study.variants import network_named
@@ -65,11 +67,13 @@ def scan(
     if out is None or out.is_dir() or not out.suffix:
         out = (out or Path()) / f"scan-{file_stems([name])[name]}.pdf"
     picture = out.with_suffix(".pdf") if out.suffix.lower() == ".csv" else out
+    refuse_foreign_table(out.with_suffix(".csv"), ("longitude_deg", "worst_caused_db", "affected_networks"))
+    refuse_foreign_plot(picture, SIZE_IN, DPI)
     positions_deg = study.longitudes_deg(*ends_deg, step)
     with progress_display() as progress:
         table = study.scan(context, name, positions_deg, progress)
     out.parent.mkdir(parents=True, exist_ok=True)
-    write_table(out.with_suffix(".csv"), pa.Table.from_pandas(table, preserve_index=False))
+    write_table(out.with_suffix(".csv"), pa.Table.from_pandas(table, preserve_index=False), bom=bom)
     save_scan(picture, name, context.db.networks, positions_deg, table)
     best = study.best_first(table).head(_BEST_SHOWN).to_dict("records")
     say(f"The best of {len(table):,} positions for {name}:")

@@ -1,5 +1,6 @@
 """Writes CSV files."""
 
+import codecs
 import csv
 import re
 from collections.abc import Iterable, Sequence
@@ -14,17 +15,20 @@ _FORMULA = r"^['\t\r\n ]*[-=+@\t\r＝＋－＠]"
 _NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 
 
-def write_csv(path: Path, pieces: Iterable[pa.Table]) -> None:
+def write_csv(path: Path, pieces: Iterable[pa.Table], *, bom: bool = False) -> None:
     """To be opened in a spreadsheet, which must take no text for a formula."""
     with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8 if bom else b"")
         for number, piece in enumerate(pieces):
             safe = formula_safe(piece).rename_columns([*map(formula_safe_cell, piece.column_names)])
             pyarrow.csv.write_csv(safe, file, pyarrow.csv.WriteOptions(include_header=number == 0))
 
 
-def write_verbatim_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
+def write_verbatim_csv(
+    path: Path, header: Iterable[str], rows: Iterable[Sequence[str]], *, bom: bool = False
+) -> None:
     """To be edited and read again: each cell as it is, and in quotes only where it must be."""
-    with path.open("w", encoding="utf-8", newline="") as stream:
+    with path.open("w", encoding="utf-8-sig" if bom else "utf-8", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(header)
         writer.writerows(rows)

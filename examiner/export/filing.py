@@ -1,12 +1,12 @@
 """A filing as a folder of CSV files, a workbook or an SQLite file."""
 
-import tempfile
 from pathlib import Path
 
 from examiner.errors import ExaminerError
 from examiner.export.csv_file import write_verbatim_csv
 from examiner.export.sheet import Filing, Value
 from examiner.export.sqlite_file import write_sqlite
+from examiner.export.whole_files import folder_aside, replacing
 from examiner.ingest import native
 from examiner.ingest.cells.columns import number_text
 from examiner.ingest.names import table_named
@@ -47,12 +47,21 @@ def in_the_way(path: Path) -> list[Path]:
     return sorted(each for each in path.glob("*") if native.is_table_file(each) and table_named(each.stem))
 
 
-def write_filing(filing: Filing, path: Path) -> None:
+def drawings_in_the_way(filing: Filing, path: Path) -> list[Path]:
+    """The GXT files whose content writing to `path` would change."""
+    folder = (path.parent if is_one_file(path) else path) / drawings_folder(path)
+    return [
+        folder / name
+        for name, text in filing.drawings.items()
+        if (folder / name).exists() and (folder / name).read_text("utf-8", "replace") != text
+    ]
+
+
+def write_filing(filing: Filing, path: Path, *, bom: bool = False) -> None:
     """All is written aside first, so a failure leaves what was there."""
     folder = path.parent if is_one_file(path) else path
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".examiner-", dir=folder) as temporary:
-        aside = Path(temporary)
+    with folder_aside(folder) as aside:
         if path.suffix.lower() == ".xlsx":
             from examiner.export.filing_workbook import write_workbook
 
@@ -61,11 +70,10 @@ def write_filing(filing: Filing, path: Path) -> None:
             write_sqlite(filing.sheets, aside / path.name)
         else:
             for sheet in filing.sheets:
-                write_verbatim_csv(aside / f"{sheet.name}.csv", sheet.columns, sheet.rows(_spelled))
+                write_verbatim_csv(aside / f"{sheet.name}.csv", sheet.columns, sheet.rows(_spelled), bom=bom)
         for name, text in filing.drawings.items():
-            drawing = folder / drawings_folder(path) / name
-            drawing.parent.mkdir(exist_ok=True)
-            drawing.write_text(text, encoding="utf-8")
+            with replacing(folder / drawings_folder(path) / name) as drawing:
+                drawing.write_text(text, encoding="utf-8")
         written = list(aside.iterdir())
         for stale in set(in_the_way(path)) - {folder / file.name for file in written}:
             stale.unlink()

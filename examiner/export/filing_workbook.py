@@ -6,7 +6,8 @@ from typing import Any
 
 from examiner.errors import ExaminerError
 from examiner.export.sheet import Sheet, Value
-from examiner.export.workbook import CHARACTERS_PER_CELL, ROWS_PER_SHEET, open_workbook, write_cell
+from examiner.export.sheet_rows import CHARACTERS_PER_CELL
+from examiner.export.workbook import ROWS_PER_SHEET, open_workbook, write_cell
 from examiner.ingest.cells.columns import number_text
 from examiner.ingest.native import HELP_SHEET
 from examiner.ingest.schema import FORMAT_VERSION, REFUSED, TABLES, Field

@@ -14,7 +14,12 @@ _ROWS_IN_A_GROUP = 100_000
 
 
 def write_table(
-    path: Path, table: pa.Table | Iterable[pa.Table], sheet: str = "table", *, keep_types: bool = False
+    path: Path,
+    table: pa.Table | Iterable[pa.Table],
+    sheet: str = "table",
+    *,
+    keep_types: bool = False,
+    bom: bool = False,
 ) -> list[str]:
     """An older file stays until the new one is whole. Returns warnings."""
     pieces = _slices(table) if isinstance(table, pa.Table) else in_groups(table)
@@ -25,7 +30,7 @@ def write_table(
 
                 return write_tables(aside, {sheet: pieces})
             if path.suffix.lower() == ".csv":
-                write_csv(aside, pieces)
+                write_csv(aside, pieces, bom=bom)
             else:
                 with aside.open("wb") as file:
                     write_parquet(file, pieces, keep_types=keep_types)

@@ -9,11 +9,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from examiner.export.whole_files import replacing
 from examiner.findings.judge import INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
 from examiner.report import plots
 from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER, RULE
 
+SIZE_IN, DPI = (9, 5.6), 150  # by which an earlier picture is known
 _MOST_NAMED = 30
 
 
@@ -23,7 +25,7 @@ def save_scan(
     """`positions_deg` are the table's longitudes, unbroken at 180°."""
     with mpl.rc_context(plots.STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the CSV has whatever name the font cannot draw
-        canvas = Figure((9, 5.6), layout="constrained")
+        canvas = Figure(SIZE_IN, layout="constrained")
         margins, affected = canvas.subplots(2, sharex=True, height_ratios=(3, 1))
         canvas.suptitle(
             f"{plots.label(name, 60)}: the worst margin at each longitude", x=0.01, ha="left", size=11
@@ -89,4 +91,5 @@ def save_scan(
         low_db, high_db = margins.get_ylim()
         margins.set_ylim(top=high_db + 0.2 * (high_db - low_db))  # room for the names
         plots.legend(margins)
-        canvas.savefig(path, dpi=150)
+        with replacing(path) as aside:
+            canvas.savefig(aside, dpi=DPI, format=path.suffix[1:].lower(), bbox_inches=canvas.bbox_inches)

@@ -101,7 +101,7 @@ class Output:
             {name: table.num_rows for name, table in collected.tables.items()}, formats
         )
         self.warnings += table_files.write_tables(
-            collected.tables, names, self.publisher.staging, self.settings.jobs
+            collected.tables, names, self.publisher.staging, self.settings.jobs, bom=self.settings.bom
         )
         self.written += names
 

@@ -20,6 +20,7 @@ class Settings:
     templates: Path | None = None
     logo: Path | None = None
     pdf_engine: str | None = None  # None: the one that loads
+    bom: bool = False
 
     @property
     def report_formats(self) -> tuple[str, ...]:

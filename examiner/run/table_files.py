@@ -34,7 +34,9 @@ def file_names(rows: Mapping[str, int], formats: Collection[str] | None) -> list
     return names or ["problems.csv", "changes.csv"]
 
 
-def write_tables(tables: Mapping[str, Table], names: Iterable[str], folder: Path, threads: int) -> list[str]:
+def write_tables(
+    tables: Mapping[str, Table], names: Iterable[str], folder: Path, threads: int, *, bom: bool = False
+) -> list[str]:
     """Write the files of `file_names`. Returns warnings."""
 
     def write(name: str) -> list[str]:
@@ -48,7 +50,7 @@ def write_tables(tables: Mapping[str, Table], names: Iterable[str], folder: Path
         if kind == "parquet" and isinstance(table, StoredTable) and table.num_rows > MOST_ROWS_IN_ONE_FILE:
             _write_folder(folder / name, table)
             return []
-        return write_table(folder / name, _pieces(table))
+        return write_table(folder / name, _pieces(table), bom=bom)
 
     folder.mkdir(parents=True, exist_ok=True)
     return [warning for warnings in in_parallel(write, names, threads) for warning in warnings]

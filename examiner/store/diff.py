@@ -28,7 +28,7 @@ def between(directory: Path, old_id: int | None, other: Path | None, new_id: int
             )
     old = _chosen(directory, old_runs, old_id)
     # The last run is compared as in its `changes`; runs that are named, as they stand.
-    baseline = Store(directory).history.baseline_of(old) if old_id is other is new_id is None else []
+    baseline = Store(directory).history.baseline_of(old) if (old_id, other, new_id) == (None,) * 3 else []
     return Comparison(Side(Store(directory).cache, old, baseline), Side(Store(other or directory).cache, new))
 
 
