@@ -41,8 +41,8 @@ def scheduler():
 
 
 @contextlib.contextmanager
-def _worker(address, folder):
-    command = [sys.executable, "-c", _WORKER, address, folder]
+def _worker(address, folder, first=""):
+    command = [sys.executable, "-c", first + _WORKER, address, folder]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL) as process:
         try:
@@ -83,6 +83,28 @@ def test_findings_are_the_same_when_a_worker_is_killed_midway(site, scheduler, t
 
         monkeypatch.setattr("examiner.run.cluster.engine_identity", lambda: "another")
         assert "this same Examiner" in site.run("--scheduler", address, "--full", status=2).err
+
+
+def test_a_worker_with_other_code_is_refused_whenever_it_joins(site, scheduler, tmp_path):
+    address, gate = scheduler.scheduler_address, tmp_path / "A"
+    other_code = "import examiner.store.engine as engine; engine.__version__ = '0.0.0'"
+    gate.touch()
+    site.use(Toy(gate=gate))
+    with _worker(address, tmp_path), contextlib.ExitStack() as later, ThreadPoolExecutor(1) as pool:
+
+        def join_in_the_midst_of_the_run():
+            try:
+                wait_at(gate)
+                later.enter_context(_worker(address, tmp_path, other_code))
+                scheduler.wait_for_workers(2, timeout=120)
+            finally:
+                gate.unlink()
+
+        joining = pool.submit(join_in_the_midst_of_the_run)
+        assert "has Examiner 0.0.0+" in site.run("--scheduler", address, status=2).err
+        joining.result()
+        assert "has Examiner 0.0.0+" in site.run("--scheduler", address, "--full", status=2).err
+    assert not site.published()
 
 
 def test_every_examination_gives_the_same_tables_on_a_cluster(scheduler, tmp_path):
