@@ -9,10 +9,10 @@ from examiner.report.text import printable
 
 EMPTY = "–"
 LONGEST_TEXT = 700
-_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff\u200f"
+RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff\u200f"
 # Words, with the whole numbers that belong to a name.
 _RIGHT_TO_LEFT_RUN = re.compile(
-    f"[{_RIGHT_TO_LEFT}]+(?:[ \u200c\u200d]+[{_RIGHT_TO_LEFT}]+|[ -]?[0-9]+(?![0-9]|[.,][0-9]| dB))*"
+    f"[{RIGHT_TO_LEFT}]+(?:[ \u200c\u200d]+[{RIGHT_TO_LEFT}]+|[ -]?[0-9]+(?![0-9]|[.,][0-9]| dB))*"
 )
 
 

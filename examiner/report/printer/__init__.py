@@ -1,9 +1,11 @@
 """Turns a finished page into a PDF. A printer fetches nothing, and sees neither database nor results."""
 
 import contextlib
+import gc
 import importlib
 import io
 import warnings
+from collections.abc import Iterator
 
 from examiner.errors import ExaminerError
 from examiner.report.printer.job import Job, Printed
@@ -37,6 +39,19 @@ def chosen_engine(named: str | None) -> str:
     return named
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A layout makes many objects and frees few, so looking for garbage meanwhile is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def print_pdf(job: Job) -> Printed:
     if job.engine == "plutoprint":
         from examiner.report.printer import with_plutoprint

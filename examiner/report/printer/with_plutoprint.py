@@ -25,39 +25,42 @@ from examiner.report.printer.job import (
     drawn_charts,
 )
 from examiner.report.printer.pagination import AnchoredPage, Heading, Place, styles_of
+from examiner.report.printer.whole_words import with_whole_words
 
 # Templates of the first release ask for DejaVu Sans, from which the shipped fonts are made.
 _FONT_FACES = fonts.font_faces() + fonts.font_faces("DejaVu Sans")
 _BLANK = (SVG, b'<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>')
+_SVG_TAG = re.compile(r"<svg\b[^>]*>")
 _MOST_LAYOUTS = 100
 
 
 def print_pdf(job: Job) -> Printed:
-    """The page is laid out again until no heading is stranded and the page numbers that it cites are true."""
+    """The page is laid out again until no heading is stranded and the page numbers that it cites are true.
+
+    Charts take most of the time, so empty frames stand for them until the pages have settled.
+    """
     warnings: list[str] = []
-    charts = drawn_charts(job, warnings)
-    missing = _characters_without_font(job.html, *charts.values())
-    assets = {
-        **job.assets,
-        **{address: _chart(fonts.spelled_out(svg, missing)) for address, svg in charts.items()},
-    }
+    assets, svgs = dict(job.assets), drawn_charts(job, warnings)
     if LOGO_ADDRESS in assets and not _is_picture(assets[LOGO_ADDRESS]):
         warnings.append(BAD_LOGO)
         assets[LOGO_ADDRESS] = _BLANK
-    page = AnchoredPage(fonts.spelled_out(job.html, missing))
-    breaks: list[str] = []
-    html = page.html({}, breaks)
+    missing = _characters_without_font(job.html, *svgs.values())
+    charts = {address: _chart(fonts.spelled_out(svg, missing)) for address, svg in svgs.items()}
+    pictures = {address: _frame(svg) for address, svg in svgs.items()}
+    page = AnchoredPage(with_whole_words(fonts.spelled_out(job.html, missing)))
+    html = page.html({})
     for _ in range(_MOST_LAYOUTS):
-        pdf = _laid_out(html, assets, warnings)
+        pdf = _laid_out(html, assets | pictures, warnings)
         if job.most_pages is not None and len(pdf.pages) > job.most_pages:
             return Printed()
         places = _places(pdf)
-        if stranded := page.first_stranded(places, breaks):
-            breaks.append(stranded)
-        printed, html = html, page.html(places, breaks)
-        if html == printed:
+        has_moved = page.move_stranded(places)
+        printed, html = html, page.html(places)
+        if html == printed and pictures == charts:
             warnings += map(fonts.missing_font, missing)
             return Printed(_finished(pdf, html, page.headings, places), tuple(dict.fromkeys(warnings)))
+        if not has_moved:
+            pictures = charts
     raise ExaminerError("its page numbers change with every layout; give them a fixed width in the template")
 
 
@@ -93,7 +96,11 @@ def _laid_out(html: str, assets: Mapping[str, Asset], warnings: list[str]) -> Pd
 
 def _chart(svg: str) -> Asset:
     """A picture does not see the fonts of the page that it is on."""
-    return SVG, re.sub(r"<svg\b[^>]*>", rf"\g<0><style>{_FONT_FACES}</style>", svg, count=1).encode()
+    return SVG, _SVG_TAG.sub(rf"\g<0><style>{fonts.font_faces()}</style>", svg, count=1).encode()
+
+
+def _frame(svg: str) -> Asset:
+    return SVG, f"{_SVG_TAG.findall(svg)[0]}</svg>".encode()
 
 
 def _is_picture(asset: Asset) -> bool:

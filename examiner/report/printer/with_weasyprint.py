@@ -1,7 +1,6 @@
 """Prints a page with WeasyPrint, which needs the Pango library."""
 
 import contextlib
-import gc
 import logging
 import re
 from collections.abc import Iterator, Mapping
@@ -44,7 +43,7 @@ def print_pdf(job: Job) -> Printed:
         fits = job.most_pages is None or len(document.pages) <= job.most_pages
         return document.write_pdf(pdf_identifier=True) if fits else b""
 
-    with _complaints() as (warnings, missing), _collector_paused():
+    with _complaints() as (warnings, missing):
         html, charts = job.html, drawn_charts(job, warnings)
         for address, svg in charts.items():
             charts[address], lettering = lifted(svg)
@@ -74,18 +73,6 @@ class _Offline(URLFetcher):  # type: ignore[misc]
         if not (asset := asset_at(url, self._assets, self._warnings)):
             raise ValueError(url)
         return URLFetcherResponse(url, asset[1], {"Content-Type": asset[0]})
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A layout makes many objects and frees few, so looking for garbage meanwhile is wasted."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @contextlib.contextmanager
