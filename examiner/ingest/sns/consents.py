@@ -69,8 +69,8 @@ def _annotated(table: SnsTable, grp: SnsTable, rules: Agreements) -> SnsTable:
         plain=provision.isin(rules.provisions),
     )
     if "agree_st" in frame:
-        codes = (table.codes(column).isin(rules.obtained) for column in ("agree_st", "coord_st"))
-        frame["agreed"] = frame["plain"] & (next(codes) | next(codes))
+        stated, outcome = (table.codes(column).isin(rules.obtained) for column in ("agree_st", "coord_st"))
+        frame["agreed"] = frame["plain"] & (stated | outcome)
     return replace(
         table, frame=frame[is_about & is_in(table["ntc_id"], grp["ntc_id"]) & (table["adm"] != "")]
     )

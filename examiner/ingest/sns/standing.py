@@ -155,11 +155,15 @@ def _end_groups(edition: Edition, rules: SnsRules) -> None:
 
 
 def _records(edition: Edition, rules: SnsRules) -> Iterator[Record]:
-    tables, status = edition.tables, rules.sns_status
+    tables, status, scope = edition.tables, rules.sns_status, rules.sns_out_of_scope
     notice, grp = tables["notice"].where(~tables["notice"]["ntc_id"].duplicated()), tables["grp"]
+    # What is never examined removes nothing either.
+    notice = notice.where(
+        notice.meanings("ntc_type", scope.ntc_type) + notice.meanings("ntf_rsn", scope.ntf_rsn) == ""
+    )
     ids = notice["ntc_id"]
     names = (looked_up(ids, tables[name]["ntc_id"], tables[name]["sat_name"]) for name in ("geo", "non_geo"))
-    ending = notice.meanings("act_code", rules.sns_out_of_scope.act_code)
+    ending = notice.meanings("act_code", scope.act_code)
     ending = ending.mask(notice.codes("act_code").isin(status.suppressing) & (ending != ""), SUPPRESSED)
     ending = first_filled(notice.meanings("f_int_ext", status.f_int_ext), ending)
     # A notice is not returned as a whole while one of its groups was published in another Part.

@@ -9,7 +9,7 @@ import examiner
 from tests.ingest.gxt import texts
 from tests.ingest.sns.exports import sns_form, write_access
 from tests.ingest.sns.filing import FILING, frames
-from tests.support import cli, reference
+from tests.support import SAMPLES, cli, reference
 
 KEYS = {
     "ci": ["wanted_network", "wanted_group", "interfering_network"],
@@ -70,3 +70,19 @@ def test_a_circular_a_filing_and_their_diagrams_from_the_command_line(tmp_path):
     assert shaped_db - ci_db(circular, mine) == pytest.approx(20, abs=0.01)
     assert cli("convert", circular, mine, beams, "--out", tmp_path / "native").status == 0
     assert ci_db(tmp_path / "native") == shaped_db
+
+
+def test_the_sample_circular_is_as_its_readme_says_and_converts_to_the_same_findings(tmp_path):
+    found = examiner.examine(sample := SAMPLES / "circular")
+    assert dict(found["conclusions"][["network", "finding"]].to_numpy()) == {
+        "LINDEN-1 (123500801)": "favourable",
+        "MAPLE-2 (121520802)": "favourable",
+        "NUTMEG-3 (126520803)": "unfavourable",
+        "POPLAR-5 (124500805)": "favourable",
+        "POPLAR-5 (326500805)": "favourable",
+    }
+    assert set(found["problems"]["severity"]) == {"note"}
+    assert cli("convert", sample, "--out", tmp_path / "native.xlsx").status == 0
+    converted = examiner.examine(tmp_path / "native.xlsx")
+    for table in ("ci", "coordination", "conclusions"):
+        pd.testing.assert_frame_equal(converted[table], found[table])
