@@ -3,12 +3,18 @@
 The content is invented. The tables are as wide as the real ones, since both routes decode every column.
 """
 
+import compileall
+import contextlib
+import io
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterable
+from itertools import cycle, islice
 from pathlib import Path
 from unittest.mock import patch
 
@@ -20,19 +26,28 @@ from pyopenvba.access import database as jet
 
 from benchmarks.circular import circular_tables
 from benchmarks.measure import examiner, verdict
-from examiner.ingest.gxt import read_gxt
+from examiner.ingest.gxt.library import read_gxt
 from tests.ingest.gxt import texts
 from tests.ingest.sns.exports import create_table, records, sns_form
+from tests.support import ROOT
 
 MEMORY_LIMIT_GB = 2.0
 WIDTHS = {"notice": 45, "s_beam": 35, "grp": 70, "assgn": 7, "emiss": 17, "e_as_stn": 33, "orbit": 35}
-UNREAD_ROWS = {
-    "grp_aff_rec": 3_140_000,
+WIDTHS |= {"provn": 9, "tr_provn": 10, "gpub": 9, "tr_aff_ntw": 15, "all_aff_ntw": 12}
+RELEASED, MOST_SLOWER = "566a10e", 2.0  # that commit read none of the tables of `ROWS`
+# Rows are repeated up to these counts. That of gpub is a guess. The last two tables are not read.
+ROWS = {
+    "grp_aff_rec": 3_105_690,
     "provn": 759_644,
-    "freq": 95_865,
+    "tr_aff_ntw": 95_499,
     "srv_cls": 60_529,
-    "other": 700_000,
+    "all_aff_ntw": 15_882,
+    "tr_provn": 1_509,
+    "gpub": 100_000,
+    "freq": 95_865,
+    "other": 450_000,
 }
+TWINS, PARTIES, STRAPS_PER_BEAM = 18, 40, 10
 NON_GEOSTATIONARY, EARTH_STATIONS, PLANES, SATELLITES_PER_PLANE = 112, 12, 100, 4
 LEVELS_DB, POINTS_PER_LINE = (-2, -4, -6, -10, -20), 40
 
@@ -56,27 +71,89 @@ def ific_tables() -> dict[str, pd.DataFrame]:
     slots = pd.DataFrame({"orb_sat_id": range(SATELLITES_PER_PLANE)})
     tables["phase"] = planes.merge(slots.assign(phase_ang=slots["orb_sat_id"] * 90.0), how="cross")
     tables["srv_area"] = tables["grp"][["grp_id"]][:930].assign(ctry="XAA")
+    tables |= _status_tables(tables) | _link_tables(tables)
     for name, width in WIDTHS.items():
         spare = range(width - len(tables[name].columns))
         tables[name] = tables[name].assign(**{f"spare_{n}": ("Y", np.nan, np.nan, 7)[n % 4] for n in spare})
     return tables
 
 
+def _status_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Dates, twins, classes of station and agreements. A quarter of `provn` is under No. 9.7."""
+    random, published = np.random.default_rng(1), pd.Timestamp("2026-06-23")
+    notice, geo, grp = tables["notice"], tables["geo"], tables["grp"]
+    ntc_ids, grp_ids = geo["ntc_id"].to_numpy(), grp["grp_id"].to_numpy()
+
+    def twins(of: pd.DataFrame) -> pd.DataFrame:
+        return of[:TWINS].assign(ntc_id=of["ntc_id"][:TWINS] + 3000)
+
+    def parties(key: str, ids: np.ndarray) -> pd.DataFrame:
+        provisions = random.choice(["9.7", "9.11", "9.14", "9.21/C"], len(ids))
+        rows = pd.DataFrame(
+            {key: ids, "coord_prov": provisions, "agree_st": random.choice([*"OTFQ"], len(ids))}
+        )
+        return rows.assign(adm=[f"X{n:02d}" for n in random.integers(PARTIES, size=len(ids))])
+
+    def affected(key: str, ids: np.ndarray) -> pd.DataFrame:
+        other = random.integers(3442, size=len(ids))
+        rows = parties(key, ids).assign(aff_ntc_id=10_000 + other, sat_name=[f"FAR-{n}" for n in other])
+        return rows.assign(long_nom=other / 10 - 170, agree_st="A", f_cause="C", f_rec="R")
+
+    changes = twins(notice).assign(tgt_ntc_id=ntc_ids[:TWINS], act_code="M", st_cur="49")
+    notice = pd.concat([notice.assign(st_cur="50", tgt_ntc_id=0), changes], ignore_index=True)
+    days = pd.to_timedelta(random.integers(100, 9000, len(grp)), unit="D")
+    listed = np.arange(ROWS["all_aff_ntw"])
+    return {
+        "notice": notice.assign(wic_no=3074, d_wic=published),
+        "geo": pd.concat([geo, twins(geo)], ignore_index=True),
+        "grp": grp.assign(d_prot_eff=published - days, d_rcv=published - days),
+        "pub_ssn": notice[["ntc_id"]].assign(ssn_ref="CR/C"),
+        "gpub": grp[["grp_id"]].assign(pub_ref="CR/C", d_wic=published),
+        "srv_cls": grp[["grp_id"]].assign(seq_no=1, stn_cls="EC", nat_srv="CP"),
+        "provn": parties("grp_id", np.repeat(grp_ids, 4)),
+        "tr_provn": parties("ntc_id", np.resize(ntc_ids, ROWS["tr_provn"])),
+        "tr_aff_ntw": affected("ntc_id", np.resize(ntc_ids, ROWS["tr_aff_ntw"])),
+        "all_aff_ntw": affected("aff_rec_id", listed),
+        "grp_aff_rec": pd.DataFrame({"grp_id": grp_ids, "aff_rec_id": np.resize(listed, len(grp_ids))}),
+        **dict.fromkeys(("freq", "other"), grp[["grp_id", "beam_name"]][:1000]),
+    }
+
+
+def _link_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """A network's n-th uplink channel is strapped to its n-th downlink one. The counts are guesses."""
+    channels = tables["grp"].merge(tables["assgn"], on="grp_id")[
+        ["ntc_id", "emi_rcp", "beam_name", "freq_mhz"]
+    ]
+    channels = channels.drop_duplicates().groupby(["ntc_id", "emi_rcp", "beam_name"]).head(STRAPS_PER_BEAM)
+    channels["strp_id"] = channels.groupby(["ntc_id", "emi_rcp"]).cumcount() + 1
+    up, down = (
+        channels[channels["emi_rcp"] == code]
+        .drop(columns="emi_rcp")
+        .rename(columns={"beam_name": f"beam_{end}", "freq_mhz": f"freq_{end}"})
+        for code, end in (("R", "up"), ("E", "dn"))
+    )
+    strap = up.merge(down).assign(freq_symup="M", freq_symdn="M")
+    ranges = (
+        strap.groupby(["ntc_id", "beam_dn"])["strp_id"].agg(strp_id_fr="min", strp_id_to="max").reset_index()
+    )
+    ngma = ranges.drop(columns="beam_dn").assign(
+        noise_t_lo=120.0, gain_as_lo=-22.0, noise_t_hr=900.0, gain_as_hr=-5.0
+    )
+    return {"strap": strap, "ngma": ngma}
+
+
 def write_mdb(path: Path) -> int:
     """Page by page, as the library's own insertion would take a quarter of an hour. Gives the row count."""
     msaccessdb.create(str(path))
-    database, tables = AccessDatabase(path), ific_tables()
-    for name, frame in tables.items():
+    database, total = AccessDatabase(path), 0
+    for name, frame in ific_tables().items():
         table = create_table(database, name, frame)
-        _store(database, table, _pages(table, (_encoded(table, row) for row in records(frame))), len(frame))
-    unread = pd.DataFrame({"grp_id": [1], "aff_id": [2], "prov": ["9.7"]})
-    for name, count in UNREAD_ROWS.items():
-        table = create_table(database, name, unread)
-        page = _pages(table, [_encoded(table, next(records(unread)))] * 1000)[0]
-        copies = -(-count // page.slot_count)
-        _store(database, table, [page] * copies, copies * page.slot_count)
+        pages = _pages(table, (_encoded(table, row) for row in records(frame)))
+        pages = list(islice(cycle(pages), -(-len(pages) * ROWS.get(name, len(frame)) // len(frame))))
+        _store(database, table, pages, count := sum(page.slot_count for page in pages))
+        total += count
     database.save()
-    return sum(map(len, tables.values())) + sum(UNREAD_ROWS.values())
+    return total
 
 
 def _encoded(table: Table, row: dict[str, object]) -> bytes:
@@ -160,19 +237,34 @@ def main(folder: Path) -> bool:
         print(f"{write_mdb(path):,} rows, {path.stat().st_size / 1e6:.0f} MB")
         write_drawings(drawings)
     time_drawings(drawings)
-    costs = {}
-    if shutil.which("mdb-export"):
-        costs["mdbtools"] = examiner("check", path)
-        costs["mdbtools, with the GXT files"] = examiner("check", path, drawings)
-    with patch.dict(os.environ, PATH=""):
-        costs["pyOpenVBA"] = examiner("check", path)
-    least_s = min(cost.wall_s for cost in costs.values())
-    for route, cost in costs.items():
-        print(f"{route}: {cost}, {cost.wall_s / least_s:.1f} times the least")
-    peak_gb = max(cost.peak_gb for cost in costs.values())
-    return verdict(f"the circular is read within {MEMORY_LIMIT_GB:g} GB", peak_gb <= MEMORY_LIMIT_GB)
+    released, met = _released_code(folder / "released"), []
+    routes = {"mdbtools": {}, "pyOpenVBA": {"PATH": ""}} if shutil.which("mdb-export") else {"pyOpenVBA": {}}
+    for route, environment in routes.items():
+        with patch.dict(os.environ, environment):
+            with contextlib.chdir(released):
+                before = examiner("check", path)
+            cost = examiner("check", path)
+        print(f"{route}: {cost}; at {RELEASED}, {before}")
+        print(
+            f"  {cost.wall_s / before.wall_s:.2f} times as long, {cost.cpu_s / before.cpu_s:.2f} times the CPU"
+        )
+        met.append(
+            verdict(f"at most {MOST_SLOWER:g} times as long", cost.wall_s <= MOST_SLOWER * before.wall_s)
+        )
+        met.append(verdict(f"within {MEMORY_LIMIT_GB:g} GB", cost.peak_gb <= MEMORY_LIMIT_GB))
+    print(f"with the GXT files: {(cost := examiner('check', path, drawings))}")
+    return verdict(f"within {MEMORY_LIMIT_GB:g} GB", cost.peak_gb <= MEMORY_LIMIT_GB) and all(met)
+
+
+def _released_code(folder: Path) -> Path:
+    """From this checkout's history. `python -m examiner` runs the code of the folder that it starts in."""
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", "--format=zip", RELEASED], cwd=ROOT)
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+        compileall.compile_dir(folder / "examiner", quiet=1)
+    return folder
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:  # or a folder to keep the files in
-        sys.exit(not main(Path(sys.argv[1] if sys.argv[1:] else scratch)))
+        sys.exit(not main(Path(sys.argv[1] if sys.argv[1:] else scratch).resolve()))

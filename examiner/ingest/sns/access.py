@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
@@ -26,6 +27,7 @@ PROGRAMS = ("mdb-schema", "mdb-count", "mdb-export")
 PROGRAM_TIMEOUT_S = 1800
 DATE_FORMAT = "%Y-%m-%d"
 ROWS_PER_BATCH = 20_000
+_PLAIN_TYPES = ("Text", "Long", "Integer", "Byte")
 REMEDY = "download it again, or run Compact and Repair on it in Access."
 
 
@@ -145,14 +147,39 @@ class _Python:
         return int(self._database.table(name).row_count)
 
     def read(self, name: str, wanted: Collection[str]) -> pa.Table:
-        table = self._database.table(name)
-        types = _chosen({each.name: each.type_name for each in table.columns}, wanted)
-        rows = table.rows()
+        """The library's own `rows` decodes every cell of every column, and reads a page anew for each row."""
+        from pyopenvba.access import database as jet
+
+        whole = self._database.table(name)
+        types = _chosen({each.name: each.type_name for each in whole.columns}, wanted)
+        columns = [each for each in whole.columns if each.name in types]
+        table = jet.Table(self._database, replace(whole.definition, columns=columns), name)
+        rows = (jet.split_row(table.definition, row) for row in self._stored_rows(whole))
         pieces: dict[str, list[pa.Array]] = {column: [] for column in types}
         while batch := list(islice(rows, ROWS_PER_BATCH)):
-            for column, kind in types.items():
-                pieces[column].append(_as_text(_array([row[column] for row in batch], kind)))
+            for column in columns:
+                if column.type_name in (*_PLAIN_TYPES, "Single", "Double", "DateTime"):
+                    stored = [row.values[column.number] for row in batch]
+                    decoded = {each: jet.decode_scalar(column, each) for each in set(stored) - {None}}
+                    values = list(map(decoded.get, stored))
+                else:
+                    values = [table.decode(row)[column.name] for row in batch]
+                pieces[column.name].append(_as_text(_array(values, column.type_name)))
         return pa.table({column: pa.chunked_array(pieces[column], pa.string()) for column in types})
+
+    def _stored_rows(self, table: Any) -> Iterator[bytes]:
+        from pyopenvba.access import _pages as pages
+
+        for number in table.data_pages():
+            slots = pages.row_slots(page := self._database.store.read(number))
+            for slot, entry in enumerate(slots):
+                if not entry & pages.ROW_DELETED:
+                    has_moved = entry & pages.ROW_OVERFLOW
+                    yield (
+                        table.fetch_row(number, slot)
+                        if has_moved
+                        else page[slice(*pages.row_span(slots, slot))]
+                    )
 
 
 def _chosen(types: dict[str, str], wanted: Collection[str]) -> dict[str, str]:
@@ -164,7 +191,7 @@ def _chosen(types: dict[str, str], wanted: Collection[str]) -> dict[str, str]:
 def _array(values: list[Any], kind: str) -> pa.Array:
     if kind in ("Single", "Double"):
         return pa.array(values, pa.float32() if kind == "Single" else pa.float64())
-    if kind in ("Text", "Long", "Integer", "Byte"):
+    if kind in _PLAIN_TYPES:
         return pa.array(values)
     return pa.array([_spelled(value) for value in values], pa.string())
 
