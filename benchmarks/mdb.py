@@ -245,9 +245,7 @@ def main(folder: Path) -> bool:
                 before = examiner("check", path)
             cost = examiner("check", path)
         print(f"{route}: {cost}; at {RELEASED}, {before}")
-        print(
-            f"  {cost.wall_s / before.wall_s:.2f} times as long, {cost.cpu_s / before.cpu_s:.2f} times the CPU"
-        )
+        print(f"  {cost.wall_s / before.wall_s:.2f} times as long, {cost.cpu_s / before.cpu_s:.2f} in CPU")
         met.append(
             verdict(f"at most {MOST_SLOWER:g} times as long", cost.wall_s <= MOST_SLOWER * before.wall_s)
         )

@@ -268,10 +268,11 @@ class _Register:
             self._remove(record, targets, record.target_id)
 
     def _remove(self, removal: Record, targets: list[Record], ntc_id: str) -> None:
-        """A suppressed notice takes with it the twins that would change it."""
+        """A notice takes with it the twins that repeat it and, if it is suppressed, all the others."""
         removed = removal.edition.source.removed
         removed[f"{removal.satellite} ({ntc_id})".strip()] = why = f"{removal.ending} by {removal}"
-        twins = self._twins[ntc_id] if removal.ending == SUPPRESSED and ntc_id not in UNSUBMITTED_IDS else []
+        twins = [] if ntc_id in UNSUBMITTED_IDS else self._twins[ntc_id]
+        twins = [each for each in twins if removal.ending == SUPPRESSED or each.stage in self.rules.repeated]
         for target in targets + [each for each in twins if each.is_about(removal)]:
             if target.stands and target.outlives(removal):
                 target.note(f"{target.network} stays: it was {why}, but this record is later.")

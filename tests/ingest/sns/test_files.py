@@ -7,6 +7,7 @@ import zipfile
 
 import pandas as pd
 import pytest
+from pyopenvba.access import AccessDatabase
 
 from examiner.errors import ExaminerError
 from examiner.ingest import limits, zips
@@ -88,6 +89,20 @@ def test_both_routes_give_the_same_cells(tmp_path, suffix):
     )
     assert by_program.sort_by("grp_id").equals(by_library.sort_by("grp_id"))  # mdbtools lists moved rows last
     assert by_library.num_rows == 298 and by_library["gain"][4].as_py() == "27.3"
+
+
+def test_deleted_and_moved_rows_and_columns_of_other_types(route, tmp_path):
+    rows = pd.DataFrame({"ntc_id": range(150), "spare": "x", "beam_name": "B", "f_steer": [True, False] * 75})
+    database = AccessDatabase(path := write_access(tmp_path / "a.mdb", {"s_beam": rows}))
+    places = [place for place, _ in database.table("s_beam").rows_with_ids()]
+    for place in places[:30]:  # they outgrow their page
+        database.table("s_beam").update_row(place, {"beam_name": "Ж" * 30})
+    database.table("s_beam").delete_row(places[40])
+    database.save()
+    found = access.Access(path, "a.mdb").read("s_beam").cells.to_pylist()
+    assert sorted(tuple(row.values()) for row in found) == sorted(
+        (str(n), "Ж" * 30 if n < 30 else "B", str(1 - n % 2)) for n in range(150) if n != 40
+    )
 
 
 def test_only_the_needed_tables_are_read(tables, tmp_path, monkeypatch):

@@ -121,7 +121,7 @@ def history(seed, circulars):
     return editions, list(in_force.values())
 
 
-@pytest.mark.parametrize(("seed", "circulars", "step"), [(1, 2, 1), (2, 3, 7)])
+@pytest.mark.parametrize(("seed", "circulars", "step"), [(1, 2, 1), (4, 3, 7)])
 def test_every_order_gives_the_register_as_it_then_stands(tmp_path, seed, circulars, step):
     editions, in_force = history(seed, circulars)
     sources = [written(tmp_path / str(n), *each, wic_no=3000 + n) for n, each in enumerate(editions)]
