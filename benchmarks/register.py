@@ -67,7 +67,7 @@ def estimate_all_pairs(longitudes_deg: np.ndarray | None) -> bool:
     whole = costs[len(every_deg)] = costs[many] + per_pair * (len(every_deg) ** 2 - many**2)
     print(f"Networks of {BEAMS} beams; the last column is the estimate.")
     print(costs.to_string(float_format="{:.3g}".format))
-    return verdict(f"all pairs in a night of {NIGHT_H} h", whole["wall time, h"] <= NIGHT_H)
+    return verdict(f"all pairs in a night of {NIGHT_H} h, on one free core", whole["CPU time, h"] <= NIGHT_H)
 
 
 def _disk_gb(out: Path) -> dict[str, float]:
@@ -111,7 +111,7 @@ if __name__ == "__main__":
         help="a CSV file with a longitude_deg for each network; default: evenly spread",
     )
     parser.add_argument(
-        "--all-pairs", action="store_true", help="estimate a run of all pairs, in about a minute"
+        "--all-pairs", action="store_true", help="estimate a run of all pairs, in a minute or two"
     )
     given = parser.parse_args()
     positions_deg = given.positions and pd.read_csv(given.positions)["longitude_deg"].to_numpy(float)

@@ -50,8 +50,8 @@ class Collected:
 
 def collect(store: Store, workload: Workload, update: Update, settings: Settings, call: Call) -> Collected:
     records = [record for each in update.records.values() for record in each]
-    tally = pa.concat_tables([TALLY.empty_table(), *(record.tally for record in records)]).combine_chunks()
-    counts, tally = tally.to_pandas(), workload.published(tally)
+    tally = pa.concat_tables([TALLY.empty_table(), *(record.tally for record in records)])
+    counts = tally.combine_chunks().to_pandas()
     obligations = workload.obligations(counts)
     concluded = workload.conclude(counts, obligations)
     problems = problems_table([*workload.problems, *update.failures])
@@ -68,6 +68,8 @@ def collect(store: Store, workload: Workload, update: Update, settings: Settings
         baseline=[run.run_id for run in baseline],
         previous_id=old.manifest.run_id if old else None,
     )
+    del obligations  # they hold copies of the tally, which for all pairs of the register takes gigabytes
+    tally = workload.published(tally)
     comparison = Comparison(old, Side(store.cache, manifest), unshown) if old else None
     changes, effects = spool(comparison.pieces(settings.jobs) if comparison else iter(()), store.cache)
     separable = {examination.name for examination, _ in workload.items if examination.separable}
