@@ -28,8 +28,13 @@ def planar(lon_deg: Floats, lat_deg: Floats) -> BaseGeometry:
     shape: BaseGeometry = shapely.Polygon(np.column_stack([lon_deg, lat_deg]))
     if not shape.is_valid:
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-    west_deg, east_deg = lon_deg.min(), lon_deg.max()
-    if west_deg >= -180 and east_deg <= 180:
+    return wrapped(shape)
+
+
+def wrapped(shape: BaseGeometry) -> BaseGeometry:
+    """A shape whose longitudes run on past ±180°, cut there."""
+    west_deg, _, east_deg, _ = shape.bounds
+    if shape.is_empty or (west_deg >= -180 and east_deg <= 180):
         return shape
     turns = range(int((west_deg + 180) // 360), int((east_deg + 180) // 360) + 1)
     return united(_moved(shape & _moved(WORLD, 360 * turn), -360 * turn) for turn in turns)

@@ -1,21 +1,15 @@
 """The outlines of the ITU's country and Region symbols."""
 
-from collections import defaultdict
-from functools import cache, cached_property
-from itertools import islice, pairwise
+from functools import cached_property
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from examiner.atlas import OUTLINES_FILE, stored_rings
+from examiner.atlas.borders import between_the_lines, polygons
 from examiner.atlas.shapes import WORLD, planar, polygons_of, united
-from examiner.errors import ExaminerError
-from examiner.radio.arrays import Floats
-from examiner.radio.geometry import site_km
-from examiner.rules.geography import Geography, Line, Territory
+from examiner.rules.geography import Geography
 
-POINTS_PER_ARC = 100
+_SLIVER_DEG = 0.05  # half the width by which the outlines of neighbours may overlap
 
 
 class Atlas:
@@ -37,75 +31,27 @@ class Atlas:
             self._outlines[symbol] = self._country(symbol)
         return self._outlines[symbol]
 
-    def _country(self, symbol: str) -> BaseGeometry:
-        territories = self._countries.territories
-        if symbol in territories:
-            territory = territories[symbol]
-            polygons = [part for part in _features().get(territory.of, ()) if _is_in(part, territory)]
-        else:
-            polygons = [
-                part
-                for name in self._countries.features.get(symbol, ())
-                for part in self._without_territories(name, symbol)
-            ]
-        if not polygons:
-            raise ExaminerError(f'"{symbol}" has no outline; give it one in a geography.toml for --rules.')
-        return united(polygons)
+    def regions_of(self, shape: BaseGeometry) -> int:
+        """The Regions that a shape lies in, a bit for each. One that it only borders on is left out."""
+        met = {bit: region for bit, region in enumerate(self._region_outlines) if region.intersects(shape)}
+        entered = [
+            bit for bit in met if len(met) > 1 and not (met[bit] & shape).buffer(-_SLIVER_DEG).is_empty
+        ]
+        return sum(1 << bit for bit in entered or met)
 
-    def _without_territories(self, name: str, symbol: str) -> list[shapely.Polygon]:
-        if name not in _features():
-            raise ExaminerError(
-                f'geography.toml, {symbol}: "{name}" is no Natural Earth feature; '
-                "`examiner rules` shows how the others are spelled."
-            )
-        apart = [territory for territory in self._countries.territories.values() if territory.of == name]
-        return [part for part in _features()[name] if not any(_is_in(part, each) for each in apart)]
+    def _country(self, symbol: str) -> BaseGeometry:
+        return united(shapely.Polygon(shore, holes) for shore, *holes in polygons(self._countries, symbol))
 
     @cached_property
     def _region_outlines(self) -> tuple[BaseGeometry, BaseGeometry, BaseGeometry]:
         """Nos. 5.3 to 5.5. The seas that Region 1's countries and Iran enclose go to Region 1."""
         rules = self._regions
-        a, b, c = (_traced(line) for line in (rules.line_a, rules.line_b, rules.line_c))
-        a_to_c = _between(a, c + np.array([360.0, 0.0]))
+        b_to_a, c_to_b, a_to_c = (planar(*ring.T) for ring in between_the_lines(rules))
         arctic = a_to_c & shapely.box(-180, rules.region_1_north_of_deg, 180, 90)
         given_to_1 = [self._country(symbol) for symbol in rules.wholly_in_region_1]
         given_to_3 = united(self._country(symbol) for symbol in rules.wholly_in_region_3)
-        together = united([_between(b, a), arctic, *given_to_1, given_to_3])
+        together = united([b_to_a, arctic, *given_to_1, given_to_3])
         first = united(shapely.Polygon(part.exterior) for part in polygons_of(together)) - given_to_3
-        return first, united([_between(c, b) - first]), united([a_to_c - first, given_to_3])
-
-
-@cache
-def _features() -> dict[str, list[shapely.Polygon]]:
-    rings = iter(stored_rings("country"))
-    features = defaultdict(list)
-    with np.load(OUTLINES_FILE) as stored:
-        for name, count in zip(stored["country_names"].tolist(), stored["country_ring_counts"], strict=True):
-            shore, *holes = islice(rings, count)
-            features[name].append(shapely.Polygon(shore, holes))
-    return dict(features)
-
-
-def _is_in(polygon: shapely.Polygon, territory: Territory) -> bool:
-    west, south, east, north = territory.within
-    left, bottom, right, top = polygon.bounds
-    return west <= left and right <= east and south <= bottom and top <= north
-
-
-def _traced(line: Line) -> Floats:
-    """Points along a dividing line, with longitudes that run on past the antimeridian."""
-    points = np.vstack([_arc(start, end) for start, end in pairwise(line)])
-    points[:, 0] = np.unwrap(points[:, 0], period=360)
-    return points
-
-
-def _arc(start: tuple[float, float], end: tuple[float, float]) -> Floats:
-    if start[0] == end[0] or start[1] == end[1]:
-        return np.array([start, end])
-    x, y, z = np.linspace(site_km(*start), site_km(*end), POINTS_PER_ARC)[1:-1].T
-    inner = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
-    return np.vstack([start, inner, end])
-
-
-def _between(west: Floats, east: Floats) -> BaseGeometry:
-    return planar(*np.vstack([west, east[::-1]]).T)
+        outlines = first, united([c_to_b - first]), united([a_to_c - first, given_to_3])
+        shapely.prepare(outlines)
+        return outlines

@@ -55,6 +55,7 @@ class Coverage:
     area_continuous: Bools
     area_edges: Ints  # where its rows of `edges` start and end
     edges: Floats  # of the regions, as in `radio.regions`: a row has the two coordinates of each end
+    regions: dict[int, "BaseGeometry"]  # of the continuous areas
 
 
 def build_coverage(db: Database, rules: Rulebook) -> Coverage:
@@ -99,6 +100,7 @@ def build_coverage(db: Database, rules: Rulebook) -> Coverage:
         area_continuous=area_edges[kept, 1] > 0,
         area_edges=area_edges[kept],
         edges=edges,
+        regions={int(renumbered[area]): region for area, region in regions.items() if renumbered[area] >= 0},
     )
 
 

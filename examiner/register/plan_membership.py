@@ -1,10 +1,12 @@
 """Which networks are members of a Plan. The `plan` label counts only if the filing bears it out."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from examiner.radio.arrays import Bools, Ints
 from examiner.register.database import Database
-from examiner.register.parties import labels
+from examiner.register.parties import are_versions, is_trusted, labels
 from examiner.rules.book import Rulebook
 from examiner.rules.plans import PlanRules
 
@@ -38,3 +40,15 @@ def outside_its_plan(db: Database, rules: Rulebook) -> Bools:
                 inside |= may_be & (low_mhz >= from_mhz) & (high_mhz <= to_mhz)
         outside |= (db.networks["plan"] == name).to_numpy()[network] & ~inside
     return outside
+
+
+def versions_in_force(db: Database, rules: Rulebook) -> dict[str, list[str]]:
+    """Those that each pending member of a Plan would change, if it has any."""
+    found = defaultdict(list)
+    status, names = db.networks["status"].to_numpy(dtype=object), db.networks["network"]
+    if (status == "pending").any():
+        plan, entered = plan_members(db, rules), (status == "") & is_trusted(db.networks, "status")
+        pairs = are_versions(db) & (plan[:, None] == plan) & (plan >= 0) & entered
+        for pending, version in zip(*np.nonzero(pairs & (status == "pending")[:, None]), strict=True):
+            found[names[pending]].append(names[version])
+    return dict(found)

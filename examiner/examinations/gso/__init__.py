@@ -1,7 +1,7 @@
 """C/I between geostationary networks (No. 11.32A; Rules of Procedure B3), and the coordination triggers.
 
 - `method`: B3 for one case, in plain code. Start here; `budget` lays its figures out.
-- `coordination/`: the same for ΔT/T, with the arc, Resolution 762 and the reverse band.
+- `coordination/`: the same for ΔT/T, with the arcs, Resolution 762, the Plans' masks and the reverse band.
 - `search/`: the worst case among all of them, compiled. One pass fills both tables.
 - `faults`, `readings`: what may be wrong with the filings, and the other ways to read them.
 - `prepared`, `block`, `rows`: from the filings through the search to the judge.
@@ -24,6 +24,7 @@ from examiner.findings.budget import Budget
 from examiner.findings.columns import plain
 from examiner.findings.obligations import Obligations
 from examiner.register.database import Problem
+from examiner.register.plan_membership import versions_in_force
 from examiner.rules.base import Rule
 
 
@@ -42,6 +43,8 @@ class Geostationary(Examination):
         from examiner.examinations.gso.prepared import prepare
 
         names = {block.wanted for block in blocks if block.pairs}.union(*(block.pairs for block in blocks))
+        in_force = versions_in_force(context.db, context.rules)
+        names.update(*(in_force[name] for name in names & in_force.keys()))
         return prepare(replace(context, db=context.db.subset(names))) if names else None
 
     def compute(self, prepared: Any, block: Block) -> dict[str, pa.Table]:

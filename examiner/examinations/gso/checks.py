@@ -4,22 +4,40 @@ import contextlib
 
 import numpy as np
 
+from examiner.errors import ExaminerError
 from examiner.examinations.context import Context
 from examiner.network.antennas import pattern_rules, station_problems
+from examiner.network.itu_regions import EVERY_REGION
 from examiner.network.sites import site_problems
 from examiner.radio.arrays import Bools
 from examiner.register.database import Database, Problem, place
+from examiner.register.services import service_problems
+from examiner.rules.allocations import AllocationRules
+from examiner.rules.bands import BandRule
 from examiner.rules.base import Rule
+from examiner.rules.book import Rulebook
 from examiner.rules.ci import CarrierType, CiRules
 from examiner.rules.coordination import CoordinationRules
 from examiner.rules.designator import parse_designator
+from examiner.rules.geography import Geography
 from examiner.rules.sites import SiteRules
 
 
 def problems(context: Context) -> list[Problem]:
     db = context.db
+    _refuse_unknown_services(context.rules)
     found = station_problems(db, context.rules) + site_problems(db, context.rules)
+    found += service_problems(db, context.rules)
     return found + _missing_noise(db) if (db.networks["plan"] == "").any() and len(db.networks) > 1 else found
+
+
+def _refuse_unknown_services(rules: Rulebook) -> None:
+    """A rule for a mistyped service would never apply."""
+    known = rules.section(AllocationRules).service_words.services
+    if unknown := rules.section(CoordinationRules).services_named() - known.keys():
+        raise ExaminerError(
+            f'--rules, services: "{min(unknown)}" is no service; write one of {", ".join(known)}.'
+        )
 
 
 def _missing_noise(db: Database) -> list[Problem]:
@@ -65,13 +83,37 @@ def rules_used(context: Context, network: str) -> list[Rule]:
     if (db.groups["area_index"] < 0).any():
         used.append(context.rules.section(SiteRules).footprint)
     used.append(triggers.delta_t)
-    groups = own.groups.take(own.assignments["group_index"].to_numpy())
-    centre_mhz, half_mhz = own.assignments["frequency_mhz"].to_numpy(), groups["bandwidth_mhz"].to_numpy() / 2
-    for zone in (*triggers.zones("down"), *triggers.zones("up")):
+    return used + _provisions_used(context, network) + context.path_model.rules_used()
+
+
+def _provisions_used(context: Context, network: str) -> list[Rule]:
+    """In its own bands, either way round. To be quick, each group is taken to serve every Region."""
+    from examiner.examinations.gso.coordination.zones import find_zones
+
+    db, rules = context.db, context.rules
+    if find_zones not in context.memo:
+        context.memo[find_zones] = find_zones(context, np.full(len(db.groups), EVERY_REGION))
+    zones, group_kind, applies = context.memo[find_zones]
+    own = (db.groups["network"] == network).to_numpy()
+    rows = db.assignments[own[db.assignments["group_index"].to_numpy()]]
+    group, centre_mhz = rows["group_index"].to_numpy(), rows["frequency_mhz"].to_numpy()
+    half_mhz, direction = (
+        db.groups["bandwidth_mhz"].to_numpy()[group] / 2,
+        db.groups["direction"].take(group).to_numpy(),
+    )
+    used: list[Rule] = []
+    for zone, pairs in zip(zones, applies, strict=True):
         inside = (centre_mhz + half_mhz > zone.low_mhz) & (centre_mhz - half_mhz < zone.high_mhz)
-        if (inside & (groups["direction"] == zone.direction)).any():
-            used += filter(None, (zone.arc, zone.pfd_limit, zone.pfd_limit and triggers.resolution_762))
-    return used + context.path_model.rules_used()
+        kinds = np.unique(group_kind[group[inside & (direction == zone.direction)]])
+        if pairs[kinds].any() or pairs[:, kinds].any():
+            used += zone.provisions.rules
+            if zone.provisions.pfd_limit:
+                used.append(rules.section(CoordinationRules).resolution_762)
+    if any(isinstance(rule, BandRule) and rule.is_regional for rule in used):
+        used.append(rules.section(Geography).itu_regions)
+    if (db.groups["service"] != "").any():
+        used.append(rules.section(AllocationRules).service_words)
+    return used
 
 
 def _types(db: Database, rules: CiRules) -> set[CarrierType]:

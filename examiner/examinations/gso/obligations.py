@@ -24,13 +24,13 @@ from examiner.register import parties
 from examiner.register.bands import assigned_bands, share_spectrum, widest_mhz
 from examiner.register.coordination import COORDINATED
 from examiner.register.digests import digest_of
-from examiner.register.plan_membership import plan_members
+from examiner.register.plan_membership import plan_members, versions_in_force
 from examiner.rules.ci import CiRules
 
 SAME_PLAN = "members of one Plan, which has its own examination"
 NONE_COUNTS = "the groups that meet it are dated later, or coordinated"
 _TABLES = (*GSO_TABLES, "agreements")
-_RULES_READ = ("antennas", "ci", "coordination", "sites")
+_RULES_READ = ("allocations", "antennas", "ci", "coordination", "geography", "sites")
 
 
 def standing_in(context: Context) -> Standing:
@@ -50,6 +50,9 @@ def list_blocks(context: Context) -> list[Block]:
     if skipped[SAME_PLAN].all():
         return []
     names, digests = networks["network"].to_numpy(dtype=object), networks["digest"].to_numpy(dtype=object)
+    digest_by_name = dict(zip(names, digests, strict=True))
+    for name, versions in versions_in_force(context.db, context.rules).items():  # see plan_changes
+        digests = np.where(names == name, digest_of(*map(digest_by_name.get, [name, *versions])), digests)
     paired = ~np.logical_or.reduce([*skipped.values(), *context.left_out(names.tolist()).values()])
     consents = {name: digest_of(rows) for name, rows in context.db.consents.groupby("network")}
     digests = np.array(

@@ -8,11 +8,12 @@ import numpy as np
 
 from examiner.examinations.context import Context
 from examiner.examinations.gso.coordination.reverse_band import ReverseBands, reverse_bands
+from examiner.examinations.gso.coordination.zones import Zone, find_zones
 from examiner.examinations.gso.faults import find_faults
 from examiner.examinations.gso.readings import other_readings
 from examiner.examinations.gso.search import carriers
 from examiner.examinations.gso.search.continuous_areas import continuous_regions, with_weakest_sites
-from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB, build_model, zones_of
+from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB, build_model
 from examiner.examinations.gso.search.records import AGREEMENT, Model
 from examiner.examinations.gso.search.runner import Search
 from examiner.examinations.gso.search.site_paths import build_geometry
@@ -22,10 +23,11 @@ from examiner.findings.faults import doubts_in, faults_in, of_groups
 from examiner.findings.notes import Entry, Notes, gravest_of, joined
 from examiner.network.antennas import station_antennas
 from examiner.network.coverage import build_coverage
+from examiner.network.itu_regions import group_regions
 from examiner.radio.arrays import Bools, Ints, Records
 from examiner.register.database import Database
 from examiner.rules.ci import CiRules
-from examiner.rules.coordination import CoordinationRules, Zone
+from examiner.rules.coordination import CoordinationRules
 
 
 class OtherSearch(NamedTuple):
@@ -87,7 +89,8 @@ def prepare(context: Context) -> Prepared:
     network_flaws = gravest_of(
         faults_in(db.networks, but=["published"]), doubts_in(db.networks, ["longitude_deg", "tolerance_deg"])
     )
-    model = build_model(context, antennas, coverage.station_area, faults, network_flaws.present, types)
+    zones = find_zones(context, group_regions(db, coverage, rules))
+    model = build_model(context, antennas, coverage.station_area, faults, network_flaws.present, types, zones)
     beam_network = db.beams["network_index"].to_numpy()
     geometry = build_geometry(with_weakest_sites(model, coverage), beam_network)
     of_station, of_emission = db.stations["group_index"].to_numpy(), db.emissions["group_index"].to_numpy()
@@ -112,7 +115,7 @@ def prepare(context: Context) -> Prepared:
         ],
         standing=Standing(db),
         reverse=reverse_bands(db, model, faults),
-        zones=zones_of(rules.section(CoordinationRules)),
+        zones=zones.zones,
         triggers=rules.section(CoordinationRules),
         index_of=index_of,
         agreements=agreements,

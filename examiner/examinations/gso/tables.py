@@ -71,6 +71,10 @@ COORDINATION = ResultTable(
             "lon_deg": _EXACT,
             "lat_deg": _EXACT,
             "assumptions": _TEXT,
+            "plan_pfd_margin_db": _EXACT,
+            "plan_pfd_group": _TEXT,
+            "plan_pfd_lon_deg": _EXACT,
+            "plan_pfd_lat_deg": _EXACT,
         }
     ),
     keys=("wanted_network", "interfering_network", "direction"),

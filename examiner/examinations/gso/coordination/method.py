@@ -1,4 +1,4 @@
-"""ΔT/T of one link for one case, in plain code (Radio Regulations Appendix 8, each link on its own).
+"""ΔT/T of one link (Radio Regulations Appendix 8) and a flux-density, each for one case, in plain code.
 
 ΔT/T = the interferer's greatest density + the gains of the interfering path − free-space loss − kT
 """
@@ -53,3 +53,21 @@ def between_satellites(wanted: Filing, group: Group, other: Carrier, frequency_m
     gains_dbi = other.group.beam["gain_dbi"], group.beam["gain_dbi"]
     distance_km = geometry.satellite_distance_km(wanted.gap_deg(other.filing))
     return NoiseRise(other.density_dbw_hz, *gains_dbi, distance_km, frequency_mhz, group.row["noise_temp_k"])
+
+
+class FluxDensity(NamedTuple):
+    """Of a downlink, in free space, with its greatest density all across the reference bandwidth."""
+
+    density_dbw_hz: float
+    bandwidth_db_hz: float
+    satellite_dbi: float
+    spreading_db_m2: float
+
+
+def flux_density(other: Carrier, site: Site, reference_bandwidth_mhz: float) -> FluxDensity:
+    return FluxDensity(
+        other.density_dbw_hz,
+        10 * math.log10(reference_bandwidth_mhz * 1e6),
+        other.filing.beam_gain_dbi(other.group, site),
+        float(geometry.spreading_loss_db(other.filing.distance_km(site))),
+    )

@@ -1,44 +1,37 @@
-"""The `coordination` table: from the arc and the greatest ΔT/T to the need to coordinate."""
+"""The `coordination` table: from the arc, ΔT/T and the Plans' masks to the need to coordinate."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 
+from examiner.examinations.gso.coordination.pair_triggers import LINKS, REVERSE, Triggers
 from examiner.examinations.gso.coordination.resolution_762 import FluxMargins
 from examiner.examinations.gso.coordination.reverse_band import ReverseCase, worst_reverse
 from examiner.examinations.gso.pair_results import NO_DENSITY, NO_NOISE, WorstCases
-from examiner.examinations.gso.search.records import DIRECTIONS, DOWN, NO_LEVEL_DB, PEAKY_TYPES, UP
+from examiner.examinations.gso.search.records import DOWN, NO_LEVEL_DB, PEAKY_TYPES, UP
 from examiner.examinations.gso.tables import COORDINATION
 from examiner.findings.columns import choice_column, number_column
 from examiner.findings.judge import FAVOURABLE, NOT_EXAMINED, UNFAVOURABLE, Reading, judge
 from examiner.findings.notes import Effect, Notes, joined
-from examiner.radio.arrays import Bools, Floats, Records
+from examiner.radio.arrays import Bools
 
-_REVERSE = 2
-_DIRECTIONS = (*DIRECTIONS[:_REVERSE], "reverse")
 _FAULTY = "a filing has a fault: see the problems table"
 _PEAK_GAINS = "both satellites' peak gains, for want of their gains toward the orbit"
+_FILLED = "the flux-density has the greatest density all across the mask's reference bandwidth"
 
 
 def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
     """Until the rows are picked, arrays are by interferer and direction: down, up and reverse."""
-    prepared, model, zones = found.prepared, found.prepared.model, found.prepared.zones
+    prepared, model = found.prepared, found.prepared.model
     threshold_percent = prepared.triggers.delta_t.threshold_percent
     threshold_db = 10 * np.log10(threshold_percent / 100)
-    of_direction = np.array([[zone.direction == each for each in _DIRECTIONS] for zone in zones])
-    arc_deg = np.array([np.nan if zone.arc is None else zone.arc.arc_deg for zone in zones])
-
-    def within_arc(triggers: Records) -> Bools:
-        return np.asarray((triggers["shared"] & (found.separation_deg[:, None] <= arc_deg)) @ of_direction)
-
-    def by_direction(by_zone: Floats, empty: float) -> Floats:
-        return np.where(of_direction, by_zone[:, :, None], empty)
-
-    zone_rise_db, in_arc = found.triggers["noise_rise_db"], within_arc(found.triggers)
-    decisive = ((zone_rise_db > threshold_db) & np.isnan(arc_deg)) @ of_direction
-    cases = np.take_along_axis(found.triggers, by_direction(zone_rise_db, -np.inf).argmax(axis=1), axis=1)
-    arc_otherwise = np.logical_or.reduce([in_arc, *(within_arc(each.triggers) for each in found.otherwise)])
+    filed, otherwise = (
+        Triggers(found, found.triggers),
+        [Triggers(found, each.triggers) for each in found.otherwise],
+    )
+    cases, in_arc = filed.noise_rise_case, filed.in_arc
+    arc_otherwise = np.logical_or.reduce([in_arc, *(each.in_arc for each in otherwise)])
     bare_types = found.rows["bare_types"]
     exists, faulty, doubtful, lacks_noise, bare, peaky = map(
         found.in_any_row,
@@ -62,7 +55,7 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
     rows = turn, direction = np.nonzero(exists | arc_otherwise)
     worst, reverse, in_arc, unknown = (
         cases[rows],
-        direction == _REVERSE,
+        direction == REVERSE,
         in_arc[rows],
         (faulty | lacks_noise)[rows],
     )
@@ -74,45 +67,80 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
     far_group = np.select([direction == DOWN, direction == UP], [case["other_group"], case["group"]], -1)
     far_beam = np.where(far_group < 0, -1, model.groups["beam"][far_group])
 
-    def obstacle(chosen: Bools, text: str) -> Notes:
-        """Inside the arc, coordination is required whatever the figures."""
-        return joined(Notes.on(chosen & ~in_arc, text, Effect.FAULT), Notes.on(chosen & in_arc, text))
+    counted_db = np.where(reverse, margin_db, threshold_db - filed.counted_rise_db[rows])
+    decisive = (filed.deciding_rise_db[rows] > threshold_db) & ~unknown
+    mask_db = np.where(faulty[rows], np.inf, filed.mask_margin_db[rows])
+    mask_case, no_mask = filed.mask_case[rows], np.isinf(mask_db)
+    mask_group = np.where(no_mask, -1, mask_case["pfd_group"])
+    mask_beam = np.where(no_mask, -1, model.groups["beam"][mask_group])
+
+    def obstacle(chosen: Bools, text: str, needless: Bools) -> Notes:
+        """Some rows are settled whatever the missing figures are."""
+        return joined(Notes.on(chosen & ~needless, text, Effect.FAULT), Notes.on(chosen & needless, text))
 
     # Outside an arc, ΔT/T above the threshold decides nothing: it is ground to ask, or only a bound.
     judged = judge(
-        np.select([in_arc, (margin_db < 0) & ~decisive[rows]], [-np.inf, np.nan], margin_db),
-        obstacle(faulty[rows], _FAULTY),
-        obstacle((lacks_noise & ~faulty)[rows], NO_NOISE),
+        np.select(
+            [in_arc, mask_db < 0, (counted_db < 0) & ~decisive],
+            [-np.inf, mask_db, np.nan],
+            np.minimum(counted_db, mask_db),
+        ),
+        obstacle(faulty[rows], _FAULTY, in_arc),
+        obstacle(
+            (lacks_noise & ~faulty)[rows], NO_NOISE, in_arc | (mask_db < 0) | filed.needs_no_delta_t[rows]
+        ),
         Notes.on((doubtful & ~faulty)[rows], "a filing is in doubt: see its C/I findings", Effect.DOUBTFUL),
         Notes.on(arc_otherwise[rows] & ~in_arc, "a band inside the arc may be shared", Effect.DOUBTFUL),
         prepared.beam_notes.take(far_beam).reversed().prefixed("beam: "),
         found.far_gain_notes(far_beam, worst["lon_deg"], worst["lat_deg"]).prefixed("beam: "),
         prepared.station_notes.take(case["station"]).prefixed("station: "),
+        prepared.beam_notes.take(mask_beam).reversed().prefixed("beam: "),
+        found.far_gain_notes(mask_beam, mask_case["pfd_lon_deg"], mask_case["pfd_lat_deg"]).prefixed(
+            "beam: "
+        ),
+        prepared.station_notes.take(np.where(no_mask, -1, mask_case["pfd_station"])).prefixed("station: "),
+        Notes.on(mask_db < 0, _FILLED, Effect.CAUTIOUS),
         Notes.on(reverse, _PEAK_GAINS, Effect.CAUTIOUS),
         Notes.on(np.isinf(rise_db) & ~unknown, "the satellites may meet, so ΔT/T has no bound"),
         Notes.on((bare & ~peaky)[rows], NO_DENSITY),
         Notes.on(peaky[rows], NO_DENSITY, Effect.OPTIMISTIC),
         found.tolerance_notes.take(turn),
+        filed.assumptions().take(np.ravel_multi_index(rows, exists.shape)),
         readings=[
-            Reading(
-                each.premise,
-                threshold_db - by_direction(each.triggers["noise_rise_db"], -np.inf).max(axis=1)[rows],
-            )
-            for each in found.otherwise
+            Reading(each.premise, np.minimum(threshold_db - read.counted_rise_db, read.mask_margin_db)[rows])
+            for each, read in zip(found.otherwise, otherwise, strict=True)
         ],
     )
+    passes = judged.rows_that_are(FAVOURABLE)
     above, within = (f"ΔT/T {words} {threshold_percent:g} %" for words in ("above", "is within"))
     bases: list[tuple[Bools, bool | None, str]] = [  # the first that holds: is coordination required, and why
         (in_arc, True, "inside the coordination arc"),
         (judged.rows_that_are(NOT_EXAMINED), None, "not examined"),
+        (mask_db < 0, True, "the flux-density is above the mask of Appendix 30 (unverified)"),
         (judged.rows_that_are(UNFAVOURABLE), True, f"{above} in a band with no coordination arc"),
-        (judged.rows_that_are(FAVOURABLE), False, f"no arc applies, and {within}"),
         (
-            (margin_db < 0) & ~reverse,
+            passes & filed.rises_slightly[rows],
+            False,
+            "the flux-density rises within what Appendix 30 allows (unverified)",
+        ),
+        (passes & ~no_mask, False, "the flux-density is within the mask of Appendix 30 (unverified)"),
+        (
+            passes & (filed.needs_no_delta_t[rows] | (margin_db < 0)),
+            False,
+            "outside the arc, with no appeal to No. 9.41",
+        ),
+        (passes, False, f"no arc applies, and {within}"),
+        (
+            (counted_db < 0) & ~reverse,
             False,
             f"outside the arc, but {above} is ground to ask for it (No. 9.41)",
         ),
-        (margin_db < 0, None, f"inconclusive: ΔT/T with both peak gains is above {threshold_percent:g} %"),
+        (counted_db < 0, None, f"inconclusive: ΔT/T with both peak gains is above {threshold_percent:g} %"),
+        (
+            ~no_mask | (margin_db < 0),
+            None,
+            "inconclusive: no trigger is met, but on an input that is assumed or in doubt",
+        ),
         (peaky[rows], None, f"inconclusive: {within} only on an assumed density"),
         (np.ones(len(turn), bool), None, f"inconclusive: {within} only on an input that is in doubt"),
     ]
@@ -122,23 +150,27 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
         "separation_deg": (found.separation_deg[turn], False),
         "delta_t_percent": (100 * 10 ** (np.where(no_figure, 0, rise_db) / 10), no_figure),
         "res762_margin_db": (
-            np.fmin.reduce(by_direction(flux.by_zone_db, np.nan), axis=1)[rows],
+            np.fmin.reduce(filed.by_link(flux.by_zone_db, np.nan), axis=1)[rows],
             faulty[rows],
         ),
         "delta_t_margin_db": (margin_db, no_figure),
         "frequency_mhz": (found.frequency_mhz(case["assignment"]), no_case),
         "lon_deg": (worst["lon_deg"], no_case),
         "lat_deg": (worst["lat_deg"], no_case),
+        "plan_pfd_margin_db": (mask_db, no_mask),
+        "plan_pfd_lon_deg": (mask_case["pfd_lon_deg"], no_mask),
+        "plan_pfd_lat_deg": (mask_case["pfd_lat_deg"], no_mask),
     }
     columns = judged.columns() | {
         "wanted_network": prepared.network_names.column(np.full(len(turn), found.wanted)),
         "interfering_network": prepared.network_names.column(found.others[turn]),
-        "direction": choice_column(direction, _DIRECTIONS),
+        "direction": choice_column(direction, LINKS),
         "in_arc": pa.array(in_arc, mask=np.isnan(found.separation_deg[turn])),
         "required": pa.array(required, pa.bool_()).take(basis),
         "basis": choice_column(basis, words),
         "wanted_group": prepared.group_names.column(case["group"]),
         "interfering_group": prepared.group_names.column(case["other_group"]),
+        "plan_pfd_group": prepared.group_names.column(mask_group),
         "station": prepared.station_names.column(case["station"]),
     }
     for name, (values, empty) in numbers.items():
@@ -153,4 +185,4 @@ def _reverse_cases(found: WorstCases) -> Iterator[tuple[tuple[int, int], Reverse
         for turn, other in enumerate(found.others.tolist()):
             if case := worst_reverse(prepared.reverse, found.wanted, other, found.gap_deg[turn]):
                 of_networks = prepared.network_flaws.gravest[[found.wanted, other]].max()
-                yield (turn, _REVERSE), case, max(case.effect, of_networks)
+                yield (turn, REVERSE), case, max(case.effect, of_networks)

@@ -44,14 +44,14 @@ def continuous_regions(model: Model, coverage: Coverage, beam_network: Ints) -> 
     stations, count = model.stations[model.stations["usable"]], max(len(model.pieces), 1)
     curves = np.unique(stations["service_area"].astype(np.int64) * count + stations["first_piece"])
     first_curve = offsets(curves // count, len(coverage.area_beam))
-    limited = model.zones[model.zones["has_pfd_limit"]]
+    from_mhz, to_mhz = model.flux_bands_mhz.T
     low_mhz, high_mhz = model.beams["low_mhz"][:, None], model.beams["high_mhz"][:, None]
     return Regions(
         inputs=SearchInputs(coverage.beams, coverage.edges, model.pieces, model.excess_db),
         simplified=bool(model.settings["simplified"][0]),
         beam_network=beam_network,
         excess_rows=_excess_rows(model),
-        has_flux_limit=((low_mhz <= limited["high_mhz"]) & (high_mhz >= limited["low_mhz"])).any(axis=1),
+        has_flux_limit=((low_mhz <= to_mhz) & (high_mhz >= from_mhz)).any(axis=1),
         area=area,
         area_beam=coverage.area_beam[area],
         area_edges=coverage.area_edges[area],

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from examiner.examinations.context import Context
+from examiner.examinations.gso.coordination.zones import Zone, Zones
 from examiner.examinations.gso.faults import Faults
 from examiner.examinations.gso.search import carriers, records
 from examiner.examinations.gso.search.records import HUGE_DB, Model
@@ -13,15 +14,12 @@ from examiner.network.antennas import StationAntennas
 from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
 from examiner.register.database import Database
 from examiner.register.parties import group_days
+from examiner.rules.bands import REGIONS
 from examiner.rules.ci import CARRIER_TYPES, CiRules
-from examiner.rules.coordination import CoordinationRules, Zone
+from examiner.rules.coordination import CoordinationRules
 
 # Stands for a missing noise temperature: every margin that rests on it comes out far too high to win.
 UNKNOWN_NOISE_DB = 2000.0
-
-
-def zones_of(rules: CoordinationRules) -> list[Zone]:
-    return [*rules.zones("down"), *rules.zones("up")]
 
 
 def build_model(
@@ -31,19 +29,24 @@ def build_model(
     faults: Faults,
     flawed_networks: Bools,
     emission_types: Ints,
+    zones: Zones,
 ) -> Model:
     db, rules = context.db, context.rules.section(CiRules)
-    zones = zones_of(context.rules.section(CoordinationRules))
+    triggers = context.rules.section(CoordinationRules)
+    flux_bands = [
+        band for rule in (*triggers.pfd_limit, *triggers.plan_mask) for band in rule.bands_in(*REGIONS)
+    ]
     criteria = carriers.criteria_table(rules)
     classes = carriers.carrier_classes(criteria)
     assignments, excess_db = _assignments(context)
     emissions = _emissions(db, rules, faults, emission_types)
     groups = _groups(db, faults, emissions, criteria)
+    groups["kind"], kind_bits = zones.group_kind, records.kind_bit(np.arange(zones.applies.shape[2]))
     options = rules.ci_options
     settings = (
         rules.overlap.least_khz / 1e3,
         carriers.mask_peak_db(rules.tv_fm_mask),
-        max((zone.arc.arc_deg for zone in zones if zone.arc), default=0.0),
+        max((arc.arc_deg for arc in triggers.arc), default=0.0),
         options.simplified_geometry,
         options.cap_method_2,
         context.path_model.has_excess,
@@ -62,13 +65,10 @@ def build_model(
         mask=rules.tv_fm_mask.as_array(),
         classes=classes,
         strength_db=np.zeros((0, len(classes))),
-        zones=np.array(
-            [
-                (z.low_mhz, z.high_mhz, records.DIRECTIONS.index(z.direction), z.pfd_limit is not None)
-                for z in zones
-            ],
-            records.ZONE,
-        ),
+        zones=np.array([_zone(zone) for zone in zones.zones], records.ZONE),
+        zone_applies=zones.applies,
+        zone_kind_bits=np.array([np.bitwise_or.reduce(pairs * kind_bits, axis=1) for pairs in zones.applies]),
+        flux_bands_mhz=np.array(flux_bands).reshape(-1, 2),
         excess_db=excess_db,
         settings=np.array([settings], records.SETTINGS),
     )
@@ -135,6 +135,7 @@ def _beams(db: Database, groups: Records) -> Records:
     beams = np.zeros(len(db.beams), records.BEAM)
     beams["direction"], beams["as_far_beam"] = _directions(db.beams), np.arange(len(beams))
     beams["has_flaw"][groups["beam"][groups["flawed_as_wanted"]]] = True
+    np.bitwise_or.at(beams["kind_bits"], groups["beam"], records.kind_bit(groups["kind"]))
     _set_range(beams, "group", groups["beam"])
     return beams
 
@@ -160,14 +161,17 @@ def _groups(db: Database, faults: Faults, emissions: Records, criteria: Records)
     return groups
 
 
+def _zone(zone: Zone) -> tuple[float, float, int, bool]:
+    is_limited = bool(zone.provisions.pfd_limit or zone.provisions.masks)
+    return zone.low_mhz, zone.high_mhz, records.DIRECTIONS.index(zone.direction), is_limited
+
+
 def _assign_zones(groups: Records, zones: Records) -> None:
     for direction in (records.DOWN, records.UP):
         own, rows = (np.flatnonzero(table["direction"] == direction) for table in (zones, groups))
-        edges_mhz = zones["low_mhz"][own[1:]]
-        groups["first_zone"][rows] = own[0] + np.searchsorted(
-            edges_mhz, groups["low_mhz"][rows], side="right"
-        )
-        groups["end_zone"][rows] = own[0] + 1 + np.searchsorted(edges_mhz, groups["high_mhz"][rows])
+        below = np.searchsorted(zones["high_mhz"][own], groups["low_mhz"][rows], side="right")
+        groups["first_zone"][rows] = own[0] + below
+        groups["end_zone"][rows] = own[0] + np.searchsorted(zones["low_mhz"][own], groups["high_mhz"][rows])
 
 
 def _assignments(context: Context) -> tuple[Records, Floats]:

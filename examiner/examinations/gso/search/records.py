@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 from examiner.rules.ci import CARRIER_TYPES
 
 DOWN, UP, UNKNOWN_DIRECTION = 0, 1, 2
@@ -24,6 +24,11 @@ NECESSARY, EQUIVALENT, WHOLE = 0, 1, 2
 ANY_DATE, NO_LATER, NO_EARLIER = 0, 1, -1
 
 
+def kind_bit(kind: Ints) -> Ints:
+    """Kinds may share a bit: it only shows quickly that a beam has no group for a zone."""
+    return np.asarray(1 << (kind % 31))
+
+
 def layout(floats: str = "", ints: str = "", flags: str = "", singles: str = "") -> np.dtype[np.void]:
     """A record of float64, float32, int32 and bool fields, each kind given as names between spaces."""
     kinds = ((floats, "f8"), (singles, "f4"), (ints, "i4"), (flags, "?"))
@@ -37,17 +42,19 @@ NETWORK = layout(
     flags="flawed undated",
 )
 # first_group and end_group index `Model.groups_by_beam`. as_far_beam is the record that gives its gain on an
-# interfering path.
-BEAM = layout(floats="low_mhz high_mhz", ints="first_group end_group direction as_far_beam", flags="has_flaw")
+# interfering path. kind_bits has the `kind_bit` of each of its groups.
+BEAM = layout(
+    floats="low_mhz high_mhz", ints="first_group end_group direction as_far_beam kind_bits", flags="has_flaw"
+)
 GROUP = layout(
     # low_mhz and high_mhz span the assigned bands; lowest_db is 20 log of the lowest assigned frequency;
     # density_dbw_hz is the greatest of the emissions'. day is its date of protection as filed, and sure_day
     # the same unless that is in doubt; either may be NaN.
     floats="low_mhz high_mhz bandwidth_mhz lowest_db density_dbw_hz day sure_day",
     # bare_types has a bit for each type of carrier that lacks a density. flaw is the gravest effect of a
-    # fault or a doubt on it as the interferer, or -1.
+    # fault or a doubt on it as the interferer, or -1. kind stands for its services, Regions and Plan.
     ints="beam direction first_assignment end_assignment first_emission end_emission first_station "
-    "end_station first_zone end_zone bare_types flaw",
+    "end_station first_zone end_zone bare_types flaw kind",
     flags="flawed_as_wanted bands_unknown sites_unknown has_objective has_masked_carrier",
 )
 # frequency_db is 20 log f; excess_row is the frequency's row of `Model.excess_db`.
@@ -85,10 +92,11 @@ ROW = layout(
     "flawed_group bare_types",
     flags="exists agreed",
 )
-# The worst of the triggers in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB.
+# The worst of the triggers in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB. The fields
+# that start with pfd_ are the case of the flux-density; its group is the interfering one.
 TRIGGER = layout(
-    floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg",
-    ints="group assignment station other_group",
+    floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg pfd_lon_deg pfd_lat_deg",
+    ints="group assignment station other_group pfd_group pfd_station",
     flags="shared",
 )
 
@@ -110,5 +118,8 @@ class Model(NamedTuple):
     classes: Records
     strength_db: Floats  # [group, class]: its strongest carrier's power less 10 log of the spread in MHz
     zones: Records
+    zone_applies: Bools  # [zone, wanted kind, interfering kind]
+    zone_kind_bits: Ints  # [zone, wanted kind]: the `kind_bit` of each interfering kind that it applies to
+    flux_bands_mhz: Floats  # the edges of each band in which any rule limits the flux-density
     excess_db: Floats  # [frequency, elevation node]: the loss beyond free space
     settings: Records  # one record

@@ -1,4 +1,4 @@
-"""The greatest ΔT/T (Appendix 8) and power flux-density (Resolution 762) of a pair, zone by zone.
+"""The greatest ΔT/T (Appendix 8) and power flux-density (Resolution 762, Appendix 30) of a pair, by zone.
 
 Both are in free space, and take the interferer's greatest density in place of its power.
 """
@@ -12,7 +12,7 @@ from examiner.examinations.gso.search.work import Work
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
-from examiner.radio.jit import greater, inner
+from examiner.radio.jit import inner
 
 _NOISE_RISE_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
 _SPREADING_AT_1_KM_DB = 10 * math.log10(4 * math.pi * 1e6)
@@ -48,9 +48,11 @@ def _raise_trigger(
             site = sites[index]
             gain_dbi = curve_gain_dbi(model.pieces, station.first_piece, site.angle_deg, site.log_angle)
             flux_db = site.far_db if down else gain_dbi - site.far_loss_db
-            trigger.pfd_dbw_m2_hz = greater(
-                trigger.pfd_dbw_m2_hz, interferer.density_dbw_hz + flux_db - _SPREADING_AT_1_KM_DB
-            )
+            pfd = interferer.density_dbw_hz + flux_db - _SPREADING_AT_1_KM_DB
+            if pfd > trigger.pfd_dbw_m2_hz:
+                trigger.pfd_dbw_m2_hz, trigger.pfd_group = pfd, interferer.group
+                trigger.pfd_lon_deg, trigger.pfd_lat_deg = site.lon_deg, site.lat_deg
+                trigger.pfd_station = station_index
             rise_db = to_rise_db + site.far_db + gain_dbi - noise_db
             if rise_db > trigger.noise_rise_db:
                 trigger.noise_rise_db, trigger.lon_deg, trigger.lat_deg = rise_db, site.lon_deg, site.lat_deg
@@ -75,8 +77,16 @@ def raise_triggers(
     wanted = model.groups[group]
     for zone_index in range(wanted.first_zone, wanted.end_zone):
         zone, trigger = model.zones[zone_index], triggers[zone_index]
-        for index in range(work.state[0].bundles):
+        kind_bits = model.zone_kind_bits[zone_index, wanted.kind]
+        for index in range(work.state[0].bundles if kind_bits else 0):
             bundle = work.bundles[index]
+            beam = model.beams[bundle.beam]
+            if (
+                not beam.kind_bits & kind_bits
+                or beam.low_mhz >= zone.high_mhz
+                or beam.high_mhz <= zone.low_mhz
+            ):
+                continue
             if trigger.shared and not _may_raise(
                 trigger, zone, wanted, bundle, bundle.most_noise_db, bundle.most_flux_db
             ):
@@ -94,9 +104,10 @@ def raise_triggers(
                 )
                 if trigger.shared and not may_raise:
                     continue
-                assignment = lowest_shared(
-                    model, wanted, model.groups[interferer.group], zone.low_mhz, zone.high_mhz
-                )
+                other = model.groups[interferer.group]
+                if not model.zone_applies[zone_index, wanted.kind, other.kind]:
+                    continue
+                assignment = lowest_shared(model, wanted, other, zone.low_mhz, zone.high_mhz)
                 trigger.shared |= assignment >= 0
                 if assignment >= 0 and may_raise:
                     _raise_trigger(model, geometry, work, sites, trigger, group, interferer, assignment)
