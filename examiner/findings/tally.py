@@ -34,7 +34,10 @@ def tally(spec: ResultTable, rows: pa.Table) -> pa.Table:
     """
     counts = [_counted(spec, rows)]
     for side in SIDES if spec.has_sides and rows.num_rows else ():
-        if (counted := mapped(rows[f"{side}_finding"], RANK) >= 0).any():
+        if (
+            f"{side}_finding" in spec.schema.names
+            and (counted := mapped(rows[f"{side}_finding"], RANK) >= 0).any()
+        ):
             own = rows.drop_columns("finding").rename_columns({f"{side}_finding": "finding"}).filter(counted)
             counts.append(
                 _counted(replace(spec, name=spec.side(side), margin=f"{side}_margin_db", deciding=()), own)

@@ -14,6 +14,7 @@ from examiner.register import parties
 from examiner.register.database import Database
 
 COORDINATED = "coordination is complete"
+_NONE = pd.DataFrame(np.zeros((0, 3), np.int64), columns=["own", "other", "group"])
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,16 @@ class Coordination:
 
     @cached_property
     def _agreed(self) -> pd.DataFrame:
+        if self.db.agreements.empty:
+            return _NONE
         rows = _sound(self.db.agreements[self.db.agreements["coordinated"]])
         other = self._positions(rows["interfering_network"])
         return self._placed(rows["wanted_network"], rows["wanted_group"], other)
 
     @cached_property
     def _consents(self) -> pd.DataFrame:
+        if self.db.consents.empty:
+            return _NONE
         rows, networks = _sound(self.db.consents), self.db.networks
         others = pd.DataFrame(
             {

@@ -70,12 +70,6 @@ def network_days(db: Database, unknown: float) -> tuple[Floats, Floats]:
     return np.asarray(first, float), np.asarray(last, float)
 
 
-def is_later(db: Database) -> Bools:
-    """Whether the other is known to have been received after the own one."""
-    days = days_of(db.networks)
-    return np.asarray(days > days[:, None])
-
-
 def are_versions(db: Database) -> Bools:
     """Versions of one party's satellite, each network's own self included.
 

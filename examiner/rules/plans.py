@@ -27,8 +27,8 @@ class Plan(Rule):
         return self
 
     def is_beyond_arc(self, separation_deg: Floats) -> Bools:
-        """For a geocentric separation less both tolerances."""
-        return separation_deg > (math.inf if self.arc_deg is None else self.arc_deg)
+        """For a geocentric separation less both tolerances. The arc holds strictly under its limit."""
+        return separation_deg >= (math.inf if self.arc_deg is None else self.arc_deg)
 
 
 class PlanBands(Rule):

@@ -1,10 +1,11 @@
 """The Plans' margins in plain loops, from tables given as lists of dicts. Shares no code with the product.
 
-A reference situation is the whole sum again, with one network's groups taken away.
+Each reference situation is a whole sum of its own, and so is each other way to read the dates.
 """
 
 import itertools
-from collections import defaultdict
+from collections import defaultdict, namedtuple
+from functools import partial
 from math import atan2, copysign, cos, degrees, dist, hypot, inf, log10, pi, radians, sin, sqrt
 
 import numpy as np
@@ -14,6 +15,9 @@ from tests.reference.patterns import beam_db, first, station_cross_dbi, station_
 
 EARTH_KM, ORBIT_KM = 6378.137, 42164.0
 RATIOS_DB = {"R13": {"down": 21, "up": 27, "overall": 20}, "R2": {"overall": 28}}
+FIRST, LAST = "0000", "9999"  # what an unknown date may be
+Effect = namedtuple("Effect", "reference_db margin_db is_hit may_be_hit")
+CO_POLAR_ONLY = {"REC-465-5", "REC-672"}
 SIDE_LOBES_DB = {"down": (-17, -27.5, 12), "up": (-29, -39.5, 0)}
 
 
@@ -126,6 +130,9 @@ class PlainPlans:
                 beta = radians(beta_deg(wanted.get("polarization"), other.get("polarization")))
                 g1, g2 = tp * rp + tc * rc, (sqrt(tp * rc) + sqrt(tc * rp)) ** 2
                 self.paths[key] = g1 * cos(beta) ** 2 + g2 * sin(beta) ** 2
+                beam = self.beams[space["network"], space["beam"], space["direction"]]
+                if {station["pattern"], beam["pattern"]} & CO_POLAR_ONLY:
+                    self.paths[key] = tp * rp
         return self.paths[key] and self.paths[key] * self.through(site, self.satellite(space), mhz)
 
     def share(self, wanted, other, offset, direction):
@@ -158,7 +165,15 @@ class PlainPlans:
         return overlap / far if overlap > 1e-3 else 0
 
     def label(self, group):
-        return group.get("exclusive") and (self.network(group)["administration"], group["exclusive"])
+        party = self.network(group)["administration"], self.network(group).get("organisation")
+        return group.get("exclusive") and (party, group["exclusive"])
+
+    def date(self, group, unknown):
+        """ISO dates sort as text."""
+        return group.get("received") or self.network(group).get("received") or unknown
+
+    def is_pending(self, group):
+        return self.network(group).get("status") == "pending"
 
     def craft(self, group):
         return self.network(group).get("satellite") or group["network"]
@@ -181,9 +196,8 @@ class PlainPlans:
                 ):
                     yield other, each, share
 
-    def total(self, by_group, without=None):
+    def total(self, by_group, groups):
         """The worst choice of a version for each satellite, and of a group for each label."""
-        groups = [self.groups[name] for name in by_group if self.groups[name]["network"] != without]
         versions = defaultdict(set)
         for group in groups:
             versions[self.craft(group)].add(group["network"])
@@ -212,7 +226,6 @@ class PlainPlans:
                     path = max(self.path(wanted, other, end[0], end[2], mhz) for end in ends)
                     if ratio := 10 ** (each["power_dbw"] / 10) * share * path / carrier:
                         by_group[other["group_id"]] = max(by_group.get(other["group_id"], 0), ratio)
-                entering = {self.groups[each]["network"] for each in by_group} - {wanted["network"]}
                 yield {
                     "key": (
                         name,
@@ -225,8 +238,7 @@ class PlainPlans:
                     ),
                     "plan": plan,
                     "emission": emission,
-                    "entering": entering,
-                    "ratio": {each: self.total(by_group, each) for each in (None, *self.networks)},
+                    "links": [[(wanted, by_group)]],
                     "arriving": arriving,
                 }
 
@@ -242,40 +254,98 @@ class PlainPlans:
             for row in down:
                 yield row | {
                     "key": (row["key"][0], "overall", *row["key"][2:-1], feeder),
-                    "entering": row["entering"].union(*(each["entering"] for each in up)),
-                    "ratio": {
-                        n: value + max(each["ratio"][n] for each in up) for n, value in row["ratio"].items()
-                    },
+                    "links": [*row["links"], [each["links"][0][0] for each in up]],
                 }
 
-    def pfd_is_low(self, row, interferer):
+    def ratio(self, row, of_link):
+        """The worst case of each link, added up."""
+        return sum(max(of_link(*case) for case in cases) for cases in row["links"])
+
+    def as_it_stands(self, wanted, by_group):
+        groups = (self.groups[name] for name in by_group)
+        return self.total(
+            by_group, [g for g in groups if g["network"] == wanted["network"] or not self.is_pending(g)]
+        )
+
+    def counts(self, group, wanted, name, date):
+        return group["network"] == name and self.date(wanted, FIRST) <= self.date(group, LAST) <= date
+
+    def situation(self, name, date, adds, absent, wanted, by_group):
+        """The reference situation of a network on a date, without the `absent` networks."""
+        groups = [self.groups[each] for each in by_group]
+        own = [group for group in groups if self.counts(group, wanted, name, date)]
+        labels = {self.label(group) for group in own if self.label(group)}
+        reference = [
+            group
+            for group in groups
+            if self.date(group, FIRST) <= date
+            and not (self.is_pending(group) or group["network"] in absent or self.label(group) in labels)
+            and self.craft(group) != self.craft({"network": name})
+        ]
+        return self.total(by_group, reference) + adds * self.total(by_group, own)
+
+    def submissions(self, row):
+        """Each other network that reaches the row, with each date on which it does."""
+        return {
+            (group["network"], self.date(group, LAST))
+            for cases in row["links"]
+            for wanted, by_group in cases
+            for group in map(self.groups.get, by_group)
+            if group["network"] != wanted["network"] and self.counts(group, wanted, group["network"], LAST)
+        }
+
+    def pfd_margin_db(self, row, interferer, date):
         wanted = self.groups[row["key"][0]]
-        return all(
+        return pfd_limit(self.closest(wanted, {"network": interferer})[2]) - max(
             each["power_dbw"]
             + db(self.beam_gains(other, site)[0] * 27 / bandwidth_mhz(each))
             - db(4 * pi * (1e3 * dist(site, self.satellite(other))) ** 2)
-            <= pfd_limit(self.closest(wanted, other)[2])
             for other, each, _ in row["arriving"]
             for _, _, site in self.sites(wanted)
-            if other["network"] == interferer and elevation_deg(site, self.satellite(other)) >= 0
+            if self.counts(other, wanted, interferer, date)
+            and elevation_deg(site, self.satellite(other)) >= 0
         )
 
+    def effect(self, row, ratio_db, other, date, absent=()):
+        """The reference margin, the margin, and whether that affects the row."""
+        plan, wanted = row["plan"], self.groups[row["key"][0]]
+        reference, margin = (
+            -db(self.ratio(row, partial(self.situation, other, date, adds, absent))) - ratio_db
+            for adds in (False, True)
+        )
+        hit = margin < min(0, reference) - (0.25 if plan == "R2" else 0.45)
+        if hit and plan == "R13":
+            in_arc = self.closest(wanted, {"network": other})[2] < 9
+            hit = in_arc and not (row["key"][1] == "down" and self.pfd_margin_db(row, other, date) >= 0)
+        return reference, margin, hit
+
+    def may_be_hit(self, row, ratio_db, other, date):
+        """Without any choice of the third networks that may have come after it."""
+        third = {name for cases in row["links"] for _, by_group in cases for name in by_group}
+        unsure = {
+            group["network"]
+            for group in map(self.groups.get, third)
+            if self.date(group, LAST) == LAST or self.date(group, LAST) == date
+        } - {other, self.groups[row["key"][0]]["network"]}
+        choices = (each for n in range(len(unsure)) for each in itertools.combinations(unsure, n + 1))
+        return any(self.effect(row, ratio_db, other, date, absent)[2] for absent in choices)
+
     def results(self):
-        """C/I and margin by key; and the reference, the margin and the verdict by interferer and key."""
-        epm, affected = {}, {}
+        """C/I and margin by key; and by interferer and key, an `Effect` for each of its dates."""
+        epm, affected = {}, defaultdict(list)
         for row in self.rows():
             plan, direction, key = row["plan"], row["key"][1], row["key"]
             ratio_db = RATIOS_DB[plan].get(direction, np.nan)
             if direction in RATIOS_DB[plan] and (overall := row["emission"].get("protection_ratio_db")):
                 up = -db(10 ** (-overall / 10) - 10 ** (-(overall + 1) / 10))
                 ratio_db = {"overall": overall, "down": overall + 1, "up": up}[direction]
-            margin = -db(row["ratio"][None]) - ratio_db
-            epm[key] = (-db(row["ratio"][None]), margin)
-            for other in row["entering"] if (direction == "overall") == (plan == "R2") else ():
-                reference = -db(row["ratio"][other]) - ratio_db
-                hit = margin < min(0, reference) - (0.25 if plan == "R2" else 0.45)
-                if hit and plan == "R13":
-                    in_arc = self.closest(self.groups[key[0]], {"network": other})[2] <= 9
-                    hit = in_arc and not (direction == "down" and self.pfd_is_low(row, other))
-                affected[other, *key] = (reference, margin, hit)
-        return epm, affected
+            ci_db = -db(self.ratio(row, self.as_it_stands))
+            epm[key] = (ci_db, ci_db - ratio_db)
+            for other, date in self.submissions(row) if (direction == "overall") == (plan == "R2") else ():
+                case = row, ratio_db, other, date
+                affected[other, *key].append(Effect(*self.effect(*case), partial(self.may_be_hit, *case)))
+        return epm, dict(affected)
+
+    def hits(self):
+        """The interferer and the wanted group of each row that is affected."""
+        return {key[:2] for key, effects in self.results()[1].items() if any(each.is_hit for each in effects)}

@@ -2,9 +2,11 @@
 
 method              the method in plain code: open this first
 members, emissions  the networks of each Plan, their spectra, and so whose sums each enters
+submissions         who can affect a network, and who is in each one's reference situation
 filings             the input as the method reads it, with link_ends, straps and bureau
 evidence, links     the faults and assumptions of each carrier, and of each sum
-rows, tables        findings, and the tables `epm` and `affected`
+effects             whether a submission affects a margin
+rows, tables        the tables `epm` and `affected`
 obligations         what each network must show to be favourable
 checks              what is wrong with a filing as one of a Plan
 budget              one row, line by line
@@ -22,7 +24,7 @@ from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
 from examiner.examinations.plans.checks import problems_of
 from examiner.examinations.plans.emissions import emissions_of
-from examiner.examinations.plans.members import members_of
+from examiner.examinations.plans.members import Members, members_of
 from examiner.examinations.plans.obligations import obligations_of
 from examiner.examinations.plans.tables import AFFECTED, EPM
 from examiner.findings.budget import Budget
@@ -57,7 +59,7 @@ class Plans(Examination):
             pairs = {names[other]: digests[other] for other in others}
             asked_for = None if not only or names[network] in only else sorted(only & pairs.keys())
             if asked_for != []:
-                digest = digest_of(general, digests[network], members.sum_gaps[network], asked_for)
+                digest = digest_of(general, digests[network], *_beyond_the_pairs(members, network), asked_for)
                 blocks.append(Block(names[network], digest, pairs))
         return blocks
 
@@ -110,6 +112,22 @@ class Plans(Examination):
 
 def _has_plans(context: Context) -> bool:
     return bool((context.db.networks["plan"] != "").any())
+
+
+def _beyond_the_pairs(members: Members, wanted: int) -> list[object]:
+    """What a block rests on besides the filings in its sums: gaps, and coordination of some groups."""
+    parts: list[object] = [
+        (members.names[each], members.sum_gap(each), members.first_day[each], members.is_pending[each])
+        for each in members.gaps_around(wanted).tolist()
+    ]
+    if len(in_part := np.flatnonzero(members.coordination.in_part[:, wanted])):
+        (agreed, has_consent), group_id = members.excused(wanted), members.context.db.groups["group_id"]
+        excused = [*agreed.tolist(), *((members.owner[each], each) for each in np.flatnonzero(has_consent))]
+        parts += [members.names[each] for each in in_part]
+        parts += sorted(
+            {(members.names[n], bool(has_consent[group]), group_id[group]) for n, group in excused}
+        )
+    return parts
 
 
 def _rule_digests(context: Context) -> list[str]:

@@ -10,13 +10,15 @@ import pandas as pd
 from examiner.errors import ExaminerError
 from examiner.examinations.context import Context
 from examiner.examinations.plans import method
+from examiner.examinations.plans.effects import BASES, CAUSED_FINDINGS, Effects, effects_of, of_networks
 from examiner.examinations.plans.filings import Filings, Victim, filings_of
-from examiner.examinations.plans.links import Feeders, Link, link_of
+from examiner.examinations.plans.links import Feeders, Link, arrivals_of, link_of
 from examiner.examinations.plans.members import members_of
-from examiner.examinations.plans.rows import BASES, Margins, bureau_margins_db, effects_of, margins_of
+from examiner.examinations.plans.rows import bureau_margins_db, margins_of
 from examiner.examinations.plans.tables import AFFECTED
 from examiner.findings.budget import Budget, InputRow, Line
 from examiner.findings.judge import FINDINGS, NOT_EXAMINED
+from examiner.findings.notes import Effect, gravest_of
 from examiner.radio.arrays import Floats, Ints, Records
 
 _LINKS = {"up": "feeder link", "down": "downlink", "overall": "both links"}
@@ -48,34 +50,44 @@ def explain(context: Context, table: str, row: Mapping[str, Any]) -> Budget:
     own, link, uplinks = _row(victim, carrier, site, row, np.arange(len(beam_of)))
     highest = _row(victim, carrier, site, row, beam_of)[1] if beam_of.max() >= len(beam_of) else link
     margins = margins_of(victim, link, highest)
-    if link.evidence.fault.present[0]:
-        return Budget(title, NOT_EXAMINED, (), (link.evidence.fault.texts[0],))
-    lines, notes = _link_lines(victim, own, 0, interferer), []
+    effect, caused = (
+        _effect(victim, link, highest, margins.protection_ratio_db) if table == AFFECTED.name else (None, [])
+    )
+    if effect is None:
+        submission, evidence, ratio, judged = None, link.evidence, link.sums.total[0], margins[-2:]
+    else:
+        submission, evidence = int(effect.submission[0]), link.evidence_in(effect.row, effect.submission)
+        ratio, judged = link.situations.total[0, submission], effect[-2:]
+    if (fault := gravest_of(*evidence[:2])).present[0]:
+        return Budget(title, NOT_EXAMINED, (), (fault.texts[0],))
+    lines, notes, ci_db = _link_lines(victim, own, 0, submission), [], -10 * np.log10(ratio)
     if uplinks:
-        up = max(uplinks, key=lambda each: each.link.sums.total.max())
-        site = int(up.link.sums.total.argmax())
-        lines = _aside(lines, "Downlink. ") + _aside(_link_lines(victim, up, site, interferer), "Uplink. ")
+        ratios = [
+            each.link.sums.total if submission is None else each.link.situations.total[:, submission]
+            for each in uplinks
+        ]
+        worst, site = map(int, np.unravel_index(np.argmax(ratios), np.shape(ratios)))
+        up = uplinks[worst]
+        lines = _aside(lines, "Downlink. ") + _aside(_link_lines(victim, up, site, submission), "Uplink. ")
         point = victim.filings.ends.point_names.at(up.link.sites[site])
         notes = [f"The feeder link is {row['feeder_link']}, at its worst in {point}."]
         notes += ["In this Plan the OEPM is for information."] * (victim.plan.decided_by != "oepm")
-        lines.append(
-            Line("Overall C/I", margins.ci_db[0], "dB", "Uplink ⊕ downlink; BO.1293-2, Annex 2, §3.1")
-        )
-    notes += ["No carrier interferes here, so there is no margin."] * math.isinf(margins.ci_db[0])
+        lines.append(Line("Overall C/I", ci_db, "dB", "Uplink ⊕ downlink; BO.1293-2, Annex 2, §3.1"))
+    notes += ["No carrier interferes here, so there is no margin."] * math.isinf(ci_db)
     if math.isnan(margins.protection_ratio_db[0]):
         notes.append("This Plan has no margin for a link alone; the OEPM decides.")
     filed_db = victim.filings.members.emissions.protection_db[own.carrier["emission"]]
     filed = f"From the emission's overall ratio of {filed_db:g} dB; {victim.rules.feeder_link.cited()}"
     source = victim.plan.cited() if math.isnan(filed_db) else filed
     lines.append(Line("Less the protection ratio", -margins.protection_ratio_db[0], "dB", source))
-    lines = lines if math.isfinite(margins.margin_db[0]) else _aside(lines)
+    lines = lines if math.isfinite(ci_db - margins.protection_ratio_db[0]) else _aside(lines)
     bureau_db = bureau_margins_db(victim, link, margins)[0]
     source = "The table reference_margins; of all the rows that it covers, the worst"
     lines.append(Line("The Bureau's margin", bureau_db, "dB", source, summed=False))
-    finding, assumed = margins.finding[0], margins.assumptions.at(0)
-    if table == AFFECTED.name:
-        finding, assumed, effect, ground = _effect(victim, link, highest, margins, interferer)
-        lines, notes = lines + _aside(effect), [ground, *notes]
+    finding, assumed = judged[0][0], judged[1].at(0)
+    if effect is not None:
+        criteria, ground = _criteria(victim, link, effect, interferer)
+        lines, notes = lines + _aside(criteria), [ground, *caused, *notes]
     notes += [f"Assumed: {note}." for note in assumed]
     shown = tuple(line._replace(value=float(line.value)) for line in lines if math.isfinite(line.value))
     return Budget(title, FINDINGS[finding], shown, tuple(notes), "OEPM" if link.straps else "EPM")
@@ -88,7 +100,7 @@ def mask_in_use(context: Context, row: Mapping[str, Any]) -> MaskInUse:
     own = worked_out(victim, carrier, np.array([site]))
     filings = victim.filings
     wanted = own.carrier["emission"]
-    largest = _counted(victim, own, 0)["emission"][:1]
+    largest = _counted(victim, own, 0, None)["emission"][:1]
     other, emissions = next(iter(largest), wanted), filings.members.emissions
     signals, group = emissions.signals[[wanted, other]], emissions.group[other]
     reach_mhz = signals["bandwidth_mhz"].sum() / 2 * (1.6 if signals["tv_fm"].all() else 1.05)
@@ -131,7 +143,7 @@ def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Vict
         raise ExaminerError(f'"{name}" is in no Plan of this input; name a network that has a `plan`.')
     if Filings not in context.memo:
         context.memo[Filings] = filings_of(members)
-    victim = Victim(context.memo[Filings], name)
+    victim = Victim(context.memo[Filings], name, of=_text(row, "interfering_network"))
     filings, ends, carriers = victim.filings, victim.filings.ends, victim.filings.carriers
     keys = tuple(_text(row, key) for key in ("group_id", "emission", "station", "point"))
     tuned = np.isclose(carriers["frequency_mhz"], row.get("frequency_mhz") or np.nan, 0, 1e-7, equal_nan=True)
@@ -148,8 +160,11 @@ def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Vict
 def worked_out(victim: Victim, carrier: int, sites: Ints, beam_of: Ints | None = None) -> Working:
     record, as_read = victim.filings.carriers[carrier], np.arange(len(victim.filings.ends.coverage.highest))
     terms = method.interference_terms(victim, record, as_read if beam_of is None else beam_of)
-    link = link_of(victim, np.array([carrier]), sites, method.receive(victim, record, sites, terms))
-    return Working(link, record, terms)
+    worst = terms.sort_values("sent_dbw", ascending=False, kind="stable").drop_duplicates("group")
+    arrivals = arrivals_of(victim, np.array([carrier]), worst["emission"].to_numpy()[None])
+    overstated = worst["group"].to_numpy()[arrivals.notes.has(Effect.CAUTIOUS)[0]]
+    reception = method.receive(victim, record, sites, terms, overstated)
+    return Working(link_of(victim, np.array([carrier]), sites, arrivals, reception), record, terms)
 
 
 def _row(
@@ -176,15 +191,18 @@ def _aside(lines: list[Line], prefix: str = "") -> list[Line]:
     return [line._replace(label=prefix + line.label, summed=False) for line in lines]
 
 
-def _counted(victim: Victim, working: Working, site: int) -> pd.DataFrame:
-    """The terms that count in the aggregate, the largest first."""
-    sets = method.worst_of_sets(victim, working.carrier, working.terms, working.link.sites[site])
-    leader: Any = method.parts_w(sets).idxmax(axis=1) if len(sets) else {}
-    return sets[sets["network"] == sets["term"].map(leader)]
+def _counted(victim: Victim, working: Working, site: int, submission: int | None) -> pd.DataFrame:
+    """The terms that count, the largest first: in the Plan as it stands, or with a submission."""
+    here = method.at_site(victim, working.carrier, working.terms, working.link.sites[site])
+    if submission is None:
+        return method.counted(here, method.in_plan(victim, here))
+    parts = method.reference_and_added(victim, working.carrier, here, submission)
+    both = pd.concat([method.counted(here, chosen) for chosen in parts])
+    return both.sort_values("i_w", ascending=False, kind="stable")
 
 
-def _link_lines(victim: Victim, working: Working, site: int, interferer: str) -> list[Line]:
-    """The summed ones add up to C/I. The interferer's largest group, or any's, is shown in full."""
+def _link_lines(victim: Victim, working: Working, site: int, submission: int | None) -> list[Line]:
+    """The summed ones add up to C/I. The submission's largest group, or any's, is shown in full."""
     filings, carrier, sites = victim.filings, working.carrier, working.link.sites[site : site + 1]
     at, wanted = filings.ends.sites[sites[0]], method.carrier_terms(filings, carrier, sites).iloc[0]
     points = filings.members.context.db.points
@@ -198,7 +216,8 @@ def _link_lines(victim: Victim, working: Working, site: int, interferer: str) ->
         *_losses(filings, carrier, wanted),
         Line("Carrier, C", wanted["c_dbw"], "dBW", "The sum of the above", summed=False),
     ]
-    counted = _counted(victim, working, site)
+    counted = _counted(victim, working, site, submission)
+    interferer = None if submission is None else filings.members.names[victim.submissions.network[submission]]
     names = [filings.members.names[each] for each in victim.networks[counted["network"]]]
     total_w, in_full = counted["i_w"].sum(), names.index(interferer) if interferer in names else 0
     shown = [rank for rank in range(len(counted)) if rank < _IN_BRIEF or rank == in_full]
@@ -220,11 +239,17 @@ def _link_lines(victim: Victim, working: Working, site: int, interferer: str) ->
 def _interferer_lines(filings: Filings, working: Working, term: Any) -> list[Line]:
     at, carrier = filings.ends.sites[term["site"]], working.carrier
     space, ground = (term["group"], carrier["group"])[:: -1 if working.link.direction == "up" else 1]
-    gains = "satellite {:.2f} and {:.2f} dBi, station {:.2f} and {:.2f} dBi".format
+    gains = "satellite {:.2f} and {:.2f} dBi, station {:.2f} and {:.2f} dBi".format(
+        *map(term.get, method.GAINS)
+    )
+    formula = f"G1 cos²β + G2 sin²β; co- and cross-polar: {gains}"
+    if math.isnan(term["beam_cross_dbi"] + term["station_cross_dbi"]):
+        gains = f"satellite {term['beam_dbi']:.2f} dBi, station {term['station_dbi']:.2f} dBi"
+        formula = f"Gtp Grp, for want of a cross-polar curve: {gains}"
     antennas = (_beam(filings, space), _station(filings, ground, at))
     beta_deg = abs(math.degrees(term["beta_rad"]))
     source = (
-        f"G1 cos²β + G2 sin²β; co- and cross-polar: {gains(*map(term.get, method.GAINS))} at θ = "
+        f"{formula} at θ = "
         f"{term['theta_deg']:.2f}° from {at['lon_deg']:.2f}°, {at['lat_deg']:.2f}°; β = {beta_deg:g}°"
     )
     rule = method.offset_rule(*filings.members.emissions.signals[[carrier["emission"], term["emission"]]])
@@ -236,27 +261,45 @@ def _interferer_lines(filings: Filings, working: Working, term: Any) -> list[Lin
     ]
 
 
-def _effect(
-    victim: Victim, link: Link, highest: Link, margins: Margins, interferer: str
-) -> tuple[int, Any, list[Line], str]:
-    """The finding, its notes, the lines of the criteria, and the basis."""
-    plan, mask, names = victim.plan, victim.pfd_mask, victim.filings.members.names
-    network = victim.position[names.index(interferer)] if interferer in names else -1
-    if network < 0:
-        raise ExaminerError(f'"{interferer}" does not enter this sum; name a row of the last run.')
-    effect = effects_of(victim, link, highest, margins, np.array([0]), np.array([network]))
-    reference_db = effect.reference_margin_db[0]
+def _effect(victim: Victim, link: Link, highest: Link, protection_db: Floats) -> tuple[Effects, list[str]]:
+    """Of the interferer's worst submission, with a word on completed coordination."""
+    entering = np.flatnonzero(link.situations.standing[0])
+    if not len(entering):
+        raise ExaminerError(
+            "that network does not enter this sum, or is earlier; name a row of the last run."
+        )
+    every = effects_of(victim, link, highest, protection_db, np.zeros_like(entering), entering)
+    effect, finding, _ = of_networks(victim, link, every)
+    if victim.filings.members.coordination.complete[victim.submissions.network[0], victim.index]:
+        return effect, ["Coordination is complete, so this counts in no conclusion."]
+    said = (
+        f"Coordination is complete for some groups. In the conclusion this is {CAUSED_FINDINGS[finding[0]]}."
+    )
+    return effect, [said] if CAUSED_FINDINGS[finding[0]] else []
+
+
+def _criteria(victim: Victim, link: Link, effect: Effects, interferer: str) -> tuple[list[Line], str]:
+    """Their lines, and the basis."""
+    plan, mask, own, reference_db = (
+        victim.plan,
+        victim.pfd_mask,
+        effect.submission[0],
+        effect.reference_margin_db[0],
+    )
+    day = victim.submissions.day[own]
+    dated = f"dated no later than {np.datetime64(int(day), 'D')}" if math.isfinite(day) else "of any date"
+    reference = f"The networks in force, {dated}, without {interferer} and its alternatives"
     arc = "" if plan.arc_deg is None else f"; the arc is {plan.arc_deg:g}°"
     criterion = f"{plan.threshold_db:g} dB under the lesser of 0 and the reference; {plan.cited()}"
     lines = [
-        Line("Reference margin", reference_db, "dB", f"The same sum without {interferer}"),
+        Line("Reference margin", reference_db, "dB", reference),
         Line("Degradation", effect.degradation_db[0], "dB", "The reference margin less the margin"),
         Line("Affected below", np.minimum(reference_db, 0) - plan.threshold_db, "dB", criterion),
-        Line("Separation", victim.separation_deg[network], "°", f"Geocentric, less the tolerances{arc}"),
+        Line("Separation", victim.separation_deg[own], "°", f"Geocentric, less the tolerances{arc}"),
     ]
-    if mask and link.direction == "down" and link.pfd_w_m2_mhz[0, network] and not victim.beyond_arc[network]:
-        limit = mask.limit_dbw_m2(victim.separation_deg)[network]
-        pfd = limit - method.pfd_margin_db(victim, link.pfd_w_m2_mhz)[0, network]
+    if mask and link.direction == "down" and link.pfd_w_m2_mhz[0, own] and not victim.beyond_arc[own]:
+        limit = mask.limit_dbw_m2(victim.separation_deg)[own]
+        pfd = limit - method.pfd_margin_db(victim, link.pfd_w_m2_mhz)[0, own]
         source = f"In free space, per {mask.reference_bandwidth_mhz:g} MHz, over all test points"
         lines.append(Line("Greatest pfd", pfd, "dB(W/m²)", source))
         lines.append(Line("Limit on the pfd", limit, "dB(W/m²)", mask.cited()))
@@ -264,8 +307,8 @@ def _effect(
     lines.append(Line("Deciding margin", effect.deciding_margin_db[0], "dB", source))
     ground = f"Basis: {BASES[effect.basis[0]]}."
     if math.isinf(effect.degradation_db[0]):
-        ground += f" Nothing but {interferer} interferes here, so there is no reference margin."
-    return effect.finding[0], effect.assumptions.at(0), lines, ground
+        ground += " Nothing of the reference situation interferes here, so it has no margin."
+    return lines, ground
 
 
 def _losses(filings: Filings, carrier: Records, path: Any) -> list[Line]:

@@ -10,7 +10,7 @@ from examiner.examinations.plans.members import NETWORK_COLUMNS, Members
 from examiner.findings.faults import doubts_in, faults_in, of_groups
 from examiner.findings.notes import Effect, Note, Notes, gravest_of, joined
 from examiner.radio.arrays import Ints, Records
-from examiner.register.parties import labels
+from examiner.register.parties import parties
 
 AN_INTERFERER = "an interferer: "
 _PREFIXES = {
@@ -32,13 +32,13 @@ class FiledNotes(NamedTuple):
 def filed_notes(members: Members, ends: LinkEnds, carriers: Records) -> FiledNotes:
     context, db, emissions = members.context, members.context.db, members.emissions
     network, sense = db.groups["network_index"].to_numpy(), ends.records["sense"][ends.of_group]
-    unowned = (labels(db, "administration") < 0)[network] & (db.groups["exclusive"] != "")
+    unowned = (parties(db) < 0)[network] & (db.groups["exclusive"] != "")
     of_group = joined(
         Notes.on(sense == UNKNOWN, "no polarization: taken as the same", Effect.CAUTIOUS),
         Notes.on(db.networks["tolerance_deg"].isna(), "default station-keeping tolerance").take(network),
         Notes.on(unowned, "no administration: the exclusive label holds within the network"),
         joined(members.position_doubts, members.strays).take(network),
-        doubts_in(db.groups, but=["exclusive"]),
+        doubts_in(db.groups, but=["exclusive", "received"]),
     )
     # A density that contradicts the power puts the power in doubt.
     read = [*sending_columns(context.options.mask), "density_dbw_hz"]

@@ -1,6 +1,7 @@
 """The Plans' filings as the method and the search both read them. They are built once, and then only read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from examiner.examinations.plans.evidence import FiledNotes, filed_notes
 from examiner.examinations.plans.link_ends import LinkEnds, distinct_names, link_ends
 from examiner.examinations.plans.members import Members
 from examiner.examinations.plans.straps import Channel, Strap, channels, straps_by_downlink
+from examiner.examinations.plans.submissions import Submissions
 from examiner.findings.columns import Names
-from examiner.radio.arrays import Floats, Ints, Records, offsets
+from examiner.radio.arrays import Bools, Floats, Ints, Records, offsets
 from examiner.register.database import Database
-from examiner.register.parties import is_trusted, labels
+from examiner.register.parties import is_trusted, parties
 from examiner.rules.plans import PlanRules
 
 # An assignment with one emission of its group. `band` is a row of `Filings.excess_db`.
@@ -79,9 +81,12 @@ def filings_of(members: Members) -> Filings:
 
 
 class Victim:
-    """A wanted network, and the networks that enter its sums. Sums number them as `networks` does."""
+    """A wanted network, the networks that enter its sums, and their submissions that can affect it.
 
-    def __init__(self, filings: Filings, name: str) -> None:
+    Sums number them as `networks` and `submissions` do. `of` limits the submissions to those of one network.
+    """
+
+    def __init__(self, filings: Filings, name: str, of: str | None = None) -> None:
         members, context = filings.members, filings.members.context
         self.filings, self.name, self.index = filings, name, members.names.index(name)
         self.rules = context.rules.section(PlanRules)
@@ -91,9 +96,21 @@ class Victim:
         self.position = np.full(len(members.names), -1)  # of each member among `networks`
         self.position[self.networks] = np.arange(len(self.networks))
         self.closest_deg = members.closest_deg[:, self.index, self.networks]
-        self.separation_deg = members.separation_deg[self.index, self.networks]
+        others = members.interferes[self.index] & (True if of is None else np.array(members.names) == of)
+        self.submissions = Submissions(members, self.index, np.flatnonzero(others))
+        self.separation_deg = members.separation_deg[self.index, self.submissions.network]  # by submission
         self.beyond_arc = self.plan.is_beyond_arc(self.separation_deg)
         self.carriers = np.flatnonzero(filings.network[filings.carriers["group"]] == self.index)
+
+    @cached_property
+    def gap(self) -> str:
+        """Why its sums in the Plan as it stands may be incomplete, or ""."""
+        torn = self.filings.members.gaps_around(self.index)
+        return next(map(self.filings.members.sum_gap, torn[self.is_in_plan(torn)]), "")
+
+    def is_in_plan(self, network: Ints) -> Bools:
+        """As the Plan stands for its own margins: with its own carriers, and no other that is pending."""
+        return np.asarray(~self.filings.members.is_pending[network] | (network == self.index))
 
     def groups_around(self, *, is_uplink: bool) -> Ints:
         """Those that may interfere in this direction. One of unknown direction may in both."""
@@ -102,12 +119,12 @@ class Victim:
 
 
 def _labels(db: Database) -> Ints:
-    """A number for each exclusive label within its administration, in order of name; -1 for none.
+    """A number for each exclusive label within its party, in order of name; -1 for none.
 
-    One in doubt is none. Where the administration is not known, a label holds within its network.
+    One in doubt is none. Where the party is not known, a label holds within its network.
     """
     network = db.groups["network_index"].to_numpy()
-    party, label = labels(db, "administration")[network], db.groups["exclusive"]
+    party, label = parties(db)[network], db.groups["exclusive"]
     owner = np.where(party < 0, -1 - network, party).tolist()
     cells = zip(owner, label.where(is_trusted(db.groups, "exclusive"), "").tolist(), strict=True)
     keys = [key if key[1] else () for key in cells]

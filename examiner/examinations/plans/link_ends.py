@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from examiner.findings.notes import Effect, Notes, gravest_of, joined
 from examiner.network.antennas import StationAntennas, station_antennas
 from examiner.network.coverage import Coverage, build_coverage, interfering_gain_notes
 from examiner.radio.arrays import Ints, Records, offsets
+from examiner.radio.beams import has_cross_polar
 from examiner.radio.geometry import is_visible, satellite_km, site_km
 from examiner.register.database import Database
 
@@ -29,6 +31,7 @@ ENDS = np.dtype(
         ("angle_rad", np.float64),  # of a linear polarization
         ("sends", np.bool_),  # all is known that it needs as an interferer
         ("receives", np.bool_),  # and as the wanted side, but for single sites
+        *((f"{end}_cross_polar", np.bool_) for end in ("beam", "stations")),  # all have such a curve
     ],
     align=True,
 )
@@ -57,6 +60,10 @@ class LinkEnds:
     carrier_notes: Notes  # which bear on C, but on no I
     coverage: Coverage
     antennas: StationAntennas
+
+    @cached_property
+    def all_have_cross_polar(self) -> bool:
+        return bool((self.records["beam_cross_polar"] & self.records["stations_cross_polar"]).all())
 
     def sites_of(self, record: int) -> Ints:
         return np.arange(self.records["first_site"][record], self.records["end_site"][record])
@@ -167,7 +174,10 @@ def link_ends(context: Context) -> LinkEnds:
     sites["station"], sites["curve"], sites["point"] = station, curve, point
     sites["station_gain_dbi"] = np.append(stations["gain_dbi"].to_numpy(), np.nan)[station]
     sites["first_piece"] = np.append(antennas.curves.first, -1)[curve]
-    sites["first_cross_piece"] = np.append(antennas.cross_curves.first, -1)[curve]
+    has_curve = np.append(antennas.has_cross_polar, False)[station]
+    sites["first_cross_piece"] = np.where(has_curve, np.append(antennas.cross_curves.first, -1)[curve], -1)
+    records["beam_cross_polar"] = has_cross_polar(coverage.beams)[records["beam"]]
+    records["stations_cross_polar"] = np.bincount(record, (curve >= 0) & ~has_curve, count) == 0
     return LinkEnds(
         of_group=of_group,
         records=records,

@@ -14,8 +14,9 @@ from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import closest_longitudes_deg, separation_deg
 from examiner.radio.view import HORIZON_DEG
 from examiner.register.bands import Bands, assigned_bands, share_spectrum
+from examiner.register.coordination import Coordination
 from examiner.register.digests import digest_of
-from examiner.register.parties import are_versions, labels
+from examiner.register.parties import are_versions, days_of, group_days, is_trusted, labels, network_days
 from examiner.register.plan_membership import outside_its_plan
 from examiner.rules.ci import CiRules
 
@@ -103,15 +104,80 @@ class Members:
         db = self.context.db
         return gaps_in(db, GSO_TABLES) | by_name(self.names, faults_in(db.networks, ["groups"]))
 
+    def gaps_around(self, wanted: int) -> Ints:
+        """The networks that may not be whole, and could enter its sums."""
+        is_another = (self.satellite != self.satellite[wanted]) | (np.arange(len(self.names)) == wanted)
+        return np.flatnonzero(
+            self._has_gap & self.in_its_plan[wanted] & is_another & ~self.share_no_earth[wanted]
+        )
+
+    def sum_gap(self, network: int) -> str:
+        return f"the sum may be incomplete: {self.gaps[self.names[network]].text}"
+
     @cached_property
-    def sum_gaps(self) -> list[str]:
-        """For each network, the note on a gap in a filing that could enter its sums, or ""."""
-        texts = np.array([self.gaps[name].text if name in self.gaps else "" for name in self.names], object)
-        is_another = (self.satellite[:, None] != self.satellite) | np.eye(len(texts), dtype=bool)
-        could_enter = self.in_its_plan & is_another & ~self.share_no_earth & (texts != "")
-        return [
-            f"the sum may be incomplete: {texts[row.argmax()]}" if row.any() else "" for row in could_enter
-        ]
+    def _has_gap(self) -> Bools:
+        return np.array([name in self.gaps for name in self.names], bool)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """Each group's network."""
+        return self.context.db.groups["network_index"].to_numpy()
+
+    @cached_property
+    def earliest_day(self) -> Floats:
+        """By group: the earliest that its date may be."""
+        return np.nan_to_num(group_days(self.context.db), nan=-np.inf)
+
+    @cached_property
+    def latest_day(self) -> Floats:
+        return np.where(np.isinf(self.earliest_day), np.inf, self.earliest_day)
+
+    @cached_property
+    def dates_filed(self) -> tuple[Ints, Floats]:
+        """Each network with each latest day that its groups have, in order."""
+        network, day = np.unique(np.stack([self.owner, self.latest_day]), axis=1)
+        return network.astype(np.int64), day
+
+    @cached_property
+    def first_day(self) -> Floats:
+        """By network: the earliest that any group's date may be, be it one that was lost."""
+        db = self.context.db
+        lost = (
+            np.nan_to_num(days_of(db.networks), nan=-np.inf)
+            if db.groups["received"].isna().all()
+            else -np.inf
+        )
+        return np.minimum(network_days(db, -np.inf)[0], np.where(self._has_gap, lost, np.inf))
+
+    @cached_property
+    def can_affect(self) -> Bools:
+        """[own, other]: the other may have a group that is dated no later than some group of the own one."""
+        return np.asarray(self.first_day <= network_days(self.context.db, np.inf)[1][:, None])
+
+    @cached_property
+    def is_pending(self) -> Bools:
+        """By network. One whose status is at fault or in doubt is neither this nor `is_in_force`."""
+        networks = self.context.db.networks
+        return np.asarray(is_trusted(networks, "status") & (networks["status"] == "pending"))
+
+    @cached_property
+    def is_in_force(self) -> Bools:
+        return is_trusted(self.context.db.networks, "status") & ~self.is_pending
+
+    @cached_property
+    def coordination(self) -> Coordination:
+        return Coordination(self.context.db)
+
+    def excused(self, wanted: int) -> tuple[Ints, Bools]:
+        """Where coordination with a wanted network is complete for some groups only.
+
+        The first is rows of an interfering network and a wanted group; the second is by interfering group.
+        """
+        in_part = self.coordination.in_part[:, wanted]
+        if not in_part.any():
+            return np.zeros((0, 2), np.int64), np.zeros(len(self.owner), bool)
+        agreed, has_consent = self.coordination.excused(wanted, as_received=False)
+        return agreed[in_part[agreed[:, 0]]], has_consent & in_part[self.owner]
 
     @cached_property
     def digests(self) -> list[str]:

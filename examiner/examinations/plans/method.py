@@ -6,7 +6,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,39 +17,53 @@ from examiner.examinations.plans.filings import Filings, Victim
 from examiner.examinations.plans.link_ends import LINEAR, UNKNOWN
 from examiner.findings.notes import Effect
 from examiner.radio import beams, geometry, masks
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 from examiner.rules.ci import CiRules
 from examiner.rules.plans import PlanRules
 
 ANNEX_1, ANNEX_3, FM_TEMPLATE = "BO.1293-2, Annex 1", "BO.1293-2, Annex 3", "The FM television template"
-# Flags of a network's standing in a sum. The last two say that its level rests on an assumption.
+# Flags of a submission's standing in a sum. The last two say that its level rests on an assumption.
 ENTERS, FAULTY, OVERSTATED, UNDERSTATED = (np.uint8(1 << n) for n in range(4))
 FLAGS = {OVERSTATED: Effect.CAUTIOUS, UNDERSTATED: Effect.OPTIMISTIC}
 
 
 class Sums(NamedTuple):
-    """I/C by row, which is a wanted carrier at a site; after the first, by network too."""
+    """I/C in the Plan as it stands, by row, which is a wanted carrier at a site."""
 
     total: Floats
-    reference: Floats  # the reference situation: the same sum without that network
-    own: Floats  # what that network alone causes
+    by_network: Floats  # what each alone causes
+
+
+class Situations(NamedTuple):
+    """I/C by row and submission."""
+
+    reference: Floats
+    total: Floats  # the reference situation and what the submission adds
+    added: Floats
+    least: Floats  # of the reference situation, what is known to be earlier, in force and not overstated
+    beside: Floats  # what else the two networks had by its date, which is in neither
     standing: NDArray[np.uint8]
-
-    @staticmethod
-    def stacked(parts: Sequence["Sums"]) -> "Sums":
-        return Sums._make(map(np.concatenate, zip(*parts, strict=True)))
-
-    def take(self, rows: Ints) -> "Sums":
-        return Sums._make(each[rows] for each in self)
 
 
 class Reception(NamedTuple):
     """What some wanted carriers receive."""
 
     sums: Sums
-    pfd_w_m2_mhz: Floats  # by carrier and network: the greatest at any of the wanted group's sites
-    arriving: Ints  # by carrier: the worst emission of each group that reaches it at any site; -1 is filling
-    faulty_emission: Ints  # by row: one that enters the sum, or -1
+    situations: Situations
+    pfd_w_m2_mhz: Floats  # by carrier and submission: the greatest at any of the wanted group's sites
+    faulty_emission: Ints  # by row: one that enters the Plan as it stands, or -1
+
+
+Arrays = TypeVar("Arrays", Sums, Situations)
+
+
+def stacked(parts: Sequence[Arrays]) -> Arrays:
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def taken(arrays: Arrays, rows: Ints) -> Arrays:
+    parts: list[Any] = [each[rows] for each in arrays]
+    return type(arrays)(*parts)
 
 
 # 1. The frequency offset: D (Annexes 1 and 3)
@@ -141,10 +155,14 @@ def polarization_angle_rad(victim: Victim, wanted: Records, others: Records) -> 
 
 
 def equivalent_gain_db(gains_dbi: Floats, beta_rad: Floats) -> Floats:
-    """From the co-polar and cross-polar gains of one antenna, then of the other."""
+    """From the co-polar and cross-polar gains of one antenna, then of the other.
+
+    Where either has no cross-polar curve, which is NaN, it is Gtp Grp at every β.
+    """
     tp, tc, rp, rc = 10 ** (gains_dbi / 10)
     g1, g2 = tp * rp + tc * rc, (np.sqrt(tp * rc) + np.sqrt(tc * rp)) ** 2
-    return np.asarray(10 * np.log10(g1 * np.cos(beta_rad) ** 2 + g2 * np.sin(beta_rad) ** 2))
+    gain = g1 * np.cos(beta_rad) ** 2 + g2 * np.sin(beta_rad) ** 2
+    return np.asarray(10 * np.log10(np.where(np.isnan(tc + rc), tp * rp, gain)))
 
 
 GAINS = ["beam_dbi", "beam_cross_dbi", "station_dbi", "station_cross_dbi"]
@@ -172,6 +190,8 @@ def interference_terms(victim: Victim, carrier: Records, beam_of: Ints) -> pd.Da
     known &= at["curve"] >= 0
     gains_dbi[2, known] = ends.antennas.curves.gain_dbi(at["curve"][known], theta_deg[known])
     gains_dbi[3, known] = ends.antennas.cross_polar_dbi(at["curve"][known], theta_deg[known])
+    gains_dbi[1, ~beams.has_cross_polar(ends.coverage.beams)[beam]] = np.nan
+    gains_dbi[3, at["first_cross_piece"] < 0] = np.nan
     terms = terms.assign(network=network, theta_deg=theta_deg, beta_rad=beta_rad, **path)
     terms[GAINS], terms["gain_db"] = gains_dbi.T, equivalent_gain_db(gains_dbi, beta_rad)
     terms["i_dbw"] = terms["sent_dbw"] + terms["gain_db"] - path["free_space_db"] - path["excess_db"]
@@ -200,64 +220,111 @@ def alternatives(filings: Filings, groups: Ints) -> tuple[Ints, Ints]:
     return term, np.where(label >= 0, label, -1 - np.arange(len(groups)))
 
 
-def worst_of_sets(victim: Victim, carrier: Records, terms: pd.DataFrame, site: int) -> pd.DataFrame:
-    """The worst path and emission of each set at a site, the largest first, with its power `i_w`."""
+def at_site(victim: Victim, carrier: Records, terms: pd.DataFrame, site: int) -> pd.DataFrame:
+    """The paths and emissions that reach a site, the largest first, with their power `i_w`."""
     is_uplink = victim.filings.direction[carrier["group"]] == "up"
     around = victim.groups_around(is_uplink=is_uplink)
     term, of_set = np.take(alternatives(victim.filings, around), np.searchsorted(around, terms["group"]), 1)
     terms = terms.assign(term=term, set=of_set, i_w=10 ** (terms["i_dbw"] / 10))
-    here: pd.DataFrame = terms[(is_uplink | (terms["site"] == site)) & (terms["i_w"] > 0)]
-    return here.sort_values("i_w", ascending=False, kind="stable").drop_duplicates(["term", "network", "set"])
+    here: pd.DataFrame = terms[is_uplink | (terms["site"] == site)]
+    return here.sort_values("i_w", ascending=False, kind="stable")
 
 
-def parts_w(sets: pd.DataFrame) -> pd.DataFrame:
-    """Each network's part of each term: a row for each term, a column for each network."""
-    return sets.groupby(["term", "network"])["i_w"].sum().unstack(fill_value=0)
+def counted(here: pd.DataFrame, chosen: Bools) -> pd.DataFrame:
+    """Those of the chosen that make the aggregate: in each term, the worst network's worst of each set."""
+    i_w, keys = here["i_w"].to_numpy(), here[["term", "network", "set"]].to_numpy().tolist()
+    worst: dict[tuple[int, ...], int] = {}
+    for position in np.flatnonzero(chosen & (i_w > 0)).tolist():
+        worst.setdefault(tuple(keys[position]), position)
+    parts_w = defaultdict[tuple[int, int], float](float)
+    for (term, network, _), position in worst.items():
+        parts_w[term, network] += i_w[position]
+    leader = dict(sorted(parts_w, key=parts_w.__getitem__))
+    return here.take([position for (term, network, _), position in worst.items() if leader[term] == network])
 
 
-def receive(victim: Victim, carrier: Records, sites: Ints, terms: pd.DataFrame) -> Reception:
-    """At one site of a downlink, or at any of an uplink, since they all have the same interference."""
-    filings, count = victim.filings, len(victim.networks)
-    parts = parts_w(worst_of_sets(victim, carrier, terms, sites[0]))
-    by_term_w, own_w = parts.to_numpy(), np.zeros(count)
-    total_w = by_term_w.max(axis=1, initial=0).sum()
-    reference_w, own_w[parts.columns] = np.full(count, total_w), by_term_w.sum(axis=0)
-    for column, network in enumerate(parts.columns):
-        reference_w[network] = np.delete(by_term_w, column, axis=1).max(axis=1, initial=0).sum()
-    c_w = 10 ** (carrier_terms(filings, carrier, sites)["c_dbw"].to_numpy()[:, None] / 10)
+def in_plan(victim: Victim, here: pd.DataFrame) -> Bools:
+    return victim.is_in_plan(victim.networks[here["network"].to_numpy()])
 
-    is_here = (terms["site"] == sites[0]) | (filings.direction[carrier["group"]] == "up")
-    faulty = terms[is_here & filings.notes.sending_faults.present[terms["emission"]]]
-    standing = ENTERS * (own_w > 0) | FAULTY * np.isin(np.arange(count), faulty["network"])
-    pfd_dbw = terms.groupby("network")["pfd_dbw_m2_mhz"].max().reindex(range(count)).fillna(-np.inf)
-    worst = terms.sort_values("sent_dbw", ascending=False, kind="stable").drop_duplicates("group")
+
+def reference_and_added(victim: Victim, carrier: Records, here: pd.DataFrame, s: int) -> tuple[Bools, Bools]:
+    """What makes a submission's reference situation, and what it adds. The margin with it has both.
+
+    The reference situation has no exclusive alternative of a carrier that it adds.
+    """
+    groups, term = here["group"].to_numpy(), here["term"].to_numpy()
+    added = victim.submissions.added(groups, carrier["group"])[:, s]
+    is_alternative = np.isin(term, term[added & (here["i_w"].to_numpy() > 0)])
+    return victim.submissions.reference(groups)[:, s] & ~is_alternative, added
+
+
+def receive(
+    victim: Victim, carrier: Records, sites: Ints, terms: pd.DataFrame, overstated: Ints
+) -> Reception:
+    """At one site of a downlink, or at any of an uplink, since they all have the same interference.
+
+    `overstated` has the groups whose level is only a ceiling.
+    """
+    submissions, here = victim.submissions, at_site(victim, carrier, terms, sites[0])
+    groups, emission = here["group"].to_numpy(), here["emission"].to_numpy()
+    is_faulty, stands = victim.filings.notes.sending_faults.present[emission], in_plan(victim, here)
+
+    def sum_w(chosen: Bools) -> float:
+        return float(counted(here, chosen)["i_w"].sum()) if chosen.any() else 0.0
+
+    by_network_w = np.zeros(len(victim.networks))
+    sets = here[stands].drop_duplicates(["term", "network", "set"])
+    np.add.at(by_network_w, sets["network"].to_numpy(), sets["i_w"].fillna(0).to_numpy())
+    powers_w, standing = np.zeros((5, len(submissions))), np.zeros(len(submissions), np.uint8)
+    certain = submissions.certain(groups) & ~np.isin(groups, overstated)[:, None]
+    own, of_wanted = submissions.own(groups), submissions.pending_of_wanted(groups)
+    for s, day in enumerate(submissions.day):
+        reference, added = reference_and_added(victim, carrier, here, s)
+        reference_w, added_w = sum_w(reference), sum_w(added)
+        beside_w = sum_w(own[:, s]) - added_w + sum_w(of_wanted[:, s])
+        powers_w[:, s] = (
+            reference_w,
+            reference_w + added_w,
+            added_w,
+            sum_w(reference & certain[:, s]),
+            beside_w,
+        )
+        is_new = added & (victim.filings.members.latest_day[groups] == day)
+        standing[s] = ENTERS * (sum_w(is_new) > 0) | FAULTY * (is_new & is_faulty).any()
+
+    c_w = 10 ** (carrier_terms(victim.filings, carrier, sites)["c_dbw"].to_numpy()[:, None] / 10)
+    pfd_w = 10 ** (terms["pfd_dbw_m2_mhz"].fillna(-np.inf).to_numpy()[:, None] / 10)
+    is_added = submissions.added(terms["group"].to_numpy(), carrier["group"])
     return Reception(
-        Sums(total_w / c_w[:, 0], reference_w / c_w, own_w / c_w, np.tile(standing, (len(sites), 1))),
-        10 ** (pfd_dbw.to_numpy()[None] / 10),
-        worst["emission"].to_numpy()[None],
-        np.full(len(sites), faulty["emission"].to_numpy().max(initial=-1)),
+        Sums(sum_w(stands) / c_w[:, 0], by_network_w / c_w),
+        Situations._make([*(each / c_w for each in powers_w), np.tile(standing, (len(sites), 1))]),
+        (pfd_w * is_added).max(axis=0, initial=0)[None],
+        np.full(len(sites), emission[is_faulty & stands].max(initial=-1)),
     )
 
 
 # 4. The two links together (Annex 2, §3.1)
 
 
-def worst_feeder_rows(sums: Sums, first: Ints) -> Sums:
+def worst_feeder_rows(sums: Sums, situations: Situations, first: Ints) -> tuple[Sums, Situations]:
     """The worst of each run of rows, which starts at `first`: an uplink channel's emissions and sites."""
     run = np.searchsorted(first, np.arange(len(sums.total)), "right")
-    worst = sums.take(np.lexsort((-np.nan_to_num(sums.total), run))[first])
-    standing = np.bitwise_or.reduceat(sums.standing, first)
-    return worst._replace(reference=np.maximum.reduceat(sums.reference, first), standing=standing)
+    worst = [np.maximum.reduceat(each, first) for each in situations[:-1]]
+    return (
+        taken(sums, np.lexsort((-np.nan_to_num(sums.total), run))[first]),
+        Situations._make([*worst, np.bitwise_or.reduceat(situations.standing, first)]),
+    )
 
 
-def overall(up: Sums, down: Sums) -> Sums:
+def overall(up: Arrays, down: Arrays) -> Arrays:
     """C/I up ⊕ C/I down, for each row of `up` with as many of `down`: one carrier's sites."""
 
-    def combined(operation: np.ufunc, feeder: Any, own: Any) -> np.ndarray:
-        by_carrier = own.reshape(len(feeder), -1, *own.shape[1:])
+    def combined(feeder: Any, own: Any) -> np.ndarray:
+        by_carrier = own.reshape(len(feeder), len(own) // len(feeder), *own.shape[1:])
+        operation = np.bitwise_or if own.dtype == np.uint8 else np.add
         return np.asarray(operation(feeder[:, None], by_carrier)).reshape(own.shape)
 
-    return Sums._make(map(combined, (np.add, np.add, np.add, np.bitwise_or), up, down))
+    return type(up)(*map(combined, up, down))
 
 
 # 5. Margins (Annex 2, §3.2), and who is affected (Appendices 30 and 30A, Annex 1)
@@ -281,7 +348,7 @@ def room_db(victim: Victim, protection_db: Floats, added: Floats, low: Floats, h
 
 
 def pfd_margin_db(victim: Victim, pfd_w_m2_mhz: Floats) -> Floats:
-    """By network, along the last axis: the limit less the pfd; NaN where the Plan has no limit."""
+    """By submission, along the last axis: the limit less the pfd; NaN where the Plan has no limit."""
     if (mask := victim.pfd_mask) is None:
         return np.full(pfd_w_m2_mhz.shape, np.nan)
     pfd_dbw_m2 = 10 * np.log10(pfd_w_m2_mhz * mask.reference_bandwidth_mhz)

@@ -1,7 +1,7 @@
-"""Each member of a Plan owes every other the proof that it does not affect it. Matrices are [own, other]."""
+"""A member of a Plan must show that it affects none that is dated no later. Matrices are [own, other]."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,11 @@ from examiner.examinations.plans.tables import AFFECTED, EPM
 from examiner.findings.faults import GSO_TABLES, errors_in, faults_in, gaps_in, misplaced_in, of_groups
 from examiner.findings.notes import Note, Notes, gravest_of
 from examiner.findings.obligations import NO_PATH, NO_SHARED_BAND, VERSIONS, Obligations
+from examiner.findings.tables import CAUSED
 from examiner.network.sites import has_hidden_site
 from examiner.phrasing import named
 from examiner.radio.arrays import Bools
-from examiner.register.parties import is_later
+from examiner.register.coordination import COORDINATED
 from examiner.rules.plans import PlanRules
 
 
@@ -37,36 +38,48 @@ def obligations_of(context: Context, blocks: Sequence[Block], tally: pd.DataFram
         if plan.decided_by == "oepm":
             straps = gaps_in(db, ["straps"])
             gaps = {each: straps[each] for each in straps.keys() & set(db.networks["network"][own])} | gaps
+    affected, coordination = tally[tally["table"] == AFFECTED.name], members.coordination
+    pairs = tuple(pd.Index(names).get_indexer(pd.Index(affected[side])) for side in ("interfering", "wanted"))
+    is_split, is_excused = coordination.in_part[pairs], coordination.complete.copy()
+    is_excused[pairs] |= is_split  # this ground is stated only where no row is left
     grounds = {
+        COORDINATED: is_excused,
         VERSIONS: members.satellite[:, None] == members.satellite,
         NO_SHARED_BAND: ~members.shares_band.T,
         NO_PATH: members.share_no_earth,
         "beyond the arc": beyond_arc,
     }
     errors = errors_in([*db.problems, *problems_of(members)], [*GSO_TABLES, "straps"])
-    caused = tally[tally["table"] == AFFECTED.name]
+    received = tally[(tally["table"] == EPM.name) & ~tally["wanted"].isin(_hidden_by_later(members, errors))]
     return Obligations(
         examination="plans",
         names=names,
         concluded=np.array([bool(plan) for plan in members.plan]) & _is_asked_for(context, names),
-        owed=members.in_its_plan,
-        scope="other networks of its Plan",
-        caused=caused,
+        owed=members.in_its_plan & members.can_affect,
+        scope="networks of its Plan that are dated no later",
+        caused=pd.concat([affected[~is_excused[pairs]], tally[tally["table"] == AFFECTED.side(CAUSED)]]),
         # Its own margins must all have been examined, but their signs do not count.
-        received=tally[tally["table"] == EPM.name].assign(
-            favourable=0, inconclusive=0, unfavourable=0, deciding_margin_db=np.nan
-        ),
-        exempt={ground: pairs & is_another for ground, pairs in (grounds | slight).items()},
+        received=received.assign(favourable=0, inconclusive=0, unfavourable=0, deciding_margin_db=np.nan),
+        in_full=affected,
+        exempt={ground: each & is_another for ground, each in (grounds | slight).items()},
         left_out=members.left_out,
         in_doubt=_in_doubt(members, ~beyond_arc & ~members.share_no_earth & ~grounds[VERSIONS]),
         gaps=gaps,
         errors=by_name(members.names, members.strays) | errors,
-        remarks=_remarks(members, caused[caused["unfavourable"] > 0]),
+        remarks=_remarks(members, affected[affected["unfavourable"] > 0]),
     )
 
 
 def _is_asked_for(context: Context, names: list[str]) -> Bools:
     return np.asarray(pd.Index(names).isin(context.only or names))
+
+
+def _hidden_by_later(members: Members, errors: Collection[str]) -> list[str]:
+    """Sound filings whose own margins can be hidden only by the faults of later ones."""
+    is_faulty = np.array([name in errors for name in members.names], bool)
+    enters = members.interferes & is_faulty
+    by_later = enters.any(axis=1) & ~(enters & members.can_affect).any(axis=1) & ~is_faulty
+    return [members.names[each] for each in np.flatnonzero(by_later)]
 
 
 def _refused_frequencies(members: Members) -> dict[str, Note]:
@@ -97,13 +110,15 @@ def _in_doubt(members: Members, in_reach: Bools) -> dict[str, Bools]:
 
 
 def _remarks(members: Members, failing: pd.DataFrame) -> dict[str, str]:
-    later, position = is_later(members.context.db), {name: n for n, name in enumerate(members.names)}
-    newer, harming = defaultdict(list), defaultdict(list)
+    complete, position = members.coordination.complete, {name: n for n, name in enumerate(members.names)}
+    agreed, harming = defaultdict(list), defaultdict(list)
     for own, other in sorted(set(zip(failing["interfering"], failing["wanted"], strict=True))):
         harming[other].append(own)
-        if later[position[own], position[other]]:
-            newer[own].append(other)
-    remarks = {name: f"It affects the later {named(others)}." for name, others in newer.items()}
+        if complete[position[own], position[other]]:
+            agreed[own].append(other)
+    remarks = {
+        name: f"It affects {named(others)}, with whom {COORDINATED}." for name, others in agreed.items()
+    }
     for alone in np.flatnonzero(members.in_its_plan.sum(axis=1) == 1).tolist():
         remarks[members.names[alone]] = "The input has no other network of its Plan."
     for name, others in harming.items():

@@ -34,10 +34,13 @@ AFFECTED = ResultTable(
             *((name, _NUMBER) for name in ("reference_margin_db", "margin_db", "degradation_db")),
             ("deciding_margin_db", _NUMBER),
             *((name, _TEXT) for name in ("finding", "basis", "assumptions")),
+            ("caused_finding", _TEXT),
+            ("caused_margin_db", _NUMBER),
         ]
     ),
     keys=("interfering_network", *KEYS),
     wanted="network",
     interfering="interfering_network",
     deciding=("deciding_margin_db",),
+    has_sides=True,
 )

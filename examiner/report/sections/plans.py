@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from examiner.examinations.plans.members import members_of
 from examiner.findings.budget import Budget
 from examiner.radio.arrays import Floats
 from examiner.report import wording
@@ -47,6 +48,7 @@ class Dossier:
     contributors: Table
     budgets: list[Budget]
     mask: Figure | None
+    coordinated: list[str]  # networks with rows that count in its conclusion only in part, or not at all
 
 
 def dossier(subject: Subject) -> Dossier:
@@ -55,6 +57,7 @@ def dossier(subject: Subject) -> Dossier:
     name = "".join(networks["plan"][networks["network"] == subject.name])
     plan = next((each for key, each in plans.items() if key == name), plans["R13"])
     own, caused = _ranked(subject.received("epm")), _by_harm(subject.caused("affected"))
+    counted = _counted(subject, caused)
     deciding = ["overall"] if plan.decided_by == "oepm" else ["down", "up"]
     decisive = (
         own[own["direction"].isin(deciding)]
@@ -62,7 +65,7 @@ def dossier(subject: Subject) -> Dossier:
         .sort_values("margin_db", kind="stable")
     )
     return Dossier(
-        highlights=_highlights(decisive, caused),
+        highlights=_highlights(decisive, counted),
         plan=plan,
         degraded=_degraded(caused),
         links=_links(own),
@@ -74,10 +77,11 @@ def dossier(subject: Subject) -> Dossier:
         bureau=_bureau(own),
         contributors=_contributors(own, _by_harm(subject.received("affected"))),
         budgets=[
-            *subject.budgets("affected", caused[caused["finding"] != "favourable"], limit=1),
+            *subject.budgets("affected", counted[counted["finding"] != "favourable"], limit=1),
             *subject.budgets("epm", decisive if len(decisive) else own, limit=1),
         ],
         mask=_mask(subject, own),
+        coordinated=sorted(set(caused["network"].drop(counted.index))),
     )
 
 
@@ -100,6 +104,14 @@ def _by_harm(rows: pd.DataFrame) -> pd.DataFrame:
     """The worst finding first, then the least deciding margin."""
     order = worst_first(rows, "deciding_margin_db")
     return order.assign(is_affected=order["finding"] == "unfavourable")
+
+
+def _counted(subject: Subject, caused: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows that completed coordination takes out of its conclusion, or gives another finding."""
+    members = members_of(subject.context)
+    agreed = np.array(members.names)[members.coordination.complete[members.names.index(subject.name)]]
+    left = caused["caused_finding"].fillna("")
+    return caused[~caused["network"].isin(agreed) & ((left == "") | (left == caused["finding"]))]
 
 
 def _worst_by(rows: pd.DataFrame, other: str) -> pd.DataFrame:

@@ -62,7 +62,7 @@ def plan_of(*networks):
             tolerance_deg=0.1,
             plan="R13",
             administration=name,
-            satellite="",
+            **dict.fromkeys(("satellite", "organisation", "received", "status"), ""),
         )
         for point, east in (("West", -1), ("East", 1)):
             tables["points"].append({"area": name, "point": point, "lon_deg": lon_deg + east, "lat_deg": 40})
@@ -143,6 +143,18 @@ def random_plans(seed, count=7):
             strap(*up[n % len(up)], *down[n % len(down)]) for n in range(max(len(up), len(down)))
         ]
     return _tuned(tables)
+
+
+def dated(tables, seed):
+    """With dates that tie, that are unknown or that are a group's own, and with some networks pending."""
+    chance = random.Random(seed)
+    dates = ["", *(f"{year}-03-01" for year in (2001, 2004, 2004, 2009, 2013, 2018))]
+    for row in tables["networks"]:
+        row |= {"received": chance.choice(dates), "status": chance.choice(["", "", "", "pending"])}
+        row["organisation"] = "" if row["satellite"] else chance.choice(["", "", "ORG"])
+    for row in tables["groups"]:
+        row["received"] = chance.choice(dates) if chance.random() < 0.25 else ""
+    return tables
 
 
 def _random_link(chance, tables, name, direction, aim):

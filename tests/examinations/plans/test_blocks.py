@@ -11,7 +11,7 @@ from examiner.examinations.in_memory import examine
 from examiner.examinations.plans import EXAMINATION
 from examiner.findings.columns import plain
 from examiner.rules.book import load_rulebook
-from tests.examinations.plans.invented import context_of, plan_of, random_plans
+from tests.examinations.plans.invented import context_of, dated, plan_of, random_plans
 
 A, B = {"network": "A"}, {"network": "B", "longitude_deg": 3}
 
@@ -57,7 +57,7 @@ def test_a_block_depends_on_the_rules_that_it_uses(tmp_path):
 
 @pytest.mark.parametrize("options", [{"mask": "annex1"}, {"mask": "annex3", "propagation": "p619"}])
 def test_a_block_is_the_same_bit_for_bit_in_any_company(options):
-    tables = random_plans(4)
+    tables = dated(random_plans(4), 4)
     context = context_of(tables, **options)
     every = EXAMINATION.blocks(context)
     together = pickle.loads(pickle.dumps(EXAMINATION.prepare(context, every)))
@@ -71,7 +71,7 @@ def test_a_block_is_the_same_bit_for_bit_in_any_company(options):
 
 @pytest.mark.parametrize(("seed", "options"), [(0, {"mask": "annex3"}), (1, {"propagation": "p619"})])
 def test_a_budget_adds_up_to_its_row(seed, options):
-    context = context_of(random_plans(seed), **options)
+    context = context_of(dated(random_plans(seed), seed), **options)
     found = examine(context)
     for table in ("epm", "affected"):
         rows = found[table].sample(frac=1, random_state=0).groupby(["direction", "finding"]).head(3)

@@ -58,7 +58,11 @@ def test_a_complete_filing_that_passes_is_plainly_favourable(seed):
     tables = random_plans(seed)
     for row in tables["groups"]:
         row["polarization"] = row["polarization"] or "CR"
-    culprits = {key[0] for key, (*_, is_affected) in PlainPlans(tables).results()[1].items() if is_affected}
+    for number, row in enumerate(tables["networks"]):
+        row["received"] = f"{2000 + number}-01-01"
+    for row in tables["beams"] + tables["stations"]:  # each with a cross-polar curve
+        row["pattern"] = {"REC-672": "R123SS", "REC-465-5": "R13RES"}.get(row["pattern"], row["pattern"])
+    culprits = {name for name, _ in PlainPlans(tables).hits()}
     found, names = findings(tables), {row["network"] for row in tables["networks"]}
     assert culprits < names
     assert concluded(found) == {name: "unfavourable" if name in culprits else "favourable" for name in names}
@@ -137,9 +141,9 @@ def test_a_doubt_on_either_side_or_elsewhere_in_the_sum_bars_a_pass(table, where
 
 def test_an_overstated_third_network_does_not_hide_a_degradation():
     """C's beam points 30° away. Taken as flat, it swamps the reference situation."""
-    tables = plan_of(A, NEAR | {"power_dbw": 24}, {"network": "C", "aim_lon_deg": -30, "power_dbw": 20})
-    hits = {hit for key, (*_, hit) in PlainPlans(tables).results()[1].items() if key[:2] == ("B", "A-down")}
-    assert hits == {True}
+    third = {"network": "C", "aim_lon_deg": -30, "power_dbw": 20, "received": "2004-01-01"}
+    tables = plan_of(A, NEAR | {"power_dbw": 24, "received": "2012-01-01"}, third)
+    assert ("B", "A-down") in PlainPlans(tables).hits()
     rows = caused_by_b(findings(edit(tables, "beams", {"network": "C"}, pattern="")))
     assert rows["degradation_db"].max() < 0.45
     assert set(zip(rows["finding"], rows["basis"], strict=True)) == {
@@ -149,18 +153,20 @@ def test_an_overstated_third_network_does_not_hide_a_degradation():
 
 def test_an_assumption_has_the_effect_that_it_has_on_the_deciding_criterion():
     """A flat wanted beam flatters C. The degradation of a downlink does not depend on C."""
-    tables = edit(plan_of(A, FAINT, {"network": "C"}), "beams", A, pattern="")
-    found = findings(tables)
+    tables = plan_of(A, FAINT | {"received": "2012-01-01"}, {"network": "C", "received": "2004-01-01"})
+    found = findings(edit(tables, "beams", A, pattern=""))
     assert values(caused_by_b(found), "basis") == {"slight degradation"}
     assert values(caused_by_b(found), "assumptions") == {"no beam shape: peak gain everywhere"}
     assert values(caused_by_b(found, "up"), "finding") == {"inconclusive"}
     theirs = found["epm"].query("network == 'C' and direction == 'down'")
-    assert values(theirs, "assumptions") == {"an interferer: no beam shape: peak gain everywhere [cautious]"}
+    assert theirs["assumptions"].str.contains("an interferer: no beam shape: [a-z ]+.cautious").all()
 
 
 def test_a_flattered_carrier_and_an_overstated_third_network_do_not_clear_each_other():
     """B is tolerable only at A's peak gain, and only C's flat beam makes its share slight."""
-    tables = plan_of(A, NEAR | {"power_dbw": 2}, {"network": "C"})
+    tables = plan_of(
+        A, NEAR | {"power_dbw": 2, "received": "2012-01-01"}, {"network": "C", "received": "2004-01-01"}
+    )
     for name in "AC":
         edit(tables, "beams", {"network": name}, pattern="")
     rows = caused_by_b(findings(tables))

@@ -66,8 +66,8 @@ def test_a_negative_margin_alone_does_not_make_a_conclusion():
     assert concluded(found) == {"A": "favourable", "B": "favourable"}
 
 
-@pytest.mark.parametrize(("lon_deg", "basis"), [(9.2, "margin lost"), (9.21, "beyond the arc")])
-def test_the_arc_is_measured_less_the_tolerances(lon_deg, basis):
+@pytest.mark.parametrize(("lon_deg", "basis"), [(9.19, "margin lost"), (9.2, "beyond the arc")])
+def test_the_arc_holds_strictly_under_9_degrees_less_the_tolerances(lon_deg, basis):
     found = findings(plan_of(A, {"network": "B", "longitude_deg": lon_deg, "power_dbw": 50}))
     assert values(found["affected"], "basis", "network == 'A'") == {basis}
 
@@ -80,10 +80,7 @@ def test_a_low_pfd_clears_a_downlink_alone(power_dbw, finding):
     assert rows["margin_db"].max() < -1
     assert values(rows, "finding", "direction == 'down'") == {finding}
     assert values(rows, "finding", "direction == 'up'") == {"unfavourable"}
-    expected = {
-        hit for key, (*_, hit) in PlainPlans(tables).results()[1].items() if key[:2] == ("B", "A-down")
-    }
-    assert expected == {finding == "unfavourable"}
+    assert (("B", "A-down") in PlainPlans(tables).hits()) == (finding == "unfavourable")
 
 
 def test_a_label_holds_only_within_one_administration():

@@ -18,7 +18,7 @@ from examiner.examinations.plans.tables import AFFECTED, EPM
 from examiner.propagation import clear_air
 from examiner.propagation.path_model import path_model
 from examiner.register.database import Contour, Diagram
-from tests.examinations.plans.invented import RULES, context_of, findings, plan_of, random_plans
+from tests.examinations.plans.invented import RULES, context_of, dated, findings, plan_of, random_plans
 from tests.reference.plans import PlainPlans
 from tests.support import reference
 
@@ -43,14 +43,20 @@ def assert_agrees(found, plain):
     columns = ("reference_margin_db", "margin_db", "deciding_margin_db", "finding", "assumptions")
     ours = figures(found["affected"], ["interfering_network", *KEYS], *columns)
     assert ours.keys() == affected.keys()
-    for key, (*margins, is_affected) in affected.items():
-        assert list(ours[key][:2]) == as_stored(margins), key
+    for key, effects in affected.items():
         deciding_db, finding, assumptions = ours[key][2:]
-        assert (finding == "unfavourable") == (deciding_db < 0) == is_affected, key
-        assert finding in ("favourable", "unfavourable") or "no polarization" in assumptions, key
-        if is_affected and key[2] != "down":  # where no pfd limit applies
-            threshold_db = 0.25 if key[2] == "overall" else 0.45
-            assert deciding_db == approx(margins[1] - min(0, margins[0]) + threshold_db), key
+        is_hit = any(each.is_hit for each in effects)
+        assert (finding == "unfavourable") == (deciding_db < 0) == is_hit, key
+        assert any(list(ours[key][:2]) == as_stored(each[:2]) for each in effects if each.is_hit == is_hit), (
+            key
+        )
+        if finding == "favourable":
+            assert not any(each.may_be_hit() for each in effects), key
+        elif not is_hit:
+            assert "the margin would be" in assumptions, key
+        elif key[2] != "down":  # where no pfd limit applies
+            least_db = min(each.margin_db - min(0, each.reference_db) for each in effects)
+            assert deciding_db == approx(least_db + (0.25 if key[2] == "overall" else 0.45)), key
 
 
 @pytest.mark.parametrize("mask", ["annex1", "annex3"])
@@ -65,6 +71,7 @@ def test_reference_case(mask):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_plans_agree_with_plain_loops(seed):
     tables, mask = random_plans(seed), ["annex1", "annex3"][seed // 2 % 2]
+    tables = dated(tables, seed) if seed > 1 else tables
     assert_agrees(findings(tables, mask=mask), PlainPlans(tables, mask))
 
 
@@ -90,7 +97,7 @@ def test_p619_agrees_with_plain_loops(seed):
     ("seed", "options"), [(4, {"mask": "annex3"}), (5, {}), (6, {"propagation": "p619"})]
 )
 def test_the_search_agrees_with_the_method(seed, options):
-    tables, chance = random_plans(seed, count=6), np.random.default_rng(seed)
+    tables, chance = dated(random_plans(seed, count=6), seed), np.random.default_rng(seed)
     tables["emissions"][chance.integers(8)]["power_dbw"] = "high"
     context, compared = context_of(tables, **options), 0
     search = EXAMINATION.prepare(context, blocks := EXAMINATION.blocks(context))
@@ -101,9 +108,13 @@ def test_the_search_agrees_with_the_method(seed, options):
                 plain = worked_out(victim, link.carriers[carrier], link.sites[[site]]).link
                 row = carrier * len(link.sites) + site
                 assert [each.at(row) for each in link.evidence] == [each.at(0) for each in plain.evidence]
+                every = np.arange(len(victim.submissions))
+                ours, theirs = link.evidence_in(every * 0 + row, every), plain.evidence_in(every * 0, every)
+                assert [each.texts.tolist() for each in ours] == [each.texts.tolist() for each in theirs]
                 if not plain.evidence.fault.present[0]:
-                    for found, expected in zip(link.sums, plain.sums, strict=True):
-                        np.testing.assert_allclose(found[row], expected[0], rtol=1e-9)
+                    pairs = zip((*link.sums, *link.situations), (*plain.sums, *plain.situations), strict=True)
+                    for found, expected in pairs:
+                        np.testing.assert_allclose(found[row], expected[0], rtol=1e-9, atol=1e-14)
                     if link.direction == "down":
                         np.testing.assert_allclose(link.pfd_w_m2_mhz[carrier], plain.pfd_w_m2_mhz[0], 1e-9)
                     compared += plain.sums.total[0] > 0

@@ -17,7 +17,7 @@ from examiner.radio.antennas.compiled import (
 )
 from examiner.radio.antennas.curves import LEAST_ANGLE_DEG
 from examiner.radio.antennas.satellite import FLAT
-from examiner.radio.arrays import Floats, Ints, Records
+from examiner.radio.arrays import Bools, Floats, Ints, Records
 from examiner.radio.beams import BeamSet, beam_gain_dbi, off_axis
 from examiner.radio.geometry import EARTH_RADIUS_KM
 from examiner.radio.jit import inner, kernel
@@ -30,6 +30,7 @@ class Antennas(NamedTuple):
     sites: Records
     beams: BeamSet
     crossed_beams: BeamSet  # with cross-polar contours in place of the co-polar ones, where there are any
+    has_cross_polar: Bools  # by beam
     pieces: Records
     cross_pieces: Records
 
@@ -85,6 +86,8 @@ def _station_dbi(antennas: Antennas, site: Records, sources: Sources, source: in
     angle_deg = math.degrees(math.atan2(across, ax * bx + ay * by + z2))
     log_angle = math.log10(max(angle_deg, LEAST_ANGLE_DEG))
     co_dbi = curve_gain_dbi(antennas.pieces, site.first_piece, angle_deg, log_angle)
+    if site.first_cross_piece < 0:
+        return co_dbi, co_dbi
     return co_dbi, min(
         co_dbi, cross_curve_dbi(antennas.cross_pieces, site.first_cross_piece, angle_deg, log_angle)
     )
@@ -92,11 +95,10 @@ def _station_dbi(antennas: Antennas, site: Records, sources: Sources, source: in
 
 @inner
 def _equivalent(beam_dbi: tuple[float, float], station_dbi: tuple[float, float], crossing: float) -> float:
-    """G1 cos²β + G2 sin²β, with G1 = Gtp Grp + Gtc Grc and G2 = (√(Gtp Grc) + √(Gtc Grp))²."""
+    """G1 cos²β + G2 sin²β over Gtp Grp, with G1 = Gtp Grp + Gtc Grc and G2 = (√(Gtp Grc) + √(Gtc Grp))²."""
     x = math.exp((beam_dbi[1] - beam_dbi[0]) * (_PER_DB / 2))
     y = math.exp((station_dbi[1] - station_dbi[0]) * (_PER_DB / 2))
-    both = (1 + (x * y) ** 2) * (1 - crossing) + (x + y) ** 2 * crossing
-    return math.exp((beam_dbi[0] + station_dbi[0]) * _PER_DB) * both
+    return (1 + (x * y) ** 2) * (1 - crossing) + (x + y) ** 2 * crossing
 
 
 @inner
@@ -148,7 +150,9 @@ def _couple(
                     found.flux[source] = max(found.flux[source], math.exp(beam_dbi[0] * _PER_DB) / square_km2)
                 if site.first_piece >= 0:
                     station_dbi = _station_dbi(antennas, site, sources, source)
-                    gain = _equivalent(beam_dbi, station_dbi, sources.crossing[source]) / square_km2
+                    gain = math.exp((beam_dbi[0] + station_dbi[0]) * _PER_DB) / square_km2
+                    if antennas.has_cross_polar[beam] and site.first_cross_piece >= 0:
+                        gain *= _equivalent(beam_dbi, station_dbi, sources.crossing[source])
             for band in range(bands):
                 arriving = gain * _clear_air(loss_db, band, sine)
                 found.interfering[band, j, source] = max(found.interfering[band, j, source], arriving)

@@ -9,11 +9,12 @@ import pandas as pd
 from examiner.examinations.plans import method
 from examiner.examinations.plans.filings import Filings, Victim
 from examiner.examinations.plans.link_ends import numbered
-from examiner.examinations.plans.links import Feeders, Link, link_of
+from examiner.examinations.plans.links import Feeders, Link, arrivals_of, link_of
 from examiner.examinations.plans.search import aggregate, coupling, offsets
+from examiner.findings.notes import Effect
 from examiner.radio import arrays
-from examiner.radio.arrays import Ints, Records
-from examiner.radio.beams import BeamSet
+from examiner.radio.arrays import Floats, Ints
+from examiner.radio.beams import BeamSet, has_cross_polar
 from examiner.radio.geometry import satellite_km, spreading_loss_db
 from examiner.rules.ci import CiRules
 from examiner.rules.plans import PlanRules
@@ -33,7 +34,7 @@ class _Around(NamedTuple):
 
     is_uplink: bool
     groups: Ints
-    members: Records
+    interferers: aggregate.Interferers
     senders: Ints  # the ends of each source
 
 
@@ -49,7 +50,7 @@ def search_of(filings: Filings) -> Search:
     own_sites = np.where(filings.direction == "up", ends.of_group, -1).tolist()
     alike = numbered(zip(traits, own_sites, strict=True))
     sender = ends.of_group[np.unique(alike, return_index=True)[1]][alike]
-    antennas = coupling.Antennas(ends.records, ends.sites, beams, crossed, *pieces)
+    antennas = coupling.Antennas(ends.records, ends.sites, beams, crossed, has_cross_polar(beams), *pieces)
     return Search(filings, _spectra(filings), antennas, sender)
 
 
@@ -103,28 +104,74 @@ def links(search: Search, victim: Victim) -> Iterator[Link]:
             yield feeders.overall(down, strapped)
 
 
-def _one_way(search: Search, victim: Victim, *, is_uplink: bool) -> Iterator[Link]:
-    filings, groups = search.filings, victim.groups_around(is_uplink=is_uplink)
-    members = np.zeros(len(groups), aggregate.MEMBER)
-    members["network"] = victim.position[filings.network[groups]]
-    members["term"], members["set"] = method.alternatives(filings, groups)
+def _around(search: Search, victim: Victim, *, is_uplink: bool) -> _Around:
+    filings, submissions, groups = (
+        search.filings,
+        victim.submissions,
+        victim.groups_around(is_uplink=is_uplink),
+    )
+    term, of_set = method.alternatives(filings, groups)
+    order = np.lexsort((of_set, filings.network[groups], term))
+    groups, term, of_set, plan = groups[order], term[order], of_set[order], filings.members
+    network, members, changes = filings.network[groups], np.zeros(len(groups), aggregate.MEMBER), False
+    for name, key in (("term", term), ("part", network), ("set", of_set)):
+        changes = changes | (np.diff(key, prepend=key[:1]) != 0)
+        members[name] = np.cumsum(changes)
+    members["network"], members["satellite"] = victim.position[network], plan.satellite[network]
     senders, members["source"] = np.unique(search.sender[groups], return_inverse=True)
-    order = np.lexsort((members["set"], members["network"], members["term"]))
-    around = _Around(is_uplink, groups[order], members[order], senders)
+    members["is_in_plan"], members["has_consent"] = (
+        victim.is_in_plan(network),
+        submissions.has_consent[groups],
+    )
+    is_beside_all = (network == victim.index) & plan.is_pending[victim.index]
+    members["day"] = np.where(is_beside_all, plan.earliest_day[groups], plan.latest_day[groups])
+    for end, side, of_all in (("first", "left", 0), ("end", "right", len(submissions))):
+        own = np.searchsorted(submissions.network, network, side)  # type: ignore[call-overload]
+        members[f"{end}_submission"] = np.where(is_beside_all, of_all, own)
+
+    own, satellite = np.zeros(len(submissions), aggregate.SUBMISSION), plan.satellite[submissions.network]
+    own_term = np.full(len(plan.names), len(groups))  # by satellite; the last term is empty
+    own_term[term[term >= 0]] = members["term"][term >= 0]
+    own["network"], own["satellite"], own["term"] = (
+        victim.position[submissions.network],
+        satellite,
+        own_term[satellite],
+    )
+    own["day"], own["is_remainder"] = submissions.day, submissions.is_remainder
+    own["shares_label"] = np.isin(satellite, members["satellite"][term < 0])
+    reference = _timeline(
+        np.where(plan.is_pending[network], np.inf, plan.earliest_day[groups]), submissions.day
+    )
+    certain = _timeline(submissions.certain_from(groups), submissions.certain_until)
+    return _Around(is_uplink, groups, aggregate.Interferers(members, own, reference, certain), senders)
+
+
+def _timeline(member_day: Floats, submission_day: Floats) -> aggregate.Timeline:
+    """A member whose day is infinite never enters."""
+    order = np.argsort(member_day, kind="stable")[: np.count_nonzero(member_day < np.inf)]
+    return aggregate.Timeline(order, member_day, np.argsort(submission_day, kind="stable"), submission_day)
+
+
+def _one_way(search: Search, victim: Victim, *, is_uplink: bool) -> Iterator[Link]:
+    filings, around = search.filings, _around(search, victim, is_uplink=is_uplink)
     own = victim.carriers[
         (filings.direction[filings.carriers["group"][victim.carriers]] == "up") == is_uplink
     ]
     ends = filings.ends.of_group[filings.carriers["group"][own]]
     for record in dict.fromkeys(ends.tolist()):
         sites, carriers = filings.ends.sites_of(record), own[ends == record]
-        step = max(_CELLS // max(len(sites) * len(victim.networks), len(groups)), 1)
+        step = max(
+            _CELLS
+            // max(len(sites) * max(len(victim.networks), len(victim.submissions)), len(around.groups)),
+            1,
+        )
         channel = numbered(filings.channels[each] for each in carriers.tolist())
         batch = np.searchsorted(channel, channel) // step  # a channel's emissions stay together
         for chosen in np.split(carriers, np.flatnonzero(np.diff(batch)) + 1):
-            yield link_of(victim, chosen, sites, _receive(search, victim, around, record, chosen))
+            yield _link(search, victim, around, record, chosen)
 
 
-def _receive(search: Search, victim: Victim, around: _Around, record: int, chosen: Ints) -> method.Reception:
+def _link(search: Search, victim: Victim, around: _Around, record: int, chosen: Ints) -> Link:
     filings, ends, carriers = search.filings, search.filings.ends.records, search.filings.carriers[chosen]
     band, loss_db = np.zeros(len(chosen), np.int64), filings.excess_db[:0]
     if filings.members.context.path_model.has_excess:
@@ -136,15 +183,23 @@ def _receive(search: Search, victim: Victim, around: _Around, record: int, chose
     sources = coupling.Sources(around.senders, crossing, closest_km[..., :2].reshape(-1, 4).copy())
     couplings = coupling.couplings(search.antennas, record, around.is_uplink, sources, loss_db)
     received = offsets.received(search.spectra, carriers, around.groups)
-    powers = aggregate.add_up(around.members, len(victim.networks), received, couplings, band)
+    is_seen = couplings.interfering[0].any(axis=0)[around.interferers.members["source"]]
+    arrivals = arrivals_of(victim, chosen, np.where(is_seen, received.emission, -1))
+    day = filings.members.earliest_day[carriers["group"]]
+    wanted = aggregate.Wanted(band, day, arrivals.notes.has(Effect.CAUTIOUS))
+    powers = aggregate.add_up(around.interferers, len(victim.networks), wanted, received, couplings)
     carrier_w = search.spectra.emissions["power_w"][carriers["emission"], None] * couplings.wanted[band]
     per_w, rows, sites = 1 / carrier_w[..., None], carrier_w.size, carrier_w.shape[1] // powers.total.shape[1]
-    standing = (method.ENTERS * (powers.own > 0) | method.FAULTY * powers.is_faulty).repeat(sites, axis=1)
-    reference, own = ((each * per_w).reshape(rows, -1) for each in (powers.reference, powers.own))
-    is_seen = couplings.interfering[0].any(axis=0)[around.members["source"]]
-    return method.Reception(
-        method.Sums((powers.total * per_w[..., 0]).ravel(), reference, own, standing.reshape(rows, -1)),
+
+    def ratio(power_w: Floats) -> Floats:
+        return np.asarray(power_w * per_w).reshape(rows, power_w.shape[-1])
+
+    each_w = powers.reference, powers.reference + powers.added, powers.added, powers.least, powers.beside
+    standing = powers.enters.repeat(sites, axis=1).reshape(rows, len(victim.submissions))
+    reception = method.Reception(
+        method.Sums((powers.total * per_w[..., 0]).ravel(), ratio(powers.by_network)),
+        method.Situations._make([*map(ratio, each_w), standing]),
         powers.flux / 10 ** (spreading_loss_db(1.0) / 10),
-        np.where(is_seen, received.emission, -1),
         powers.faulty_emission.repeat(sites),
     )
+    return link_of(victim, chosen, filings.ends.sites_of(record), arrivals, reception)
