@@ -22,7 +22,9 @@ LINKS = {
 CARRIERS = [("27M0G7W", 20.0, 0.35), ("33M0G7W", 27.5, 0.2), ("28M6G7W", 22.0, 0.3)]
 
 
-def invented_plan(networks: int = NETWORKS, channels_per_group: int = CHANNELS) -> dict[str, pd.DataFrame]:
+def invented_plan(
+    networks: int = NETWORKS, channels_per_group: int = CHANNELS, *, dated: bool = False
+) -> dict[str, pd.DataFrame]:
     """Over 200° of the orbit, as in Regions 1 and 3. Each has every other channel of half the band."""
     random = np.random.default_rng(0)
     names = ("networks", "beams", "groups", "assignments", "emissions", "stations", "points", "straps")
@@ -37,6 +39,8 @@ def invented_plan(networks: int = NETWORKS, channels_per_group: int = CHANNELS) 
             tables["points"].append({"area": name, "point": f"P{point}", "lon_deg": lon, "lat_deg": lat})
         channels = random.choice([0, 1, 20, 21]) + 2 * np.arange(CHANNELS)
         _add_links(random, tables, name, aim, channels.reshape(-1, channels_per_group))
+    for row, days in zip(tables["networks"], random.integers(9000, size=networks), strict=True):
+        row["received"] = str(np.datetime64("2000-06-02") + days) if dated else ""
     return {name: pd.DataFrame(rows) for name, rows in tables.items()}
 
 
@@ -68,16 +72,30 @@ def _add_links(
         tables["straps"] += straps
 
 
-def baseline_s(tables: dict[str, pd.DataFrame], epm: pd.DataFrame, sample: int = 24) -> float:
-    """From a sample of the wanted groups, whose margins must also be those of the command."""
+def baseline_s(tables: dict[str, pd.DataFrame], findings: Path, sample: int = 24) -> float:
+    """From a sample of the wanted groups, whose margins and references must also be those of the command."""
     groups = groups_of(tables)
     chosen = [groups[index] for index in np.random.default_rng(1).choice(len(groups), sample, replace=False)]
     start = time.process_time()
-    margins = [margins_db(wanted, groups)[0] for wanted in chosen]
+    with np.errstate(divide="ignore"):
+        margins = [margins_db(wanted, groups) for wanted in chosen]
     elapsed_s = time.process_time() - start
-    for wanted, margin_db in zip(chosen, margins, strict=True):
+    among = [("group_id", "in", [wanted.group_id for wanted in chosen])]
+    epm, affected = (
+        pd.read_parquet(findings / f"{name}.parquet", filters=among) for name in ("epm", "affected")
+    )
+    for wanted, (margin_db, references) in zip(chosen, margins, strict=True):
         rows = epm[(epm["group_id"] == wanted.group_id) & (epm["direction"] == wanted.direction)]
         np.testing.assert_allclose(np.sort(rows["margin_db"]), np.sort(margin_db, axis=None), atol=1e-6)
+        for row in (
+            affected[affected["group_id"] == wanted.group_id]
+            .dropna(subset="reference_margin_db")[::50]
+            .itertuples()
+        ):
+            cell = list(wanted.mhz).index(row.frequency_mhz), int(row.point[1:])
+            np.testing.assert_allclose(
+                row.reference_margin_db, references[row.interfering_network][cell], atol=1e-4
+            )
     return elapsed_s * len(groups) / sample
 
 
@@ -91,21 +109,22 @@ def _median(source: Path, *options: str) -> Cost:
 
 def main() -> bool:
     met = []
-    for channels_per_group in (CHANNELS, 1):
-        tables = invented_plan(channels_per_group=channels_per_group)
+    for channels_per_group, dated in ((CHANNELS, False), (CHANNELS, True), (1, False)):
+        tables = invented_plan(channels_per_group=channels_per_group, dated=dated)
         with tempfile.TemporaryDirectory() as scratch:
             source, out = Path(scratch) / "plan", Path(scratch) / "findings"
             source.mkdir()
             for name, table in tables.items():
                 table.to_csv(source / f"{name}.csv", index=False)
             cost = _median(source)
-            epm = pd.read_parquet(out / "epm.parquet")
-            affected = pyarrow.dataset.dataset(out / "affected.parquet").count_rows()
+            loop_s = baseline_s(tables, out)
+            epm, affected = (
+                pyarrow.dataset.dataset(out / f"{name}.parquet").count_rows() for name in ("epm", "affected")
+            )
             others = [
                 _median(source, *option) for option in (("--mask", "annex3"), ("--propagation", "p619"))
             ]
-        loop_s = baseline_s(tables, epm)
-        print(f"{channels_per_group} to a group: {len(epm):,} rows of epm, {affected:,} of affected")
+        print(f"{channels_per_group} to a group, {dated=}: {epm:,} rows of epm, {affected:,} of affected")
         print(f"baseline {loop_s:.0f} s; the command {cost}; {loop_s / cost.wall_s:.0f} times the baseline")
         print(f"--mask annex3: {others[0]}\n--propagation p619: {others[1]}")
         met += [

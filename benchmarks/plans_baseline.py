@@ -1,7 +1,7 @@
 """The baseline of benchmarks/plans.py: a plain NumPy loop over group pairs, with Annex 1.
 
 It is given every fair saving. It knows only that Plan's four patterns, skips the pairs that share no spectrum
-or no site, gets reference situations by subtraction, and neither reads nor writes a file.
+or no site, gets reference situations from a running sum by date, and neither reads nor writes a file.
 """
 
 from types import SimpleNamespace as Group
@@ -30,8 +30,8 @@ def groups_of(tables: dict[str, pd.DataFrame]) -> list[Group]:
 
 
 def margins_db(wanted: Group, groups: list[Group]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """By channel and point; and the same without each network."""
-    is_down, by_network = wanted.direction == "down", {}
+    """By channel and point; and the same in each other network's reference situation."""
+    is_down, by_network, dates = wanted.direction == "down", {}, {}
     for other in groups:
         if other.direction != wanted.direction:
             continue
@@ -49,12 +49,20 @@ def margins_db(wanted: Group, groups: list[Group]) -> tuple[np.ndarray, dict[str
             continue
         path = _path(wanted, other, sites, space) * seen
         power = 10 ** (other.power_dbw / 10) * share[:, None] * (path if is_down else path.max())
+        dates[other.network] = other.received
         by_network[other.network] = by_network.get(other.network, 0) + power
     total = sum(by_network.values())
     carrier_db = wanted.power_dbw + _beam_dbi(wanted, wanted.sites)[0] + (35.5 if is_down else 57)
     level_db = carrier_db - 20 * np.log10(geometry.distance_km(wanted.sites, wanted.satellite))
     level_db -= 21 if is_down else 27
-    references = {name: level_db - 10 * np.log10(total - power) for name, power in by_network.items()}
+    running, by_date = 0, {}
+    for name in sorted(dates, key=dates.get):
+        by_date[dates[name]] = running = running + by_network[name]
+    references = {
+        name: level_db - 10 * np.log10(by_date[date] - by_network[name])
+        for name, date in dates.items()
+        if date >= wanted.received and name != wanted.network
+    }
     return level_db - 10 * np.log10(total), references
 
 

@@ -160,7 +160,8 @@ def _located(context: Context, row: Mapping[str, Any], title: str) -> tuple[Vict
 def worked_out(victim: Victim, carrier: int, sites: Ints, beam_of: Ints | None = None) -> Working:
     record, as_read = victim.filings.carriers[carrier], np.arange(len(victim.filings.ends.coverage.highest))
     terms = method.interference_terms(victim, record, as_read if beam_of is None else beam_of)
-    worst = terms.sort_values("sent_dbw", ascending=False, kind="stable").drop_duplicates("group")
+    worst = terms.sort_values("sent_dbw", ascending=False, kind="stable", na_position="first")
+    worst = worst.drop_duplicates("group")  # a faulty emission, if it has one
     arrivals = arrivals_of(victim, np.array([carrier]), worst["emission"].to_numpy()[None])
     overstated = worst["group"].to_numpy()[arrivals.notes.has(Effect.CAUTIOUS)[0]]
     reception = method.receive(victim, record, sites, terms, overstated)

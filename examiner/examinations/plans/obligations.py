@@ -50,7 +50,8 @@ def obligations_of(context: Context, blocks: Sequence[Block], tally: pd.DataFram
         "beyond the arc": beyond_arc,
     }
     errors = errors_in([*db.problems, *problems_of(members)], [*GSO_TABLES, "straps"])
-    received = tally[(tally["table"] == EPM.name) & ~tally["wanted"].isin(_hidden_by_later(members, errors))]
+    own_sums = tally[tally["table"] == EPM.name]
+    unexamined = own_sums["not_examined"].mask(own_sums["wanted"].isin(_hidden_by_later(members, errors)), 0)
     return Obligations(
         examination="plans",
         names=names,
@@ -59,7 +60,9 @@ def obligations_of(context: Context, blocks: Sequence[Block], tally: pd.DataFram
         scope="networks of its Plan that are dated no later",
         caused=pd.concat([affected[~is_excused[pairs]], tally[tally["table"] == AFFECTED.side(CAUSED)]]),
         # Its own margins must all have been examined, but their signs do not count.
-        received=received.assign(favourable=0, inconclusive=0, unfavourable=0, deciding_margin_db=np.nan),
+        received=own_sums.assign(
+            favourable=0, inconclusive=0, unfavourable=0, not_examined=unexamined, deciding_margin_db=np.nan
+        ),
         in_full=affected,
         exempt={ground: each & is_another for ground, each in (grounds | slight).items()},
         left_out=members.left_out,

@@ -111,7 +111,7 @@ def test_the_search_agrees_with_the_method(seed, options):
                 every = np.arange(len(victim.submissions))
                 ours, theirs = link.evidence_in(every * 0 + row, every), plain.evidence_in(every * 0, every)
                 assert [each.texts.tolist() for each in ours] == [each.texts.tolist() for each in theirs]
-                if not plain.evidence.fault.present[0]:
+                if not any(each.present.any() for each in (*plain.evidence[:2], plain.hidden)):
                     pairs = zip((*link.sums, *link.situations), (*plain.sums, *plain.situations), strict=True)
                     for found, expected in pairs:
                         np.testing.assert_allclose(found[row], expected[0], rtol=1e-9, atol=1e-14)

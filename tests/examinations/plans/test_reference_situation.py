@@ -49,7 +49,8 @@ def test_only_what_was_in_force_before_can_make_a_harm_slight(third, finding):
     rows = caused_by_b(findings(plan_of(A, B | {"satellite": "S", "exclusive": "L"}, LOUD | third)))
     assert values(rows, "finding") == {finding}
     assert rows["margin_db"].tolist() == approx([-21 if finding == "unfavourable" else -41.043] * 2, abs=1e-3)
-    assert rows["assumptions"].str.contains("would be -20.55 dB").all() == (finding == "inconclusive")
+    # Beside a reference margin of 0, B would take 10 log(1 + 10^2.1) dB, of which 0.45 dB is allowed.
+    assert rows["assumptions"].str.contains("would be -20.58 dB").all() == (finding == "inconclusive")
 
 
 @pytest.mark.parametrize(
@@ -133,8 +134,8 @@ CONSENT = {"network": "B", "administration": "A"}
 )
 def test_completed_coordination_leaves_the_conclusion_and_keeps_its_rows(table, row, margin_db):
     tables = with_second_downlink(plan_of(A, B), -13)
-    found = findings(tables | {table: [row]})
-    assert caused_by_b(found)["margin_db"].tolist() == approx([-21.003] * 2, abs=1e-3)
+    found = findings(tables | {table: [row], "points": tables["points"][::2]})
+    assert caused_by_b(found)["margin_db"].item() == approx(-21.003, abs=1e-3)
     assert values(caused_by_b(found), "finding") == {"unfavourable"}
     assert concluded(found)["B"] == ("unfavourable" if margin_db and margin_db < 0 else "favourable")
     if margin_db is None:
