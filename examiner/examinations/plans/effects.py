@@ -76,6 +76,8 @@ def effects_of(
     # Where C may be lower, no level is known to be tolerated, and the degradation alone must hold.
     tolerance_db = np.where(evidence.carrier.has(Effect.OPTIMISTIC), np.nan, protection_db)
     may_turn = (deciding_db >= 0) & ~beyond_arc
+    if highest is link:  # a margin that holds does so with less interference too
+        may_turn &= ~holds | (link.situations.beside.take(cell) > 0)
     readings = rooms = _other_readings(victim, link, highest, evidence, tolerance_db, cell, may_turn)
     if rooms:  # the pfd may still clear the row
         faint_db = pfd_db if highest is link else _pfd_margin_db(victim, highest, row, submission)
@@ -99,7 +101,7 @@ def of_networks(victim: Victim, link: Link, effects: Effects) -> tuple[Effects, 
     complete for only some groups.
     """
     submissions, members, rest = victim.submissions, victim.filings.members, effects
-    if len(np.unique(submissions.network)) < len(submissions):
+    if submissions.has_others.any():
         is_remainder = submissions.is_remainder[effects.submission]
         effects, rest = (_worst(victim, effects, rows) for rows in (~is_remainder, is_remainder))
     finding = np.full(len(effects.row), CAUSED_FINDINGS.index(""))
@@ -193,6 +195,8 @@ def _other_readings(
 
     Each reading takes in those before it, and is stated only where they pass.
     """
+    if not rows.any():
+        return []
     at, cell = np.flatnonzero(rows), cell[rows]
     reference, high = (each.situations.reference.take(cell) for each in (link, highest))
     most = high + highest.situations.beside.take(cell)

@@ -97,7 +97,7 @@ class Victim:
         self.position[self.networks] = np.arange(len(self.networks))
         self.closest_deg = members.closest_deg[:, self.index, self.networks]
         others = members.interferes[self.index] & (True if of is None else np.array(members.names) == of)
-        self.submissions = Submissions(members, self.index, np.flatnonzero(others))
+        self.submissions = Submissions(members, self.index, others)
         self.separation_deg = members.separation_deg[self.index, self.submissions.network]  # by submission
         self.beyond_arc = self.plan.is_beyond_arc(self.separation_deg)
         self.carriers = np.flatnonzero(filings.network[filings.carriers["group"]] == self.index)

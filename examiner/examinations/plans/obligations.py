@@ -43,6 +43,7 @@ def obligations_of(context: Context, blocks: Sequence[Block], tally: pd.DataFram
     is_split, is_excused = coordination.in_part[pairs], coordination.complete.copy()
     is_excused[pairs] |= is_split  # this ground is stated only where no row is left
     grounds = {
+        "the other is dated later, and so cannot be affected": ~members.can_affect,
         COORDINATED: is_excused,
         VERSIONS: members.satellite[:, None] == members.satellite,
         NO_SHARED_BAND: ~members.shares_band.T,

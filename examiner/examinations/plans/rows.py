@@ -152,7 +152,8 @@ def _listed(victim: Victim, link: Link, highest: Link, margins: Margins, asked_f
         is_faulty = is_faulty | link.hidden.present.repeat(len(link.sites), axis=0)
     if is_faulty.any():
         notable = np.where(is_faulty, ~victim.beyond_arc | (sums.standing & method.FAULTY > 0), notable)
-    notable |= np.bincount(submissions.network)[submissions.network] > 1  # the worst is taken of them all
+    if submissions.has_others.any():  # the worst is taken of them all
+        notable |= submissions.has_others
     # Far and slight as it is, a row may not be favourable if it rests on an assumption, a doubt or a date.
     notes = link.evidence.wanted, link.evidence.carrier, link.interferers, submissions.gaps
     is_plain = highest is link and not any((each.gravest > Effect.NEUTRAL).any() for each in notes)

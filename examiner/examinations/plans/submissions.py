@@ -19,18 +19,20 @@ class Submissions:
     Where a network has consent for only some of its groups, each comes again as a remainder, without those.
     """
 
-    def __init__(self, members: Members, wanted: int, networks: Ints) -> None:
+    def __init__(self, members: Members, wanted: int, networks: Bools) -> None:
         self._members, self._wanted = members, wanted
         own_days = members.earliest_day[members.owner == wanted]
         self._first_day = own_days.min(initial=np.inf)
         self.agreed, self.has_consent = members.excused(wanted)
         network, day = members.dates_filed
-        rows = np.flatnonzero(np.isin(network, networks) & (day >= self._first_day))
-        again = rows[np.isin(network[rows], members.owner[self.has_consent])]
+        rows = np.flatnonzero(networks[network] & (day >= self._first_day))
+        again = rows[np.bincount(members.owner, self.has_consent)[network[rows]] > 0]
         order = np.argsort(network[both := np.append(rows, again)], kind="stable")
         self.network: Ints = network[both[order]]
         self.day: Floats = day[both[order]]
         self.is_remainder: Bools = order >= len(rows)
+
+        self.has_others: Bools = np.bincount(self.network)[self.network] > 1  # of the same network
 
     def __len__(self) -> int:
         return len(self.network)

@@ -115,8 +115,8 @@ def _around(search: Search, victim: Victim, *, is_uplink: bool) -> _Around:
     groups, term, of_set, plan = groups[order], term[order], of_set[order], filings.members
     network, members, changes = filings.network[groups], np.zeros(len(groups), aggregate.MEMBER), False
     for name, key in (("term", term), ("part", network), ("set", of_set)):
-        changes = changes | (np.diff(key, prepend=key[:1]) != 0)
-        members[name] = np.cumsum(changes)
+        changes = changes | (key[1:] != key[:-1])
+        members[name][1:] = np.cumsum(changes)
     members["network"], members["satellite"] = victim.position[network], plan.satellite[network]
     senders, members["source"] = np.unique(search.sender[groups], return_inverse=True)
     members["is_in_plan"], members["has_consent"] = (
@@ -192,6 +192,8 @@ def _link(search: Search, victim: Victim, around: _Around, record: int, chosen: 
     per_w, rows, sites = 1 / carrier_w[..., None], carrier_w.size, carrier_w.shape[1] // powers.total.shape[1]
 
     def ratio(power_w: Floats) -> Floats:
+        if power_w is powers.beside and not power_w.any():  # as is usual
+            return np.zeros((rows, power_w.shape[-1]))
         return np.asarray(power_w * per_w).reshape(rows, power_w.shape[-1])
 
     each_w = powers.reference, powers.reference + powers.added, powers.added, powers.least, powers.beside
