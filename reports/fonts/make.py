@@ -12,7 +12,7 @@ from fontTools.pens.recordingPen import DecomposingRecordingPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
-CHARACTERS = "20-52F,600-6FF,750-77F,1E00-22FF,25A0-25FF,2713,FB50-FDFF,FE70-FEFF"
+CHARACTERS = "20-52F,600-6FF,750-77F,1E00-22FF,25A0-25FF,2713,FB00-FB06,FB50-FDFF,FE70-FEFF"
 FACES = {  # the upright face, and the slanted one
     "Regular": ("DejaVuSans", None),
     "Bold": ("DejaVuSans-Bold", None),

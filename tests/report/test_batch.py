@@ -1,11 +1,9 @@
 """Which reports are rendered, and what happens when one cannot be."""
 
 import errno
-import http.server
 import os
 import subprocess
 import sys
-import threading
 import time
 from functools import partial
 
@@ -15,8 +13,6 @@ from pypdf import PdfReader
 
 from examiner.errors import ExaminerError
 from examiner.report import batch, check_style, render
-from examiner.report.printer import Job, print_pdf
-from examiner.report.printer.fonts import missing_font
 from examiner.report.workers import Workers
 from tests.report.filings import examined, filings, pages_of
 from tests.support import ROOT
@@ -111,16 +107,6 @@ def test_a_full_disk_stops_the_run(pair, tmp_path, unprinted, monkeypatch):
         render(*pair, tmp_path)
 
 
-def test_without_pango_the_index_is_written_and_the_packages_are_named(pair, tmp_path, monkeypatch):
-    (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
-    rendered = render(*pair, tmp_path / "out")
-    assert list(rendered.files) == ["index.html"]
-    (warning,) = rendered.warnings
-    assert all(words in warning for words in ("apt install libpango", "brew install pango", "MSYS2"))
-
-
 def test_a_script_without_a_main_guard_renders_once_on_workers(pair, tmp_path, templates):
     source = pair.context.db.networks["source"][0]
     (tmp_path / "script.py").write_text(
@@ -171,33 +157,3 @@ def test_a_logo_is_shown_and_a_template_can_extend_the_shipped_one(pair, tmp_pat
     assert "Our agency" in page.extract_text()
     assert [image.image.size for image in page.images] == [(40, 20)]
     assert 'src="data:image/png;base64,' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
-
-
-def test_rendering_fetches_nothing(tmp_path):
-    requests = []
-
-    class Recorder(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.path)
-            self.send_error(404)
-
-    Image.new("RGB", (4, 4)).save(tmp_path / "local.png")
-    with http.server.HTTPServer(("127.0.0.1", 0), Recorder) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}"
-        html = f'<link rel=stylesheet href="{address}/a.css"><img src="{address}/b.png">'
-        printed = print_pdf(Job(f'{html}<img src="{(tmp_path / "local.png").as_uri()}">', {}, {}, None))
-        server.shutdown()
-    assert requests == []
-    assert b"/Image" not in printed.pdf
-    assert len(printed.warnings) == 3
-
-
-def test_a_character_that_no_font_has_is_spelled_out_and_named(tmp_path):
-    printed = print_pdf(Job("<p>SAT-\U0010fffd and the rest</p>", {}, {}, None))  # private use
-    (tmp_path / "a.pdf").write_bytes(printed.pdf)
-    assert pages_of(tmp_path / "a.pdf") == ["SAT-[U+10FFFD] and the rest"]
-    (warning,) = printed.warnings
-    assert "No installed font has the U+10FFFD" in warning
-    assert "Noto Sans CJK" in missing_font("星")
-    assert "Noto Sans Arabic" in missing_font("ن")

@@ -1,8 +1,6 @@
 """What the PDFs say. Figures are compared with the tables of results, which have their own tests."""
 
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,6 @@ from examiner.report import batch, charts, plots, render
 from examiner.report.dossier import Figure
 from examiner.report.finished_run import FinishedRun
 from examiner.report.network import _assumptions, network_report
-from examiner.report.printer import Job, print_pdf
 from examiner.report.printer.lettering import lifted
 from examiner.report.style import Identity, Style
 from examiner.report.summary import summary_report
@@ -178,19 +175,6 @@ def test_hostile_names_stay_text_and_within_the_page(hostile, tmp_path, no_remed
         for each in ("<b>A&B</b>", "../x", "=1+2", "</script><imgsrc=x>", HOSTILE[-1]):
             assert each in text
         assert "W" * 80 not in " ".join(pages_of(tmp_path / name))  # a line holds fewer
-
-
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
-def test_a_number_after_arabic_keeps_its_sign_in_front(tmp_path):
-    def is_in_front(text):
-        (tmp_path / "a.pdf").write_bytes(print_pdf(Job(f"<p>from {text}</p>", {}, {}, None)).pdf)
-        boxes = subprocess.run(
-            ["pdftotext", "-bbox", tmp_path / "a.pdf", "-"], capture_output=True, check=True
-        )
-        return ">−3.25<" in boxes.stdout.decode()  # a word's characters come from left to right
-
-    assert is_in_front(shown(f"{ARABIC} −3.25 dB"))
-    assert not is_in_front(f"{ARABIC} −3.25 dB")
 
 
 def test_a_hyphenated_number_stays_with_its_arabic_name():

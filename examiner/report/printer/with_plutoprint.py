@@ -3,9 +3,11 @@
 import base64
 import io
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from html import unescape
+from typing import Any
 
 import plutoprint
 from pypdf import PdfReader, PdfWriter
@@ -27,8 +29,6 @@ from examiner.report.printer.job import (
 from examiner.report.printer.pagination import AnchoredPage, Heading, Place, styles_of
 from examiner.report.printer.whole_words import with_whole_words
 
-# Templates of the first release ask for DejaVu Sans, from which the shipped fonts are made.
-_FONT_FACES = fonts.font_faces() + fonts.font_faces("DejaVu Sans")
 _BLANK = (SVG, b'<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>')
 _SVG_TAG = re.compile(r"<svg\b[^>]*>")
 _MOST_LAYOUTS = 100
@@ -73,7 +73,9 @@ class _Offline(plutoprint.ResourceFetcher):
     def fetch_url(self, url: str) -> plutoprint.ResourceData:
         if url in fonts.files():
             return _font(url)
-        kind, content = asset_at(url, self._assets, self._warnings) or ("", b"")
+        # Of anything but a picture PlutoPrint complains on the terminal. A lost chart must show its `alt`.
+        instead = ("", b"") if url.startswith("figure:") else _BLANK
+        kind, content = asset_at(url, self._assets, self._warnings) or instead
         return plutoprint.ResourceData(content, kind, "")
 
 
@@ -87,9 +89,21 @@ def _font(address: str) -> plutoprint.ResourceData:
 
 
 def _laid_out(html: str, assets: Mapping[str, Asset], warnings: list[str]) -> PdfReader:
+    return _pdf_of(html, _font_rules(), _Offline(assets, warnings))
+
+
+@cache
+def _font_rules() -> str:
+    """On a system with no font at all, text in any but the shipped ones would be left out."""
+    has_fonts = _pdf_of("x", "", _Offline({}, [])).pages[0].extract_text()
+    shipped = f'{{ font-family: "{fonts.FAMILY}" !important }}'
+    return fonts.font_faces() + ("" if has_fonts else f"* {shipped} @page {shipped}")
+
+
+def _pdf_of(html: str, css: str, fetcher: _Offline) -> PdfReader:
     book, stream = plutoprint.Book(), io.BytesIO()
-    book.custom_resource_fetcher = _Offline(assets, warnings)
-    book.load_html(html, user_style=_FONT_FACES, base_url=BASE_ADDRESS)
+    book.custom_resource_fetcher = fetcher
+    book.load_html(html, user_style=css, base_url=BASE_ADDRESS)
     book.write_to_pdf_stream(stream)
     return PdfReader(stream)
 
@@ -138,6 +152,7 @@ def _finished(pdf: PdfReader, html: str, headings: list[Heading], places: Mappin
     """With bookmarks and its generator's name, and without the hour, so that a page always gives one file."""
     writer, stream = PdfWriter(clone_from=pdf), io.BytesIO()
     writer.pdf_header = pdf.pdf_header
+    _give_text_as_typed(writer)
     above: dict[int, IndirectObject] = {}  # the open bookmarks, by level
     for level, anchor, title in headings:
         if place := places.get(anchor):
@@ -154,3 +169,18 @@ def _finished(pdf: PdfReader, html: str, headings: list[Heading], places: Mappin
     writer.metadata = metadata
     writer.write(stream)
     return stream.getvalue()
+
+
+def _give_text_as_typed(writer: PdfWriter) -> None:
+    """Joined letters would read back as their presentation forms, which a search for a name does not find."""
+
+    def letters(form: re.Match[bytes]) -> bytes:
+        typed = unicodedata.normalize("NFKC", chr(int(form[1], 16)))
+        return f"> <{typed.encode('utf-16-be').hex()}>".encode()
+
+    for page in writer.pages:
+        resources: Any = page["/Resources"]
+        for font in resources.get("/Font", {}).values():
+            if "/ToUnicode" in font:
+                codes = font["/ToUnicode"]
+                codes.set_data(re.sub(rb"> <(f[b-e]\w\w)>", letters, codes.get_data()))
