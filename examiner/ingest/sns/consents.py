@@ -19,7 +19,9 @@ def _is_about(provision: str, rules: Agreements) -> bool:
 
 
 def relevant_rows(table: RawTable, rules: Agreements, source: RawSource) -> RawTable:
-    """Nearly all the rows of `provn` are under other provisions."""
+    """Nearly all the rows of `provn` are under other provisions. Any other table stays whole."""
+    if table.name not in TABLES:
+        return table
     for fault in table.faults:
         if fault.severity == "error" and len(fault.positions):
             place = f"{table.file}, row {table.rows[fault.positions[0]]}"
@@ -41,12 +43,13 @@ def consents(tables: Tables, rules: Agreements) -> list[Native]:
 
     # One row for each group, from either table.
     agreeing = pd.concat([each["party"][each["agreed"]] for each in (by_group, by_notice)])
-    by_group, by_notice = (each.where(is_in(each["party"], agreeing)) for each in (by_group, by_notice))
-    spread = by_notice.frame.merge(grp.frame[["ntc_id", "grp_id"]].drop_duplicates(), on="ntc_id")
+    spread = by_notice.frame[is_in(by_notice["party"], agreeing)].merge(
+        grp.frame[["ntc_id", "grp_id"]].drop_duplicates(), on="ntc_id"
+    )
     rows = pd.concat([by_group.frame, spread], keys=TABLES[:2], names=["table", None])
     rows = rows.reset_index("table").reset_index(drop=True)
-    key = joint(rows["party"], rows["grp_id"])
-    rows = rows[~is_in(key, key[~rows["agreed"]]) & ~key.duplicated()]
+    key = rows.groupby(["party", "grp_id"], sort=False).ngroup()
+    rows = rows[~key.isin(key[~rows["agreed"]]) & ~key.duplicated()]
 
     # One row for the network, where all its groups have one.
     groups_filed = rows["ntc_id"].map(grp["grp_id"].groupby(grp["ntc_id"]).nunique())
@@ -61,19 +64,17 @@ def consents(tables: Tables, rules: Agreements) -> list[Native]:
 
 
 def _annotated(table: SnsTable, grp: SnsTable, rules: Agreements) -> SnsTable:
-    """The rows that bear on an examined notice. `party` is the notice with the party that the row names."""
-    provision = table.codes("coord_prov").str.replace(" ", "")
-    is_about = mapped(provision, lambda text: _is_about(text, rules), bool)
+    """The `relevant_rows` of examined notices. `party` is the notice with the party that the row names."""
     frame = table.frame.assign(
         party=joint(table["ntc_id"], table.codes("adm"), table.codes("ntwk_org")),
-        plain=provision.isin(rules.provisions),
+        plain=mapped(
+            table["coord_prov"], lambda text: text.upper().replace(" ", "") in rules.provisions, bool
+        ),
     )
     if "agree_st" in frame:
         stated, outcome = (table.codes(column).isin(rules.obtained) for column in ("agree_st", "coord_st"))
         frame["agreed"] = frame["plain"] & (stated | outcome)
-    return replace(
-        table, frame=frame[is_about & is_in(table["ntc_id"], grp["ntc_id"]) & (table["adm"] != "")]
-    )
+    return replace(table, frame=frame[is_in(table["ntc_id"], grp["ntc_id"]) & (table["adm"] != "")])
 
 
 def _native(origin: SnsTable, tables: Tables) -> Native:

@@ -126,8 +126,12 @@ def _notices(given: Sequence[Path], source: RawSource, shown: Shown) -> Tables:
 def _convert(parts: Sequence[Part], edition: standing.Edition, rulebook: Rulebook) -> None:
     """The tables of Plans and of orbits are read only if a notice needs them."""
     rules, source, tables = rulebook.section(SnsRules), edition.source, dict(edition.tables)
-    later = (*plans.TABLES, *orbits.TABLES, *consents.TABLES)
-    tables |= read_tables(parts, (name for name in LAYOUTS if name not in (*FIRST_TABLES, *later)))
+    later = (*plans.TABLES, *orbits.TABLES)
+    names = [name for name in LAYOUTS if name not in (*FIRST_TABLES, *later)]
+    names.sort(key=lambda name: name not in consents.TABLES)  # the longest to read starts first
+    tables |= read_tables(
+        parts, names, lambda table: consents.relevant_rows(table, rules.sns_agreements, source)
+    )
     ntc_ids = tables["notice"]["ntc_id"]
     reasons = notices.reasons_left_out(tables, edition.left_out, rules.sns_out_of_scope)
     if (reasons == "").any() and not any("grp" in part.names for part in parts):
@@ -144,9 +148,6 @@ def _convert(parts: Sequence[Part], edition: standing.Edition, rulebook: Ruleboo
 
     plan = plans.plans_of(tables, rules.sns_plans, rulebook.section(Geography))
     tables |= read_tables(parts if len(plan) else [], plans.TABLES)
-    tables |= read_tables(
-        parts, consents.TABLES, lambda table: consents.relevant_rows(table, rules.sns_agreements, source)
-    )
     made = _geostationary(tables, plan, rules, source)
     if (moving := reasons == notices.NON_GEOSTATIONARY).any():
         made.append(satellites := orbits.orbits(tables | read_tables(parts, orbits.TABLES), ntc_ids[moving]))
