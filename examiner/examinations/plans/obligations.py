@@ -123,6 +123,8 @@ def _remarks(members: Members, failing: pd.DataFrame) -> dict[str, str]:
     remarks = {
         name: f"It affects {named(others)}, with whom {COORDINATED}." for name, others in agreed.items()
     }
+    for first in np.flatnonzero((members.in_its_plan & members.can_affect).sum(axis=1) == 1).tolist():
+        remarks[members.names[first]] = "Every other network of its Plan is dated later."
     for alone in np.flatnonzero(members.in_its_plan.sum(axis=1) == 1).tolist():
         remarks[members.names[alone]] = "The input has no other network of its Plan."
     for name, others in harming.items():

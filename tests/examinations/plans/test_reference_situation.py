@@ -60,6 +60,7 @@ def test_only_a_network_that_is_dated_no_later_can_be_affected(date, finding):
     found = findings(plan_of(A | {"received": date}, B))
     assert (concluded(found)["B"], concluded(found)["A"]) == (finding, "unfavourable")
     assert caused_by_b(found).empty == (finding == "favourable")
+    assert found["conclusions"]["reason"].str.contains("is dated later").any() == (finding == "favourable")
 
 
 def test_a_pending_submission_is_in_its_own_margins_and_in_no_others():
