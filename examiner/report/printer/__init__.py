@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 
 from examiner.errors import ExaminerError
+from examiner.report.printer.fonts import in_shipped_fonts
 from examiner.report.printer.job import Job, Printed
 
 __all__ = ["NO_PANGO", "Job", "Printed", "chosen_engine", "print_pdf"]
@@ -53,6 +54,7 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def print_pdf(job: Job) -> Printed:
+    job = job._replace(html=in_shipped_fonts(job.html))
     if job.engine == "plutoprint":
         from examiner.report.printer import with_plutoprint
 

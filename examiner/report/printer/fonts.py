@@ -26,13 +26,18 @@ def files() -> dict[str, tuple[str, bytes]]:
     }
 
 
-def font_faces(family: str = FAMILY) -> str:
-    """The CSS that gives the shipped fonts this name."""
+def font_faces() -> str:
+    """The CSS that declares the shipped fonts."""
     return "".join(
-        f'@font-face {{ font-family: "{family}"; font-weight: {weight}; font-style: {style}; '
+        f'@font-face {{ font-family: "{FAMILY}"; font-weight: {weight}; font-style: {style}; '
         f'src: url("font:{face}") }}'
         for face, (weight, style) in _FACES.items()
     )
+
+
+def in_shipped_fonts(html: str) -> str:
+    """A copy of the first release's report.css asks for system fonts, whose italics may lack Arabic."""
+    return html.replace('"Noto Sans", "Segoe UI", "DejaVu Sans"', f'"{FAMILY}"')
 
 
 def spelled_out(text: str, missing: Iterable[str]) -> str:

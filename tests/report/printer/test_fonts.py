@@ -59,8 +59,10 @@ for engine in sys.argv[2:]:
 
 
 @each_printer
-def test_arabic_in_italics_is_the_name_as_typed(engine):
-    (page,) = read(engine, "<p><i>محطة</i></p><p><i>and more</i></p>").pages
+@pytest.mark.parametrize("family", ["inherit", '"Noto Sans", "Segoe UI", "DejaVu Sans", sans-serif'])
+def test_arabic_in_italics_is_the_name_as_typed(engine, family):
+    style = f"<style>p {{ font-family: {family}; font-style: italic }}</style>"
+    (page,) = read(engine, f"{style}<p>محطة</p><p>and more</p>").pages
     assert "محطة" in page.extract_text()
     assert set(fonts_of(page["/Resources"])) <= {"ExaminerSansItalic", "ExaminerSans", "ExaminerSansRegular"}
 
