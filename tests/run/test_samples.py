@@ -142,7 +142,7 @@ def test_a_run_after_any_edit_equals_a_fresh_one(sample, tmp_path):
     editor, settings = Editor(source, sample), Settings(formats=("parquet",))
     last = examiner.examine(source)
     pipeline.run([source], out, settings)
-    changed = 0
+    changed, was_narrowed = 0, False
     for edit in editor.steps(edits):
         try:
             fresh = examiner.examine(source, rules=editor.rules, **editor.options)
@@ -156,10 +156,22 @@ def test_a_run_after_any_edit_equals_a_fresh_one(sample, tmp_path):
             pd.testing.assert_frame_equal(table, fresh[name], check_exact=True, obj=f"{name} after {edit}")
         for spec in (spec for examination in examinations() for spec in examination.tables):
             listed = changes["change"][changes["examination"] == spec.name].value_counts().to_dict()
-            assert listed == _differences(spec, last, fresh), (spec.name, edit)
+            # After a narrowed run, earlier ones count too: see tests/store/test_selection.py.
+            assert was_narrowed or listed == _differences(spec, last, fresh), (spec.name, edit)
         assert "unknown" not in set(changes["cause"]), edit
         last, changed = fresh, changed + len(changes)
+        was_narrowed = bool(editor.options.keys() & {"only", "within_deg"})
     assert changed
+
+
+@pytest.mark.parametrize("sample", ["rnss-example", "heo", "gso", "plan-r13"])
+def test_narrowed_runs_between_two_full_ones_leave_no_change_and_no_work(sample, tmp_path):
+    def run(**options):
+        return pipeline.run([SAMPLES / sample], tmp_path, Settings(("parquet",)), Options(**options)).results
+
+    run(only=(run().conclusions["network"].iloc[-1],), within_deg=6)
+    again = run()
+    assert (len(again.changes), again.run["pairs_computed"]) == (0, 0)
 
 
 @pytest.mark.parametrize("sample", FOLDERS)
