@@ -21,12 +21,13 @@ from examiner.ingest.validation.diagrams import link_diagrams
 from examiner.ingest.validation.frames import build_frames
 from examiner.ingest.validation.gaps import distinct, gaps_of_rows, gaps_of_sources
 from examiner.ingest.validation.hidden_points import doubt_hidden_points
-from examiner.ingest.validation.links import link_beams, link_groups
+from examiner.ingest.validation.links import link_beams, link_groups, link_networks
 from examiner.ingest.validation.merging import merge_sources
 from examiner.ingest.validation.problems import list_problems
 from examiner.ingest.validation.suppressions import remove_suppressed
 from examiner.ingest.validation.table import Table, joined
 from examiner.ingest.validation.unknown_names import gaps_of_names
+from examiner.ingest.validation.whole_links import link_whole_links
 from examiner.register.database import Database, Diagram, Gap, Problem
 
 if TYPE_CHECKING:
@@ -78,6 +79,8 @@ def validate(sources: Sequence[Source], rulebook: "Rulebook | None" = None) -> V
         remove_suppressed(tables, raws)
         link_beams(tables["networks"], tables["beams"], tables["groups"])
         link_groups(tables)
+        link_networks(tables)
+        link_whole_links(tables)
         hashes = found.hashes(attach_drawings(tables, raws, list(found.loose.values())))
     attach_symbols(tables, raws, rules)
     diagrams = link_diagrams(tables["beams"], raws)

@@ -22,6 +22,7 @@ REFUSED = "refused"  # a column that any table may have: text in it makes the ro
 DOUBTED = "doubted"  # likewise, for a doubt
 NETWORK_TABLES = ("networks", "beams", "groups")
 GROUP_PARTS = ("assignments", "emissions", "stations")
+NETWORK_PARTS = ("links", "bureau_list")  # optional rows of a network, which go when it is replaced
 SYSTEM_TABLES = ("heo_links", "rnss_signals", "rnss_receivers")  # those that make a system exist
 # The tables that name a group of any source, by its network and its id.
 GROUP_NAMED_IN = {"agreements": ("wanted_network", "wanted_group"), "consents": ("network", "group_id")}
@@ -252,6 +253,32 @@ TABLES: dict[str, Spec] = {
         _name("down_group_id", "The downlink's group."),
         _frequency("down_frequency_mhz", "One of its assigned frequencies."),
         order="up_group_index down_group_index up_frequency_mhz down_frequency_mhz",
+    ),
+    "links": _table(
+        "Whole links, from an uplink beam to a downlink beam, for Appendix 8. The worst row counts.",
+        _NETWORK,
+        _name("up_beam", "An uplink beam of that network."),
+        _name("down_beam", "A downlink beam of that network."),
+        replace(_frequency("up_frequency_mhz", "An assigned frequency; empty for all."), required=False),
+        replace(_frequency("down_frequency_mhz", "An assigned frequency; empty for all."), required=False),
+        Field("station", "The receiving station's name; empty for all."),
+        required(
+            _db("transmission_gain_db", "The transmission gain, γ.", "dB", (-70, 30), "check its sign.")
+        ),
+        required(_noise("The equivalent satellite link noise temperature.")),
+        order="network_index up_beam_index down_beam_index",
+    ),
+    "bureau_list": _table(
+        "The networks that the Bureau lists for a notice under No. 9.7, shown beside the computed triggers.",
+        _name("network", "The incoming network, whose list this is."),
+        _name("other_network", "The listed network, which need not be in the input."),
+        Field("administration", "The listed network's administration."),
+        Field("organisation", "The organisation that it files for."),
+        longitude("longitude_deg", "The listed network's nominal longitude."),
+        Field("reason", "A for the arc, T for ΔT/T, F or Q for an overlap of frequencies."),
+        Field("causes", "yes if the listed network causes interference.", "flag"),
+        Field("receives", "yes if it receives interference.", "flag"),
+        order="network_index other_network",
     ),
     "reference_margins": _table(
         "The Bureau's own margins for a Plan, shown beside the computed ones.",

@@ -20,7 +20,7 @@ Rows stand in an order that depends on content alone, so the first of several eq
 the input was sorted. Tables have a RangeIndex, and `*_index` columns are positions in the table they name:
 
     networks     by name. `digest` covers all that belongs to the network: beams, diagrams, groups and their
-                 rows, areas and straps. A network that is referred to but not listed has a row with a fault.
+                 rows, areas, straps and links. One that is referred to but not listed has a row with a fault.
     beams        by network_index, beam, direction. `contours` is "" or a key of `Database.diagrams`. A beam
                  that is referred to but not listed has a row with a fault.
     groups       by network_index, group_id; also beam_index and area_index (-1 for no area)
@@ -32,6 +32,8 @@ the input was sorted. Tables have a RangeIndex, and `*_index` columns are positi
                  fault if it is unknown or one of its points has one.
     points       by area_index, point, content_hash
     straps       by up_group_index, down_group_index and frequencies
+    links        by network_index, up_beam_index and down_beam_index (-1 for an unknown beam)
+    bureau_list  by network_index, other_network
     reference_margins  the Bureau's own: group_index, direction, frequency_mhz, emission, point, margin_db
     the rest     by their key columns
 
@@ -110,6 +112,8 @@ class Database:
     areas: pd.DataFrame
     points: pd.DataFrame
     straps: pd.DataFrame
+    links: pd.DataFrame
+    bureau_list: pd.DataFrame
     reference_margins: pd.DataFrame
     agreements: pd.DataFrame
     consents: pd.DataFrame
@@ -147,6 +151,10 @@ class Database:
         def of_groups(table: pd.DataFrame) -> pd.DataFrame:
             return _kept(table, group[table["group_index"].to_numpy()], group_index=group)
 
+        def of_networks(table: pd.DataFrame, **kept_by_link: Bools) -> pd.DataFrame:
+            rows = network[table["network_index"].to_numpy()]
+            return _kept(table, rows, network_index=network, **kept_by_link)
+
         strap = (
             group[self.straps["up_group_index"].to_numpy()]
             & group[self.straps["down_group_index"].to_numpy()]
@@ -163,6 +171,8 @@ class Database:
             areas=_kept(self.areas, area),
             points=_kept(self.points, area[self.points["area_index"].to_numpy()], area_index=area),
             straps=_kept(self.straps, strap, up_group_index=group, down_group_index=group),
+            links=of_networks(self.links, up_beam_index=beam, down_beam_index=beam),
+            bureau_list=of_networks(self.bureau_list),
             outlines={
                 int(area_position[index]): shape for index, shape in self.outlines.items() if area[index]
             },

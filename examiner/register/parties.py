@@ -12,7 +12,7 @@ from examiner.radio.arrays import Bools, Floats, Ints
 from examiner.radio.geometry import separation_deg
 from examiner.register.database import Database
 
-_SAME_POSITION_DEG = 0.5
+SAME_POSITION_DEG = 0.5
 
 
 def is_trusted(
@@ -79,7 +79,7 @@ def are_versions(db: Database) -> Bools:
     party, lon_deg = parties(db), db.networks["longitude_deg"].to_numpy()
     versions = _alike(labels(db, "satellite"))
     own, other = np.nonzero(versions)
-    together = separation_deg(lon_deg[own], lon_deg[other]) <= _SAME_POSITION_DEG
+    together = separation_deg(lon_deg[own], lon_deg[other]) <= SAME_POSITION_DEG
     versions[own, other] = np.where(
         (party[own] < 0) | (party[other] < 0), together, party[own] == party[other]
     )

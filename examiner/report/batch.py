@@ -115,8 +115,9 @@ def _chosen(run: FinishedRun, choices: Collection[str]) -> list[str]:
 def _whole_run_digest(run: FinishedRun, style: Style) -> str:
     results, db = run.results, run.context.db
     changes = None if results.changes is None else pd.util.hash_pandas_object(results.changes).to_numpy()
+    listed = db.bureau_list["content_hash"].to_numpy()
     return content_digest(
-        style.digest, run.scope, run.digests, db.out_of_scope, changes, results.run["changes"]
+        style.digest, run.scope, run.digests, db.out_of_scope, listed, changes, results.run["changes"]
     )
 
 

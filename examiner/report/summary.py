@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from examiner.report import charts
+from examiner.report.bureau import Comparison, comparison
 from examiner.report.changes import Changes, changes_since
 from examiner.report.dossier import Cell, Column, Figure, Table, also_named, finding_style, table, worst_first
 from examiner.report.finished_run import (
@@ -47,6 +48,7 @@ class SummaryReport:
     arc: Figure | None
     matrix: Matrix | None
     pairs: Table
+    bureau: Comparison | None
     problems: Table
     out_of_scope: dict[str, int]
     unverified: Table
@@ -70,6 +72,7 @@ def summary_report(run: FinishedRun) -> SummaryReport:
         arc=_arc(run),
         matrix=_matrix(run, ci),
         pairs=_worst_pairs(pairs),
+        bureau=comparison(run),
         problems=problems_table(run.problems, with_network=True, limit=40),
         out_of_scope=dict(sorted(run.context.db.out_of_scope.items())),
         unverified=_unverified(run),

@@ -30,6 +30,7 @@ def _owners_by_table(db: Database) -> dict[str, list[str]]:
     """Of the tables that a filing can lose and still look whole."""
     owners = {name: getattr(db, name)["system"] for name in _TABLES_OF_SYSTEMS}
     owners["straps"] = db.groups["network"].iloc[db.straps["down_group_index"].to_numpy()]
+    owners["links"] = db.links["network"]
     return {table: sorted(names.unique()) for table, names in owners.items()}
 
 

@@ -75,6 +75,8 @@ def rebuilt(db: Database, *parts: pd.DataFrame) -> tuple[Database, pd.DataFrame]
         emissions=children["emissions"],
         stations=children["stations"],
         straps=db.straps.iloc[:0],
+        links=db.links.iloc[:0],  # they bear on no C/I
+        bureau_list=db.bureau_list.iloc[:0],
         reference_margins=db.reference_margins.iloc[:0],
         agreements=_agreements(db, old, groups),
     )

@@ -19,6 +19,7 @@ import pyarrow as pa
 from examiner.examinations.base import Block, Examination
 from examiner.examinations.context import Context
 from examiner.examinations.gso import checks, obligations
+from examiner.examinations.gso.coordination.bureau import said_among
 from examiner.examinations.gso.tables import CI, COORDINATION
 from examiner.findings.budget import Budget
 from examiner.findings.columns import plain
@@ -45,7 +46,8 @@ class Geostationary(Examination):
         names = {block.wanted for block in blocks if block.pairs}.union(*(block.pairs for block in blocks))
         in_force = versions_in_force(context.db, context.rules)
         names.update(*(in_force[name] for name in names & in_force.keys()))
-        return prepare(replace(context, db=context.db.subset(names))) if names else None
+        own = replace(context, db=context.db.subset(names)) if names else None
+        return own and prepare(own, said_among(context, names))
 
     def compute(self, prepared: Any, block: Block) -> dict[str, pa.Table]:
         from examiner.examinations.gso.block import compute_block

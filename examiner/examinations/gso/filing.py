@@ -84,6 +84,7 @@ class Filing:
         self.position_km = geometry.satellite_km(self.lon_deg)
         self._beams = beam_set(db, beam_shapes(db, context.rules))[0]
         self.antennas = station_antennas(db, context.rules)
+        self.links = db.links
         beams = db.beams.to_dict("records")
         children: dict[tuple[str, int], list[Row]] = defaultdict(list)
         for table in ("assignments", "emissions", "stations"):

@@ -11,6 +11,8 @@ import pandas as pd
 
 from examiner.examinations.base import Block, searched_pairs
 from examiner.examinations.context import Context
+from examiner.examinations.gso.coordination.bureau import said_of
+from examiner.examinations.gso.coordination.whole_links import lost_links
 from examiner.examinations.gso.standing import Standing
 from examiner.examinations.gso.tables import CI, COORDINATION, RESOLUTION_762
 from examiner.findings.faults import GSO_TABLES, errors_in, gaps_in, misplaced_in
@@ -59,20 +61,25 @@ def list_blocks(context: Context) -> list[Block]:
         [each + consents.get(name, "") for name, each in zip(names, digests, strict=True)], object
     )
     agreed: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for (wanted, other), rows in context.db.agreements.groupby(["wanted_network", "interfering_network"]):
-        agreed[str(wanted)][str(other)].append(digest_of(rows))
+    for (victim, other), rows in context.db.agreements.groupby(["wanted_network", "interfering_network"]):
+        agreed[str(victim)][str(other)].append(digest_of(rows))
         if rows["coordinated"].any():
-            agreed[str(other)][str(wanted)].append(digest_of(rows))
+            agreed[str(other)][str(victim)].append(digest_of(rows))
     basis = digest_of(
         [context.rules.sections[name].digest() for name in _RULES_READ], context.path_model.digest()
     )
-    blocks = []
-    for name, digest, others in zip(names, digests, paired, strict=True):
+    blocks, lost = [], lost_links(context.db)
+    for wanted, (name, digest, others) in enumerate(zip(names, digests, paired, strict=True)):
         pairs = dict(zip(names[others], digests[others], strict=True))
         pairs |= {
             other: digest_of(pairs[other], terms) for other, terms in agreed[name].items() if other in pairs
         }
-        blocks.append(Block(name, digest_of(digest, basis), pairs))
+        pairs |= {
+            other: f"{pairs[other]}{said}"
+            for other, said in said_of(context, wanted).items()
+            if other in pairs
+        }
+        blocks.append(Block(name, digest_of(digest, basis, lost.get(name)), pairs))
     return blocks
 
 

@@ -25,6 +25,7 @@ class Otherwise(NamedTuple):
     premise: str
     margin_db: Floats  # by row; NaN where it does not apply
     triggers: Records
+    link_triggers: Records
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class WorstCases:
     others: Ints
     rows: Records  # with one, which has no case, for each that fails only in another reading
     triggers: Records  # by interferer and zone
+    link_triggers: Records  # likewise, of the whole links; with no zone where none is filed
     otherwise: list[Otherwise]
 
     @cached_property
@@ -122,9 +124,9 @@ def find_worst_cases(prepared: Prepared, wanted: int, others: Ints, choice: Choi
             new[name] = np.nan
         rows = np.concatenate([rows, new])
         rows = rows[np.argsort(keys(rows), kind="stable")]
-    otherwise = []
+    otherwise, zones = [], len(prepared.zones)
     for premise, failing, failing_db, all_triggers in failures:
         margin_db = np.full(len(rows), np.nan)
         margin_db[np.searchsorted(keys(rows), failing)] = failing_db
-        otherwise.append(Otherwise(premise, margin_db, all_triggers))
-    return WorstCases(prepared, wanted, others, rows, triggers, otherwise)
+        otherwise.append(Otherwise(premise, margin_db, all_triggers[:, :zones], all_triggers[:, zones:]))
+    return WorstCases(prepared, wanted, others, rows, triggers[:, :zones], triggers[:, zones:], otherwise)

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from examiner.examinations.context import Context
+from examiner.examinations.gso.coordination.bureau import Said
 from examiner.examinations.gso.coordination.reverse_band import ReverseBands, reverse_bands
+from examiner.examinations.gso.coordination.whole_links import FiledLinks, filed_links
 from examiner.examinations.gso.coordination.zones import Zone, find_zones
 from examiner.examinations.gso.faults import find_faults
 from examiner.examinations.gso.readings import other_readings
 from examiner.examinations.gso.search import carriers
 from examiner.examinations.gso.search.continuous_areas import continuous_regions, with_weakest_sites
+from examiner.examinations.gso.search.link_model import build_links
 from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB, build_model
 from examiner.examinations.gso.search.records import AGREEMENT, Model
 from examiner.examinations.gso.search.runner import Search
@@ -48,6 +51,8 @@ class Prepared:
     other_searches: list[OtherSearch]
     standing: Standing
     reverse: ReverseBands
+    links: FiledLinks
+    bureau: Said
     zones: list[Zone]
     triggers: CoordinationRules
     index_of: dict[str, int]
@@ -79,7 +84,7 @@ class Prepared:
         return self.search.model
 
 
-def prepare(context: Context) -> Prepared:
+def prepare(context: Context, bureau: Said = None) -> Prepared:
     db, rules = context.db, context.rules
     antennas, coverage = station_antennas(db, rules), build_coverage(db, rules)
     faults, designators = find_faults(db, antennas, coverage), Names.of(db.emissions["designator"])
@@ -94,9 +99,10 @@ def prepare(context: Context) -> Prepared:
     beam_network = db.beams["network_index"].to_numpy()
     geometry = build_geometry(with_weakest_sites(model, coverage), beam_network)
     of_station, of_emission = db.stations["group_index"].to_numpy(), db.emissions["group_index"].to_numpy()
+    links = build_links(db, model)
 
     def search_of(model: Model) -> Search:
-        return Search(model, geometry, continuous_regions(model, coverage, beam_network))
+        return Search(model, geometry, continuous_regions(model, coverage, beam_network), links)
 
     def in_any(group: Ints, rows: Any) -> Bools:
         return np.bincount(group[rows], minlength=len(db.groups)) > 0
@@ -115,6 +121,8 @@ def prepare(context: Context) -> Prepared:
         ],
         standing=Standing(db),
         reverse=reverse_bands(db, model, faults),
+        links=filed_links(db, links, faults.as_wanted.present),
+        bureau=bureau,
         zones=zones.zones,
         triggers=rules.section(CoordinationRules),
         index_of=index_of,

@@ -20,12 +20,14 @@ import pyarrow.csv
 from examiner.errors import ExaminerError
 from examiner.ingest import limits
 from examiner.ingest.raw import RawTable
+from examiner.ingest.sns.access_pages import long_columns
 from examiner.ingest.sns.layout import LAYOUTS, column_of
 
 SIGNATURES = (b"\0\1\0\0Standard Jet DB", b"\0\1\0\0Standard ACE DB")
 PROGRAMS = ("mdb-schema", "mdb-count", "mdb-export")
 PROGRAM_TIMEOUT_S = 1800
 DATE_FORMAT = "%Y-%m-%d"
+FROM_PAGES = ("grp_aff_rec",)
 ROWS_PER_BATCH = 20_000
 _PLAIN_TYPES = ("Text", "Long", "Integer", "Byte")
 REMEDY = "download it again, or run Compact and Repair on it in Access."
@@ -62,6 +64,10 @@ class Access:
 
     def _read(self, name: str, wanted: Collection[str], file: str) -> tuple[pa.Table, int]:
         """The cells, and the number of rows that the table says it has."""
+        if name.lower() in FROM_PAGES:
+            with suppress(Exception):  # whatever the damage is, the usual routes will report it
+                if (cells := self._python.long_columns(name, wanted)) is not None:
+                    return cells, len(cells)
         if self._mdbtools is not None:
             with suppress(_Failed):
                 limits.check_shape(file, stated := self._mdbtools.count(name))
@@ -145,6 +151,11 @@ class _Python:
 
     def count(self, name: str) -> int:
         return int(self._database.table(name).row_count)
+
+    def long_columns(self, name: str, wanted: Collection[str]) -> pa.Table | None:
+        table = self._database.table(name)
+        cells = long_columns(table, [each.name for each in table.columns if column_of(each.name) in wanted])
+        return cells if cells is not None and len(cells) == table.row_count <= limits.MAX_ROWS else None
 
     def read(self, name: str, wanted: Collection[str]) -> pa.Table:
         """The library's own `rows` decodes every cell of every column, and reads a page anew for each row."""

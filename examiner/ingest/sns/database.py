@@ -13,7 +13,17 @@ from examiner.ingest import sqlite
 from examiner.ingest.cells.spelling import quoted
 from examiner.ingest.delimited.csv_file import read_delimited
 from examiner.ingest.raw import RawSource, RawTable
-from examiner.ingest.sns import consents, dates, groups, notices, orbits, plans, standing
+from examiner.ingest.sns import (
+    bureau_list,
+    consents,
+    dates,
+    groups,
+    notices,
+    orbits,
+    plans,
+    standing,
+    whole_links,
+)
 from examiner.ingest.sns.access import Access
 from examiner.ingest.sns.layout import LAYOUTS, TELLTALES
 from examiner.ingest.sns.parts import all_parts, exports_among, is_access
@@ -27,7 +37,16 @@ from examiner.rules.sns import SnsRules
 VERSIONS = ("9", "10")
 FIRST_TABLES = ("srs_ooak", "notice", "geo", "non_geo", "grp", "gpub")
 # Nothing is favourable for want of their rows.
-MAY_BE_EMPTY = ("srs_ooak", "pub_ssn", "gpub", "srv_cls", *consents.TABLES, *plans.MARGINS)
+MAY_BE_EMPTY = (
+    "srs_ooak",
+    "pub_ssn",
+    "gpub",
+    "srv_cls",
+    "ngma",
+    *bureau_list.TABLES,
+    *consents.TABLES,
+    *plans.MARGINS,
+)
 OF_GROUPS = ("assgn", "emiss", "e_as_stn", "srv_area")
 WITH_ORBITS = "non-geostationary, with their orbits read but no links to examine"
 WITHOUT_ORBITS = "non-geostationary, without complete orbits around the Earth"
@@ -126,7 +145,7 @@ def _notices(given: Sequence[Path], source: RawSource, shown: Shown) -> Tables:
 def _convert(parts: Sequence[Part], edition: standing.Edition, rulebook: Rulebook) -> None:
     """The tables of Plans and of orbits are read only if a notice needs them."""
     rules, source, tables = rulebook.section(SnsRules), edition.source, dict(edition.tables)
-    later = (*plans.TABLES, *orbits.TABLES)
+    later = (*plans.TABLES, *orbits.TABLES, *bureau_list.TABLES)
     names = [name for name in LAYOUTS if name not in (*FIRST_TABLES, *later)]
     names.sort(key=lambda name: name not in consents.TABLES)  # the longest to read starts first
     tables |= read_tables(
@@ -148,7 +167,15 @@ def _convert(parts: Sequence[Part], edition: standing.Edition, rulebook: Ruleboo
 
     plan = plans.plans_of(tables, rules.sns_plans, rulebook.section(Geography))
     tables |= read_tables(parts if len(plan) else [], plans.TABLES)
+    tables |= read_tables(parts, ["strap"] if len(tables["ngma"]) and not len(plan) else [])
     made = _geostationary(tables, plan, rules, source)
+    made += whole_links.whole_links(tables, list(rules.sns_out_of_scope.act_code))
+    made += bureau_list.bureau_list(
+        lambda name: [part.read(name) for part in parts if name in part.names],
+        edition,
+        bureau_list.owners(edition, ntc_ids[(reasons == "") & ~ntc_ids.isin(plan.index)]),
+        rules.sns_agreements,
+    )
     if (moving := reasons == notices.NON_GEOSTATIONARY).any():
         made.append(satellites := orbits.orbits(tables | read_tables(parts, orbits.TABLES), ntc_ids[moving]))
         reasons[moving] = WITHOUT_ORBITS

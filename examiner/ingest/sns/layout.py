@@ -22,6 +22,7 @@ def column_of(header: str) -> str:
     return "_".join(header.lower().split())
 
 
+_AFFECTED = "aff_ntc_id sat_name adm ntwk_org agree_st f_cause f_rec"
 LAYOUTS = {
     "srs_ooak": Layout("", "version_no"),
     "notice": Layout(
@@ -57,7 +58,13 @@ LAYOUTS = {
     "tr_provn": Layout("", "ntc_id coord_prov agree_st coord_st adm ntwk_org"),
     "coord_agree_ntw": Layout("", "ntc_id coord_prov adm ntwk_org sat_name"),
     "ex_op_grp": Layout("grp_id beamgrp_id"),
-    "strap": Layout("ntc_id", "beam_up beam_dn freq_symup freq_symdn", "freq_up freq_dn"),
+    "strap": Layout("ntc_id", "strp_id act_code beam_up beam_dn freq_symup freq_symdn", "freq_up freq_dn"),
+    "ngma": Layout(
+        "ntc_id", "act_code strp_id_fr strp_id_to stn_name", "noise_t_lo gain_as_lo noise_t_hr gain_as_hr"
+    ),
+    "tr_aff_ntw": Layout("ntc_id coord_prov", _AFFECTED, "long_nom"),
+    "all_aff_ntw": Layout("aff_rec_id coord_prov", _AFFECTED, "long_nom"),
+    "grp_aff_rec": Layout("grp_id aff_rec_id"),
     "pl_strap": Layout("grp_id_up grp_id_dn", "freq_symup freq_symdn", "freq_up freq_dn"),
     "link_epm": Layout("grp_id", "seq_e_as seq_assgn seq_emiss", "epm"),
     "ovrl_epm": Layout("grp_id", "seq_e_as_dn seq_asn_dn seq_emi_dn", "oepm"),

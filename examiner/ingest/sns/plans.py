@@ -82,14 +82,14 @@ def straps(tables: Tables, planned: SnsTable) -> list[Native]:
     by_group = Native("straps", given).copy(up_group_id="grp_id_up", down_group_id="grp_id_dn")
     for end, direction in (("up", "up"), ("dn", "down")):
         filed = in_mhz(given, f"freq_{end}", f"freq_sym{end}", "M")
-        found = _channels_at(given[f"grp_id_{end}"], filed, channels["grp_id"], channels)
+        found = channels_at(given[f"grp_id_{end}"], filed, channels["grp_id"], channels)
         assigned = found["text"][~found.index.duplicated()].reindex(filed.index, fill_value="")
         by_group.put(f"{direction}_frequency_mhz", f"freq_{end}", first_filled(assigned, filed))
     untied = set(planned["ntc_id"]) - set(planned["ntc_id"][is_in(planned["grp_id"], given["grp_id_dn"])])
     return [by_group, _by_beam(tables["strap"].where(tables["strap"]["ntc_id"].isin(untied)), channels)]
 
 
-def _channels_at(keys: pd.Series, filed: pd.Series, among: pd.Series, channels: pd.DataFrame) -> pd.DataFrame:
+def channels_at(keys: pd.Series, filed: pd.Series, among: pd.Series, channels: pd.DataFrame) -> pd.DataFrame:
     """The assignments with a row's key and, but for rounding, its frequency. The index is that of the row."""
     wanted = pd.DataFrame({"key": keys, "filed_mhz": numbers_in(filed)}).reset_index(names="position")
     found = wanted.merge(channels[["grp_id", "text", "mhz"]].assign(key=among), on="key")
@@ -103,7 +103,7 @@ def _by_beam(strap: SnsTable, channels: pd.DataFrame) -> Native:
         own = channels[channels["direction"] == direction]
         filed = in_mhz(strap, f"freq_{end}", f"freq_sym{end}", "M")
         beam = joint(strap["ntc_id"], strap[f"beam_{end}"])
-        found = _channels_at(beam, filed, joint(own["ntc_id"], own["beam_name"]), own)
+        found = channels_at(beam, filed, joint(own["ntc_id"], own["beam_name"]), own)
         ends.append(found.add_suffix(f"_{end}"))
     # An end that matches no assignment stays empty, which validation reports.
     frame = strap.frame.join(ends[0]).join(ends[1]).fillna("").reset_index(drop=True)

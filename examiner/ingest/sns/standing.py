@@ -34,6 +34,7 @@ class Edition:
     tables: Tables
     is_bureaus: bool = False
     left_out: dict[str, str] = field(default_factory=dict)  # the reason, by ntc_id
+    folded: dict[str, str] = field(default_factory=dict)  # by a twin's ntc_id, the network that it repeats
     groups_left_out: dict[int, str] = field(default_factory=dict)  # the reason, by the index of `grp`
 
     def is_left_out(self) -> pd.Series:
@@ -318,6 +319,7 @@ class _Register:
             if twin.is_later_than(each):
                 self._remove_groups(twin, rules.replacing, each, "replaced")
         if is_repeat:
+            twin.edition.folded[twin.ntc_id] = target.network
             twin.leave_out(REPEATED, f"it only shows what has changed in {target.network}")
         else:
             twin.note(f"{twin.network} is a change that {target.network} may lack; both count.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,16 @@ from examiner.errors import ExaminerError
 from examiner.ingest.cells.columns import text_column
 from examiner.ingest.cells.spelling import DecimalMark, read_number, shown
 from examiner.ingest.raw import RawTable, RowFault
-from examiner.ingest.schema import REFUSED, Field
+from examiner.ingest.schema import NETWORK_PARTS, REFUSED, Field
 from examiner.ingest.sns.layout import LAYOUTS, column_of
 from examiner.ingest.sns.texts import numbers_in
 from examiner.register.database import Severity
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _ANY_NUMBER = Field("", "", "number")
-_ID_COLUMN = re.compile(r"(tgt_)?(ntc|grp|pattern|orb|orb_sat)_id.*|seq_.*|area_no|st_cur|wic_.*")
+_ID_COLUMN = re.compile(
+    r"(tgt_|aff_)?(ntc|grp|rec|strp|pattern|orb|orb_sat)_id.*|seq_.*|area_no|st_cur|wic_.*"
+)
 _FINE_COLUMN = re.compile(r"freq_.*|bdwdth")  # where the eighth digit can be meant
 # A broken line of these tables leaves no native row that could hold its fault.
 _SHARED = ("notice", "ant_type", "srv_area", "srv_cls", "ex_op_grp")
@@ -80,7 +82,9 @@ class Native:
         self.columns[column], self.headers[column] = cells.reindex(self.origin.frame.index), header
         return self
 
-    def flag(self, severity: Severity, column: str, values: pd.Series, message: str) -> None:
+    def flag(
+        self, severity: Severity | Literal["doubt"], column: str, values: pd.Series, message: str
+    ) -> None:
         """Remark on the rows that `values` has. Each one's value stands for `{}`."""
         for value, rows in values.groupby(values).groups.items():
             positions, text = (
@@ -94,8 +98,10 @@ class Native:
         cells = pa.table({name: pa.array(column) for name, column in columns.items()})
         table = RawTable(self.name, origin.file, cells, origin["row"].to_numpy(), self.faults)
         keys = [column for column in _KEYS if column in LAYOUTS[origin.name].columns]
+        # Under its ITU name, an error would bar the network's conclusion, which rests on none of these parts.
+        name = self.name if self.name in NETWORK_PARTS else origin.name
         return replace(
-            table, table=origin.name, headers=self.headers, row_key=_row_key(origin.frame[["row", *keys]])
+            table, table=name, headers=self.headers, row_key=_row_key(origin.frame[["row", *keys]])
         )
 
 
@@ -150,7 +156,7 @@ def _frame(name: str, part: RawTable) -> pd.DataFrame:
             numbers = [each and _without_noise(each, mark, fine) for each in texts]
             values = pa.array(numbers, pa.large_string())
         elif _ID_COLUMN.fullmatch(column):
-            values = pc.replace_substring_regex(values, r"^0*([0-9]+)([.,]0*)?$", r"\1")
+            values = plain_ids(values)
         columns[column] = pd.array(replace(text, values=values).cells(), dtype="str")
         filled |= columns[column] != ""
     frame = pd.DataFrame(columns | {"row": part.rows, REFUSED: blank})
@@ -161,6 +167,11 @@ def _frame(name: str, part: RawTable) -> pd.DataFrame:
             frame.loc[list(fault.positions), REFUSED] = fault.message
             filled[list(fault.positions)] = True
     return frame if filled.all() else frame[filled]
+
+
+def plain_ids(texts: pa.Array) -> pa.Array:
+    """7 for 007 and for 7.0."""
+    return pc.replace_substring_regex(texts, r"^\s*0*([0-9]+)([.,]0*)?\s*$", r"\1")
 
 
 def _without_noise(text: str, mark: DecimalMark, fine: bool) -> str:

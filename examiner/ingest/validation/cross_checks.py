@@ -5,12 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from examiner.ingest.cells.columns import find, salted
+from examiner.ingest.cells.columns import find
 from examiner.ingest.names import loose
 from examiner.ingest.schema import FIRST_DAY
 from examiner.ingest.validation.frames import bandwidths_mhz
 from examiner.ingest.validation.table import Table, Tables
-from examiner.radio.arrays import Bools, Floats
+from examiner.ingest.validation.whole_links import channel_keys
+from examiner.radio.arrays import Bools
 
 _ELLIPSE = ("aim_lon_deg", "aim_lat_deg", "major_deg", "minor_deg")
 _FLAT_PATTERNS = ("ND-SPACE", "APSND_499V01")
@@ -120,18 +121,13 @@ def _check_emissions(emissions: Table, groups: Table) -> None:
 def _check_straps(straps: Table, groups: Table, assignments: Table) -> None:
     if not len(straps):
         return
-
-    def channels(group: np.ndarray, frequency_mhz: Floats) -> np.ndarray:
-        khz = np.nan_to_num(frequency_mhz * 1e3).round().astype(np.uint64)
-        return salted(group.astype(np.uint64), "group") + khz
-
-    assigned = channels(assignments.links["group_index"], assignments.numbers("frequency_mhz"))
+    assigned = channel_keys(assignments.links["group_index"], assignments.numbers("frequency_mhz"))
     for side, other in (("up", "down"), ("down", "up")):
         group, column = straps.links[f"{side}_group_index"], f"{side}_frequency_mhz"
         wrong = np.append(groups.columns["direction"].equals(other), False)[group]
         straps.flag(
             "error", wrong, f"{side}_group_id", f"{{}} is a {other}link group; name the {side}link's."
         )
-        unassigned = find(channels(group, straps.numbers(column)), assigned, assignments.kept()) < 0
+        unassigned = find(channel_keys(group, straps.numbers(column)), assigned, assignments.kept()) < 0
         message = "{} is not one of that group's assigned frequencies; correct it, or add the assignment."
         straps.flag("doubt", unassigned & (group >= 0) & ~wrong & ~straps.faulty(column), column, message)

@@ -18,6 +18,7 @@ from examiner.ingest.cells.columns import (
     sort_order,
     sums,
 )
+from examiner.ingest.schema import NETWORK_PARTS
 from examiner.ingest.validation.problems import categorical, marks
 from examiner.ingest.validation.table import Table
 from examiner.radio.arrays import Ints
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 _TARGETS = {"network": "networks", "beam": "beams", "group": "groups", "area": "areas"}
-_SETS = ("assignments", "emissions", "stations", "points", "straps")  # a row given twice counts once
+# A row that is given twice counts once.
+_SETS = ("assignments", "emissions", "stations", "points", "straps", *NETWORK_PARTS)
 _FIRST = ("networks", "beams", "areas", "groups")  # the tables that others link to
 
 
@@ -140,6 +142,7 @@ def _network_digests(frames: Mapping[str, pd.DataFrame]) -> list[str]:
         column("networks"),
         sums(column("beams"), column("beams", "network_index"), count),
         sums(mix(column("groups") + salted(area, "area")), owner, count),
+        sums(column("links"), column("links", "network_index"), count),
     ]
     for table in ("assignments", "emissions", "stations", "reference_margins", "straps"):
         for link in frames[table].columns[frames[table].columns.str.endswith("group_index")]:

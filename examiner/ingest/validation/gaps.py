@@ -7,7 +7,14 @@ import numpy as np
 
 from examiner.ingest.cells.columns import repeated
 from examiner.ingest.raw import RawSource
-from examiner.ingest.schema import CARRIED_OVER, GROUP_PARTS, NETWORK_TABLES, SYSTEM_TABLES, USED_BY
+from examiner.ingest.schema import (
+    CARRIED_OVER,
+    GROUP_PARTS,
+    NETWORK_PARTS,
+    NETWORK_TABLES,
+    SYSTEM_TABLES,
+    USED_BY,
+)
 from examiner.ingest.validation.problems import marks, notes_of
 from examiner.ingest.validation.table import UNNAMED, Table, Tables
 from examiner.radio.arrays import Bools, Ints
@@ -56,7 +63,7 @@ def distinct(gaps: Iterable[Gap]) -> tuple[Gap, ...]:
 
 def astray(tables: Tables, table: Table) -> Bools:
     """The rows whose owner cannot be told."""
-    if table.name in _OF_GROUPS:
+    if table.name in (*_OF_GROUPS, *NETWORK_PARTS):
         rows = np.all([index < 0 for index in table.links.values()], axis=0)
     elif table.name in ("beams", "groups"):
         rows = table.links["network_index"] >= tables["networks"].given
@@ -94,7 +101,8 @@ def systems_using(tables: Tables, shared: str) -> Users:
 def _anyone(tables: Tables, lost: str, source: int | None) -> frozenset[str]:
     """Whose a lost row of this table could be. A source that names nobody adds to the other sources."""
     networks = () if lost in (*SYSTEM_TABLES, *_OF_ANY_SYSTEM) else NETWORK_TABLES
-    systems = () if lost in (*NETWORK_TABLES, *_OF_GROUPS, "agreements") else (*SYSTEM_TABLES, "orbits")
+    is_geostationary = lost in (*NETWORK_TABLES, *NETWORK_PARTS, *_OF_GROUPS, "agreements")
+    systems = () if is_geostationary else (*SYSTEM_TABLES, "orbits")
     source = None if lost in ("agreements", *_OF_ANY_SYSTEM) else source
     found = frozenset(owner for name in networks + systems for owner in tables[name].owners(source))
     return found if found or source is None else _anyone(tables, lost, None)

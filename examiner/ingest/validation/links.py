@@ -5,7 +5,7 @@ import pandas as pd
 
 from examiner.ingest.cells.columns import Hashes, find
 from examiner.ingest.names import loose
-from examiner.ingest.schema import GROUP_PARTS
+from examiner.ingest.schema import GROUP_PARTS, NETWORK_PARTS
 from examiner.ingest.validation.table import Table, Tables
 from examiner.radio.arrays import Ints
 
@@ -37,6 +37,15 @@ def link_beams(networks: Table, beams: Table, groups: Table) -> None:
 def _unlisted(target: Table, referrer: Table) -> Ints:
     rows, key = referrer.kept(), target.spec.key
     return rows[find(referrer.key(*key)[rows], target.key(*key), target.kept()) < 0]
+
+
+def link_networks(tables: Tables) -> None:
+    networks = tables["networks"]
+    for table in (tables[name] for name in NETWORK_PARTS):
+        index = find(table.key("network"), networks.key("network"), networks.kept())
+        table.links["network_index"], table.left_out = index, table.left_out | (index < 0)
+        message = f"{{}} is not in the table networks, so the row is left out; {_REMEDY}"
+        table.flag("error", (index < 0) & ~table.faulty("network"), "network", message)
 
 
 def link_groups(tables: Tables) -> None:

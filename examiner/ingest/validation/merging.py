@@ -5,7 +5,7 @@ import pandas as pd
 
 from examiner.ingest.cells.columns import Column, Hashes, find, repeated
 from examiner.ingest.cells.spelling import quoted
-from examiner.ingest.schema import NETWORK_TABLES
+from examiner.ingest.schema import NETWORK_PARTS, NETWORK_TABLES
 from examiner.ingest.validation.table import UNNAMED, Table, Tables
 from examiner.radio.arrays import Bools
 from examiner.register.database import Problem
@@ -20,9 +20,11 @@ def merge_sources(tables: Tables) -> list[Problem]:
             table.columns["network"] = names.with_texts(rows, Column.constant(UNNAMED, len(rows)))
     if any(origin.source_number for origin in networks.origins):
         listed = networks.key("network", within_source=True)
-        for table in (tables["consents"], tables["beams"], groups, networks):
+        for table in (tables[name] for name in ("consents", *NETWORK_PARTS, "beams", "groups", "networks")):
             replaced = _is_replaced(table, networks, ("network",)) & ~table.columns["network"].equals(UNNAMED)
-            if table.name == "consents":  # a list that stands apart from its networks serves in any order
+            if (
+                table.name not in NETWORK_TABLES
+            ):  # a list that stands apart from its networks serves in any order
                 replaced &= np.isin(table.key("network", within_source=True), listed)
             notes += _notes(table, replaced & (table is networks), ("network",))
             table.skipped |= replaced

@@ -82,6 +82,10 @@ def test_the_sample_circular_is_as_its_readme_says_and_converts_to_the_same_find
         "POPLAR-5 (326500805)": "favourable",
     }
     assert set(found["problems"]["severity"]) == {"note"}
+    triggers = found["coordination"]
+    assert set(triggers.wanted_network[triggers.direction == "link"]) == {"LINDEN-1 (123500801)"}
+    differ = triggers[triggers.bureau_required.notna() & (triggers.bureau_required != triggers.required)]
+    assert set(differ.interfering_network) == {"POPLAR-5 (124500805)"}
     assert cli("convert", sample, "--out", tmp_path / "native.xlsx").status == 0
     converted = examiner.examine(tmp_path / "native.xlsx")
     for table in ("ci", "coordination", "conclusions"):

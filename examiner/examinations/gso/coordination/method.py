@@ -29,9 +29,13 @@ class NoiseRise(NamedTuple):
         return geometry.BOLTZMANN_DBW_K_HZ + 10 * math.log10(self.noise_k)
 
     @property
-    def percent(self) -> float:
+    def kelvin(self) -> float:
         received_dbw_hz = self.density_dbw_hz + self.satellite_dbi + self.other_end_dbi - self.loss_db
-        return float(100 * 10 ** ((received_dbw_hz - self.noise_dbw_hz) / 10))
+        return float(10 ** ((received_dbw_hz - geometry.BOLTZMANN_DBW_K_HZ) / 10))
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.kelvin / self.noise_k
 
 
 def through_station(
@@ -71,3 +75,21 @@ def flux_density(other: Carrier, site: Site, reference_bandwidth_mhz: float) -> 
         other.filing.beam_gain_dbi(other.group, site),
         float(geometry.spreading_loss_db(other.filing.distance_km(site))),
     )
+
+
+class LinkRise(NamedTuple):
+    """Appendix 8, Case I: ΔT = γ ΔTs + ΔTe, against the equivalent link noise temperature T."""
+
+    uplink: NoiseRise | None  # None for an end that shares no band
+    downlink: NoiseRise | None
+    transmission_gain_db: float
+    noise_k: float
+
+    @property
+    def kelvin(self) -> float:
+        satellite_k, station_k = (end.kelvin if end else 0.0 for end in (self.uplink, self.downlink))
+        return float(10 ** (self.transmission_gain_db / 10) * satellite_k + station_k)
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.kelvin / self.noise_k

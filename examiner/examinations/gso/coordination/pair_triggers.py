@@ -1,4 +1,4 @@
-"""What the triggers of each zone come to, for each interferer and direction: down, up and reverse."""
+"""What the triggers of each zone come to, for each interferer and direction: down, up, reverse and link."""
 
 from functools import cached_property
 
@@ -10,24 +10,28 @@ from examiner.examinations.gso.search.records import DIRECTIONS, NO_LEVEL_DB
 from examiner.findings.notes import Effect, Note, Notes, joined
 from examiner.radio.arrays import Bools, Floats, Records
 
-REVERSE = 2
-LINKS = (*DIRECTIONS[:REVERSE], "reverse")
+REVERSE, WHOLE_LINK = 2, 3
+LINKS = (*DIRECTIONS[:REVERSE], "reverse", "link")
 _STRICTEST = "the services or Regions that may apply have different rules, and the strictest counts"
 
 
 class Triggers:
-    """In one reading of the filings. No zone is for the reverse band."""
+    """In one reading of the filings. No zone is for the reverse band, and whole links have theirs anew."""
 
-    def __init__(self, found: WorstCases, by_zone: Records) -> None:
+    def __init__(self, found: WorstCases, by_zone: Records, of_links: Records) -> None:
+        zones = found.prepared.zones
+        if of_links.size:
+            by_zone, zones = (
+                np.hstack([by_zone, of_links]),
+                zones + [each._replace(direction="link") for each in zones],
+            )
         self._found, self._by_zone, self._shared = found, by_zone, by_zone["shared"]
-        self._provisions = [zone.provisions for zone in found.prepared.zones]
-        self._of_link = np.array(
-            [[zone.direction == each for each in LINKS] for zone in found.prepared.zones]
-        )
+        self._provisions = [zone.provisions for zone in zones]
+        self._of_link = np.array([[zone.direction == each for each in LINKS] for zone in zones])
 
     def by_link(self, by_zone: Floats, empty: float) -> Floats:
         """[interferer, zone, link]"""
-        return np.where(self._of_link, by_zone[:, :, None], empty)
+        return np.where(self._of_link[: by_zone.shape[1]], by_zone[:, :, None], empty)
 
     def _shares(self, zones: Bools | list[bool]) -> Bools:
         return np.asarray((self._shared & zones) @ self._of_link)

@@ -1,11 +1,14 @@
 """The `coordination` table: from the arc, ΔT/T and the Plans' masks to the need to coordinate."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
-from examiner.examinations.gso.coordination.pair_triggers import LINKS, REVERSE, Triggers
+from examiner.examinations.gso.coordination import whole_links
+from examiner.examinations.gso.coordination.bureau import bureau_column
+from examiner.examinations.gso.coordination.pair_triggers import LINKS, REVERSE, WHOLE_LINK, Triggers
 from examiner.examinations.gso.coordination.resolution_762 import FluxMargins
 from examiner.examinations.gso.coordination.reverse_band import ReverseCase, worst_reverse
 from examiner.examinations.gso.pair_results import NO_DENSITY, NO_NOISE, WorstCases
@@ -22,19 +25,19 @@ _FILLED = "the flux-density has the greatest density all across the mask's refer
 
 
 def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
-    """Until the rows are picked, arrays are by interferer and direction: down, up and reverse."""
+    """Until the rows are picked, arrays are by interferer and direction: down, up, reverse and link."""
     prepared, model = found.prepared, found.prepared.model
     threshold_percent = prepared.triggers.delta_t.threshold_percent
     threshold_db = 10 * np.log10(threshold_percent / 100)
     filed, otherwise = (
-        Triggers(found, found.triggers),
-        [Triggers(found, each.triggers) for each in found.otherwise],
+        Triggers(found, found.triggers, found.link_triggers),
+        [Triggers(found, each.triggers, each.link_triggers) for each in found.otherwise],
     )
     cases, in_arc = filed.noise_rise_case, filed.in_arc
     arc_otherwise = np.logical_or.reduce([in_arc, *(each.in_arc for each in otherwise)])
     bare_types = found.rows["bare_types"]
     exists, faulty, doubtful, lacks_noise, bare, peaky = map(
-        found.in_any_row,
+        partial(whole_links.in_any_row_or_link, found),
         (
             np.ones(len(bare_types), bool),
             found.flaws.faulty,
@@ -44,6 +47,9 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
             bare_types & PEAKY_TYPES != 0,
         ),
     )
+    # A link has its own noise temperature, and need not hold the frequencies that its groups share.
+    link_flaws, lacks_noise[:, WHOLE_LINK] = whole_links.link_flaws(found), False
+    exists[:, WHOLE_LINK] &= faulty[:, WHOLE_LINK] | link_flaws.present | whole_links.is_reached(found)
     for at, bound, effect in _reverse_cases(found):
         exists[at], faulty[at], doubtful[at] = True, effect == Effect.FAULT, effect >= Effect.OPTIMISTIC
         types = model.groups["bare_types"][bound.other_group]
@@ -53,18 +59,22 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
             cases[name][at] = getattr(bound, name)
 
     rows = turn, direction = np.nonzero(exists | arc_otherwise)
+    is_link = direction == WHOLE_LINK
+    link_flaws = link_flaws.take(np.where(is_link, turn, -1))
     worst, reverse, in_arc, unknown = (
         cases[rows],
         direction == REVERSE,
         in_arc[rows],
-        (faulty | lacks_noise)[rows],
+        (faulty | lacks_noise)[rows] | link_flaws.faulty,
     )
     rise_db = worst["noise_rise_db"]
     margin_db, no_case = threshold_db - rise_db, unknown | (rise_db < NO_LEVEL_DB)
     case = {
         name: np.where(no_case, -1, worst[name]) for name in ("group", "other_group", "station", "assignment")
     }
-    far_group = np.select([direction == DOWN, direction == UP], [case["other_group"], case["group"]], -1)
+    far_group = np.select(
+        [(direction == DOWN) | is_link, direction == UP], [case["other_group"], case["group"]], -1
+    )
     far_beam = np.where(far_group < 0, -1, model.groups["beam"][far_group])
 
     counted_db = np.where(reverse, margin_db, threshold_db - filed.counted_rise_db[rows])
@@ -89,6 +99,9 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
         obstacle(
             (lacks_noise & ~faulty)[rows], NO_NOISE, in_arc | (mask_db < 0) | filed.needs_no_delta_t[rows]
         ),
+        link_flaws.where(~in_arc | ~link_flaws.faulty),
+        link_flaws.where(in_arc & link_flaws.faulty).with_effect(Effect.NEUTRAL),
+        *whole_links.uplink_notes(found, worst, is_link & ~no_case),
         Notes.on((doubtful & ~faulty)[rows], "a filing is in doubt: see its C/I findings", Effect.DOUBTFUL),
         Notes.on(arc_otherwise[rows] & ~in_arc, "a band inside the arc may be shared", Effect.DOUBTFUL),
         prepared.beam_notes.take(far_beam).reversed().prefixed("beam: "),
@@ -154,7 +167,7 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
             faulty[rows],
         ),
         "delta_t_margin_db": (margin_db, no_figure),
-        "frequency_mhz": (found.frequency_mhz(case["assignment"]), no_case),
+        "frequency_mhz": (found.frequency_mhz(case["assignment"]), case["assignment"] < 0),
         "lon_deg": (worst["lon_deg"], no_case),
         "lat_deg": (worst["lat_deg"], no_case),
         "plan_pfd_margin_db": (mask_db, no_mask),
@@ -167,12 +180,14 @@ def coordination_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
         "direction": choice_column(direction, LINKS),
         "in_arc": pa.array(in_arc, mask=np.isnan(found.separation_deg[turn])),
         "required": pa.array(required, pa.bool_()).take(basis),
+        "bureau_required": bureau_column(prepared.bureau, found.wanted, found.others[turn]),
         "basis": choice_column(basis, words),
         "wanted_group": prepared.group_names.column(case["group"]),
         "interfering_group": prepared.group_names.column(case["other_group"]),
         "plan_pfd_group": prepared.group_names.column(mask_group),
         "station": prepared.station_names.column(case["station"]),
     }
+    columns |= whole_links.link_columns(found, worst, is_link & ~no_case)
     for name, (values, empty) in numbers.items():
         columns[name] = number_column(values, pa.float64(), empty | np.isnan(values))
     return pa.table({name: columns[name] for name in COORDINATION.schema.names})

@@ -94,9 +94,12 @@ ROW = layout(
 )
 # The worst of the triggers in one zone, and the case that gave noise_rise_db, which is ΔT/T in dB. The fields
 # that start with pfd_ are the case of the flux-density; its group is the interfering one.
+# A whole link's case is its downlink end, up_ marks its uplink end, and link is its row in `Database.links`.
 TRIGGER = layout(
-    floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg pfd_lon_deg pfd_lat_deg",
-    ints="group assignment station other_group pfd_group pfd_station",
+    floats="noise_rise_db pfd_dbw_m2_hz lon_deg lat_deg pfd_lon_deg pfd_lat_deg "
+    "link_ratio up_lon_deg up_lat_deg",
+    ints="group assignment station other_group pfd_group pfd_station "
+    "link up_group up_assignment up_station up_other_group",
     flags="shared",
 )
 

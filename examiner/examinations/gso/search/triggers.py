@@ -14,7 +14,7 @@ from examiner.radio.arrays import Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
 from examiner.radio.jit import inner
 
-_NOISE_RISE_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
+NOISE_RISE_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
 _SPREADING_AT_1_KM_DB = 10 * math.log10(4 * math.pi * 1e6)
 
 
@@ -33,7 +33,7 @@ def _raise_trigger(
     down = wanted.direction == DOWN
     owner = wanted if down else other
     to_rise_db = (
-        interferer.density_dbw_hz + _NOISE_RISE_CONSTANT_DB - model.assignments[assignment].frequency_db
+        interferer.density_dbw_hz + NOISE_RISE_CONSTANT_DB - model.assignments[assignment].frequency_db
     )
     for station_index in range(owner.first_station, owner.end_station):
         station = model.stations[station_index]
@@ -64,7 +64,7 @@ def _raise_trigger(
 def _may_raise(
     trigger: Records, zone: Records, wanted: Records, bundle: Records, noise_db: float, flux_db: float
 ) -> bool:
-    rise_db = noise_db + bundle.noise_gain_db + _NOISE_RISE_CONSTANT_DB - wanted.lowest_db
+    rise_db = noise_db + bundle.noise_gain_db + NOISE_RISE_CONSTANT_DB - wanted.lowest_db
     pfd = flux_db + bundle.flux_gain_db - _SPREADING_AT_1_KM_DB
     return bool(rise_db > trigger.noise_rise_db or (zone.has_pfd_limit and pfd > trigger.pfd_dbw_m2_hz))
 

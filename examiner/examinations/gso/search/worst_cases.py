@@ -4,6 +4,8 @@ import math
 
 from examiner.examinations.gso.search.bounds import bound_bundles, bound_db, set_tolerances
 from examiner.examinations.gso.search.interferers import list_interferers, open_paths, weigh_interferers
+from examiner.examinations.gso.search.link_ends import clear_ends, join_ends, raise_ends
+from examiner.examinations.gso.search.link_model import OwnLinks
 from examiner.examinations.gso.search.margin import examine_groups, is_taken
 from examiner.examinations.gso.search.overlap import lowest_shared
 from examiner.examinations.gso.search.records import DOWN, HUGE_DB, UNKNOWN_DIRECTION, UP, Model
@@ -160,10 +162,15 @@ def search(
     wanted_index: int,
     others: Ints,
     agreements: Records,
+    links: OwnLinks,
     rows: Records,
     triggers: Records,
 ) -> int:
-    """Fill `rows` and `triggers[interferer, zone]`. Returns the count of rows, or -1 if sites do not fit."""
+    """Fill `rows` and `triggers[interferer, zone]`. Returns the count of rows, or -1 if sites do not fit.
+
+    `triggers` may have all the zones a second time, for the whole links.
+    """
+    has_links = triggers.shape[1] > len(model.zones)
     state, own = work.state[0], model.networks[wanted_index]
     groups = own.end_group - own.first_group
     for slot in range(groups):
@@ -174,6 +181,7 @@ def search(
         place_satellites(path_work.satellites[DOWN], own, other)
         place_satellites(path_work.satellites[UP], other, own)
         state.first_far_beam = other.first_beam
+        clear_ends(links)
         apart_deg = abs((other.lon_deg - own.lon_deg + 180.0) % 360.0 - 180.0) - 1e-6
         for slot in range(groups):
             rows[count + slot].exists = False
@@ -196,9 +204,13 @@ def search(
                     _set_terms(state, agreements, others[turn], group)
                     _examine_row(model, geometry, work, path_work.sites, row, own, other)
                     raise_triggers(model, geometry, work, path_work.sites, triggers[turn], group)
+                    if has_links:
+                        raise_ends(model, geometry, work, path_work.sites, links, group)
                     row.exists = row.other_group >= 0
                     if in_doubt or wanted.flawed_as_wanted:
                         _note_doubts(model, work, row, wanted, math.isnan(apart_deg))
+        if has_links:
+            join_ends(links, triggers[turn, len(model.zones) :])
         first = count
         for slot in range(groups):
             if rows[first + slot].exists:
