@@ -11,7 +11,7 @@ from examiner.examinations.gso.search.model import UNKNOWN_NOISE_DB
 from examiner.examinations.gso.search.records import DIRECTIONS, DOWN, UP
 from examiner.examinations.gso.tables import CI, RESOLUTION_762
 from examiner.findings.columns import choice_column, number_column
-from examiner.findings.judge import FAVOURABLE, Reading, judge
+from examiner.findings.judge import Reading, judge
 from examiner.findings.notes import Effect, Notes, joined
 from examiner.radio.arrays import Bools, Floats, Ints
 
@@ -48,12 +48,12 @@ def ci_table(found: WorstCases, flux: FluxMargins) -> pa.Table:
         Notes.on(has_case & ~examined & (margin_db < 0), "the readable rows alone are already unfavourable"),
         *_assumed_geometry(found, case, examined),
         *_assumed_terms(found, examined),
+        flux.notes.where((margin_db < 0) | (flux.exceeded_db < 0) | fails_otherwise),
         Notes.worded(
             deciding_db.round(2), by_flux, f"{_BY_FLUX}, the margin is {{:.2f}} dB".format, Effect.NEUTRAL
         ),
         readings=readings,
     )
-    judged = judged._replace(notes=joined(judged.notes, flux.notes.where(~judged.rows_that_are(FAVOURABLE))))
 
     other_reading_db = np.where(by_flux, deciding_db, judged.other_reading_db)
     empty, downlink = ~examined, ~examined | (found.direction != UP)

@@ -102,11 +102,12 @@ class Triggers:
     def assumptions(self) -> Notes:
         """One note for all the assumed services of a row, and one if the choice among readings matters."""
         names = sorted({name for each in self._provisions for name in each.assumed})
-        assumed = np.zeros((*self.in_arc.shape, len(names) + 1), bool)
-        for number, name in enumerate(names):
-            assumed[..., number] = self._shares([name in each.assumed for each in self._provisions])
-        distinct, codes = np.unique(assumed.reshape(-1, len(names) + 1), axis=0, return_inverse=True)
-        entries = [_service_note([names[at] for at in np.flatnonzero(each)]) for each in distinct]
+        bits = np.array([sum(1 << names.index(name) for name in each.assumed) for each in self._provisions])
+        assumed = np.bitwise_or.reduce((self._shared * bits)[:, :, None] * self._of_link, axis=1)
+        distinct, codes = np.unique(assumed, return_inverse=True)
+        entries = [
+            _service_note([name for at, name in enumerate(names) if each >> at & 1]) for each in distinct
+        ]
         differ = self._shares([each.readings_differ for each in self._provisions])
         return joined(
             Notes.coded(codes.reshape(differ.shape), entries), Notes.on(differ, _STRICTEST, Effect.CAUTIOUS)

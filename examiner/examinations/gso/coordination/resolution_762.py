@@ -10,11 +10,11 @@ import numpy as np
 
 from examiner.examinations.gso.pair_results import WorstCases
 from examiner.examinations.gso.search.records import DIRECTIONS, NO_LEVEL_DB, PEAKY_TYPES
-from examiner.findings.notes import Effect, Notes, joined
+from examiner.findings.notes import Effect, Note, Notes
 from examiner.radio.arrays import Bools, Floats, Ints, Records
 
-_BY_ALLOCATION = "no service filed: Resolution 762 is applied as the band is allocated"
-_NOT_SURELY = "Resolution 762 does not list every service and Region that may apply"
+_BY_ALLOCATION = Note("no service filed: Resolution 762 is applied as the band is allocated")
+_NOT_SURELY = Note("Resolution 762 does not list every service and Region that may apply", Effect.CAUTIOUS)
 
 
 class FluxMargins(NamedTuple):
@@ -23,7 +23,7 @@ class FluxMargins(NamedTuple):
     by_zone_db: Floats  # [interferer, zone]
     exceeded_db: Floats  # by row: the least margin in its group's bands, where that is below 0
     cleared: Bools  # by row
-    notes: Notes  # by row; worth saying only of one that does not pass
+    notes: Notes  # by row; worth saying only of one that fails in some reading
 
 
 def flux_margins(found: WorstCases) -> FluxMargins:
@@ -70,16 +70,13 @@ def flux_margins(found: WorstCases) -> FluxMargins:
         cases = np.ix_(margin_db < 0, spans & may_be_listed)
         exceeded_db[cases] = np.fmin(exceeded_db[cases], margin_db[cases[0]])
 
+    met &= ~barred
+    said = (met | (exceeded_db < 0)) * (assumed + 2 * unlisted)
     row = found.turn * len(groups) + found.group - own["first_group"]
-    met, unlisted, assumed, exceeded_db = (
-        each.take(row) for each in (met & ~barred, unlisted, assumed, exceeded_db)
+    notes = Notes(said.take(row), [(), (_BY_ALLOCATION,), (_NOT_SURELY,), (_BY_ALLOCATION, _NOT_SURELY)])
+    return FluxMargins(
+        filed_db, exceeded_db.take(row), (met & ~unlisted).take(row), notes.where(~found.flaws.faulty)
     )
-    at_stake = (met | (exceeded_db < 0)) & ~found.flaws.faulty
-    notes = joined(
-        Notes.on(at_stake & assumed, _BY_ALLOCATION),
-        Notes.on(at_stake & unlisted, _NOT_SURELY, Effect.CAUTIOUS),
-    )
-    return FluxMargins(filed_db, exceeded_db, met & ~unlisted, notes)
 
 
 def _standing(found: WorstCases, zone: int, kinds: Ints) -> Bools:

@@ -12,7 +12,7 @@ from examiner.examinations.gso.search.work import Work
 from examiner.radio.antennas.compiled import curve_gain_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import BOLTZMANN_DBW_K_HZ, FREE_SPACE_DB_AT_1_MHZ_1_KM
-from examiner.radio.jit import inner
+from examiner.radio.jit import greater, inner, lesser
 
 NOISE_RISE_CONSTANT_DB = -FREE_SPACE_DB_AT_1_MHZ_1_KM - BOLTZMANN_DBW_K_HZ
 _SPREADING_AT_1_KM_DB = 10 * math.log10(4 * math.pi * 1e6)
@@ -78,21 +78,19 @@ def raise_triggers(
     for zone_index in range(wanted.first_zone, wanted.end_zone):
         zone, trigger = model.zones[zone_index], triggers[zone_index]
         kind_bits = model.zone_kind_bits[zone_index, wanted.kind]
+        low_mhz, high_mhz = greater(zone.low_mhz, wanted.low_mhz), lesser(zone.high_mhz, wanted.high_mhz)
         for index in range(work.state[0].bundles if kind_bits else 0):
             bundle = work.bundles[index]
-            beam = model.beams[bundle.beam]
-            if (
-                not beam.kind_bits & kind_bits
-                or beam.low_mhz >= zone.high_mhz
-                or beam.high_mhz <= zone.low_mhz
-            ):
-                continue
             if trigger.shared and not _may_raise(
                 trigger, zone, wanted, bundle, bundle.most_noise_db, bundle.most_flux_db
             ):
                 continue
+            if not model.beams[bundle.beam].kind_bits & kind_bits:
+                continue
             for position in range(bundle.first_interferer, bundle.end_interferer):
                 interferer = work.interferers[position]
+                if interferer.low_mhz >= high_mhz or interferer.high_mhz <= low_mhz:
+                    continue
                 noise_db = interferer.density_dbw_hz + interferer.free_space_gain_db
                 may_raise = _may_raise(
                     trigger,
