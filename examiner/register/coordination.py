@@ -66,7 +66,10 @@ class Coordination:
         )
         rows = rows.assign(party=parties.party_names(rows)).merge(others[others["party"] != ""].reset_index())
         rows = rows[(rows["satellite"] == "") | (rows["satellite"] == rows["name"])]
-        return self._placed(rows["network"], rows["group_id"], rows["index"].to_numpy())
+        placed = self._placed(rows["network"], rows["group_id"], rows["index"].to_numpy())
+        # An agreement under No. 9.7 does not cover the party's Plan networks, nor the reverse.
+        plan = networks["plan"].to_numpy()
+        return placed.take(np.flatnonzero(plan[placed["own"]] == plan[placed["other"]]))
 
     def _placed(self, network: "pd.Series[str]", group_id: "pd.Series[str]", other: Ints) -> pd.DataFrame:
         """Positions `own`, `other` and `group` (-1 for all), without the rows that name the unknown."""

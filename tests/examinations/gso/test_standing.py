@@ -122,6 +122,13 @@ def test_completed_coordination_leaves_the_conclusion_and_keeps_its_figures(tabl
     assert ("coordination is complete" in conclusion(found, "B").reason) == (finding == "favourable")
 
 
+def test_a_consent_does_not_reach_into_a_plan():
+    planned = network("A", frequency_mhz=11900, networks={"plan": "R13"})
+    consent = {"network": "B", "administration": "XA"}
+    found = examined(planned, network("B", 10.3, frequency_mhz=11900, networks=LATER, consents=consent))
+    assert conclusion(found, "B").finding == "unfavourable"
+
+
 def test_an_incremental_run_follows_dates_and_coordination(tmp_path):
     tables = filing(two_generations(), network("THIRD", 6.0, networks=LATER))
     steps = [
