@@ -12,6 +12,7 @@ import pandas as pd
 
 from examiner.findings.notes import Effect, Note, Notes, gravest_of
 from examiner.register.database import Database, Problem, without_rows
+from examiner.register.parties import categories_of
 
 GSO_TABLES = ("networks", "beams", "groups", "assignments", "emissions", "stations", "points")
 _INPUT_TABLES = frozenset(each.name for each in fields(Database))
@@ -86,11 +87,11 @@ def _concerns(table: str, tables: Collection[str]) -> bool:
 def _marked(
     table: pd.DataFrame, kind: str, effect: Effect, columns: Collection[str] | None, but: Collection[str]
 ) -> Notes:
-    places: Any = table[f"{kind}_columns"].astype("category").array
+    places = categories_of(table, f"{kind}_columns")
 
     def is_read(names: str) -> bool:
         marked = set(names.split(",")) - {"", *but}
         return bool(marked if columns is None else marked & {"*", *columns})
 
-    rows = np.array(list(map(is_read, places.categories)), bool)[places.codes]
+    rows = np.array(list(map(is_read, places.categories.tolist())), bool)[places.codes]
     return cited_each(table[kind], effect).where(rows) if rows.any() else Notes.none(len(table))

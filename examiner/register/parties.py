@@ -4,6 +4,7 @@ A label that is missing, at fault or in doubt shows nothing: the pair counts.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,10 +21,16 @@ def is_trusted(
 ) -> Bools:
     """The rows whose cell in this column is neither at fault nor in doubt."""
     trusted = np.ones(len(table), bool)
-    for marked in (table[name].astype("category").cat for name in marks):
-        unmarked = [not {column, "*"} & set(names.split(",")) for names in marked.categories]
+    for marked in (categories_of(table, name) for name in marks):
+        unmarked = [not {column, "*"} & set(names.split(",")) for names in marked.categories.tolist()]
         trusted &= np.array(unmarked, bool)[marked.codes]
     return trusted
+
+
+def categories_of(table: pd.DataFrame, column: str) -> Any:
+    """A column of few distinct texts, as its `categories` and their `codes`."""
+    values: Any = table[column].array
+    return values if isinstance(values, pd.Categorical) else pd.Categorical(values)
 
 
 def labels(db: Database, column: str) -> Ints:
@@ -34,9 +41,15 @@ def labels(db: Database, column: str) -> Ints:
 
 def party_names(table: pd.DataFrame) -> "pd.Series[str]":
     """An administration with the organisation that it files for, as "F/EUT"; or "" if not known."""
-    administration, organisation = table["administration"].str.upper(), table["organisation"].str.upper()
-    known = (administration != "") & is_trusted(table, "administration") & is_trusted(table, "organisation")
-    return administration.where(organisation == "", administration + "/" + organisation).where(known, "")
+    known = is_trusted(table, "administration") & is_trusted(table, "organisation")
+    rows = zip(table["administration"].tolist(), table["organisation"].tolist(), known, strict=True)
+    names = [
+        (f"{administration}/{organisation}" if organisation else administration).upper()
+        if administration and is_known
+        else ""
+        for administration, organisation, is_known in rows
+    ]
+    return pd.Series(names, table.index, str)
 
 
 def parties(db: Database) -> Ints:
@@ -51,8 +64,9 @@ def same_party(db: Database) -> Bools:
 
 def days_of(table: pd.DataFrame, *, trusted: bool = True) -> Floats:
     """`received` in days from 1970, or NaN. Unless `trusted` is false, a date in doubt is NaN too."""
-    dates = table["received"].where(is_trusted(table, "received") | (not trusted))
-    return np.asarray((dates - pd.Timestamp(0)) // pd.Timedelta(days=1), dtype=float)
+    dates = table["received"].to_numpy("datetime64[D]")
+    is_known = ~np.isnat(dates) & (not trusted or is_trusted(table, "received"))
+    return np.where(is_known, dates.astype(np.int64), np.nan)
 
 
 def group_days(db: Database, *, trusted: bool = True) -> Floats:
@@ -64,10 +78,13 @@ def group_days(db: Database, *, trusted: bool = True) -> Floats:
 
 def network_days(db: Database, unknown: float) -> tuple[Floats, Floats]:
     """Each network's first and last date of protection, with this in place of an unknown one."""
-    days = pd.Series(group_days(db)).fillna(unknown).groupby(db.groups["network_index"].to_numpy())
-    own = pd.Series(days_of(db.networks)).fillna(unknown)
-    first, last = (each.reindex(own.index).fillna(own).to_numpy() for each in (days.min(), days.max()))
-    return np.asarray(first, float), np.asarray(last, float)
+    days, own = (np.where(np.isnan(each), unknown, each) for each in (group_days(db), days_of(db.networks)))
+    owner = db.groups["network_index"].to_numpy()
+    first, last = own.copy(), own.copy()
+    first[owner] = last[owner] = days
+    np.minimum.at(first, owner, days)
+    np.maximum.at(last, owner, days)
+    return first, last
 
 
 def are_versions(db: Database) -> Bools:

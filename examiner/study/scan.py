@@ -11,6 +11,7 @@ from examiner.examinations.base import Block
 from examiner.examinations.context import Context
 from examiner.examinations.gso import EXAMINATION as GSO
 from examiner.examinations.gso.obligations import standing_in
+from examiner.examinations.gso.standing import Standing
 from examiner.examinations.gso.tables import CI
 from examiner.examinations.plans import EXAMINATION as PLANS
 from examiner.examinations.plans.tables import AFFECTED
@@ -43,6 +44,8 @@ def scan(
     rows: list[dict[str, Any]] = []
     for some_deg in batches(db, name, positions_deg, _POSITIONS_AT_ONCE):
         places = [Context(placed(db, name, lon_deg), context.rules, options) for lon_deg in some_deg]
+        for place in places:  # who counts for whom is the same at every longitude
+            place.memo[Standing] = standing_in(context)
         blocks = [GSO.blocks(place) for place in places]
         near = [[other for block in each if block.wanted == name for other in block.pairs] for each in blocks]
         # A copy at each position, so that the others are prepared once for them all.

@@ -1,7 +1,7 @@
 """One network's rows, looked up one at a time, for the method in plain code."""
 
-from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from examiner.network.coverage import beam_set
 from examiner.radio import geometry
 from examiner.radio.arrays import Floats
 from examiner.radio.beams import co_polar_dbi
+from examiner.register.database import Database
 
 Row = dict[Any, Any]
 
@@ -73,6 +74,28 @@ class Site(NamedTuple):
         return float(antennas.curves.gain_dbi(antennas.curve[self.station["index"]], off_axis_deg))
 
 
+class _Groups(dict[str, Group]):
+    """A network's groups by their ids, each read when it is first asked for."""
+
+    def __init__(self, db: Database) -> None:
+        self._columns = cache(lambda table: {name: each.array for name, each in getattr(db, table).items()})
+        self._positions = {group_id: index for index, group_id in enumerate(db.groups["group_id"].tolist())}
+
+    def __missing__(self, group_id: str) -> Group:
+        index = self._positions[group_id]
+        row, children = self._row("groups", index), []
+        for table in Group._fields[2:]:
+            rows = range(*np.searchsorted(self._columns(table)["group_index"], [index, index + 1]))
+            children.append([self._row(table, each) for each in rows])
+        return self.setdefault(group_id, Group(row, self._row("beams", row["beam_index"]), *children))
+
+    def _row(self, table: str, index: int) -> Row:
+        values = {name: column[index] for name, column in self._columns(table).items()}
+        return {
+            name: each.item() if isinstance(each, np.generic) else each for name, each in values.items()
+        } | {"index": index}
+
+
 class Filing:
     def __init__(self, context: Context, name: str) -> None:
         db = context.db.subset([name])
@@ -85,17 +108,7 @@ class Filing:
         self._beams = beam_set(db, beam_shapes(db, context.rules))[0]
         self.antennas = station_antennas(db, context.rules)
         self.links = db.links
-        beams = db.beams.to_dict("records")
-        children: dict[tuple[str, int], list[Row]] = defaultdict(list)
-        for table in ("assignments", "emissions", "stations"):
-            for index, row in enumerate(getattr(db, table).to_dict("records")):
-                children[table, row["group_index"]].append(row | {"index": index})
-        self.groups = {
-            row["group_id"]: Group(
-                row, beams[row["beam_index"]], *(children[table, index] for table in Group._fields[2:])
-            )
-            for index, row in enumerate(db.groups.to_dict("records"))
-        }
+        self.groups = _Groups(db)
 
     @staticmethod
     def of(context: Context, name: str) -> "Filing":

@@ -157,6 +157,8 @@ def _agreements(
 ) -> tuple[dict[int, Records], dict[int, list[AgreementNotes]]]:
     terms: dict[int, list[tuple[float, float, int, int]]] = defaultdict(list)
     flawed: dict[int, list[AgreementNotes]] = defaultdict(list)
+    if db.agreements.empty:
+        return {}, {}
     named = db.groups[db.groups["group_id"].isin(db.agreements["wanted_group"])]
     group_of = dict(zip(zip(named["network"], named["group_id"], strict=True), named.index, strict=True))
     table = db.agreements.sort_values("wanted_group", kind="stable")

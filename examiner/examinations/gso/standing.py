@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from examiner.findings.tables import RECEIVED
 from examiner.radio.arrays import Bools, Floats, Ints
@@ -43,13 +42,13 @@ class Standing:
 
     def counts(self, network: str, others: Sequence[str]) -> tuple[Bools, Bools]:
         """Which of the others count in a network's conclusion, and which of them only in part."""
-        positions = pd.Index(self.db.networks["network"]).get_indexer(pd.Index([network, *others]))
+        positions = np.array([self._positions.get(name, -1) for name in (network, *others)])
         pairs = positions[0], positions[1:]
         return np.asarray(self.owed[pairs] & ~self.coordinated[pairs]), np.asarray(self.in_part[pairs])
 
     def why_not(self, network: str, other: str) -> str:
         """Why the other does not count, or not whole, in a network's conclusion."""
-        own, second = pd.Index(self.db.networks["network"]).get_indexer(pd.Index([network, other]))
+        own, second = self._positions[network], self._positions.get(other, -1)
         if self._parties[own] == self._parties[second] != -1:
             return "same administration"
         if not self.owed[own, second]:
@@ -63,6 +62,10 @@ class Standing:
     def excused(self, side: str, wanted: int) -> tuple[Ints, Bools]:
         """What agreements and consents take out of one side of a wanted network's findings."""
         return self._coordination.excused(wanted, as_received=side == RECEIVED)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.db.networks["network"].tolist())}
 
     def _days(self, unknown: float) -> tuple[Floats, Floats]:
         return parties.network_days(self.db, unknown)
