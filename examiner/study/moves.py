@@ -14,12 +14,12 @@ from examiner.radio.geometry import wrap_deg
 from examiner.register.database import Database
 from examiner.study.variants import copy_names, groups_of, rebuilt
 
-_GROUPS_AT_ONCE = 20_000
+GROUPS_AT_ONCE = 20_000
 
 
 def batches(db: Database, name: str, values: Floats, most: int) -> Iterator[Floats]:
     """As many trial values at a time as copies of the network are quick to hold."""
-    step = min(most, max(1, _GROUPS_AT_ONCE // max(len(groups_of(db, name)), 1)))
+    step = min(most, max(1, GROUPS_AT_ONCE // max(len(groups_of(db, name)), 1)))
     return (values[start : start + step] for start in range(0, len(values), step))
 
 

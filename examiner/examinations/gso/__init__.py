@@ -73,6 +73,12 @@ class Geostationary(Examination):
         rows = plain(side_table(prepared, wanted, np.array([other]), side)[1]).to_pandas()
         return dict(rows[rows["wanted_group"] == row["wanted_group"]].iloc[0])
 
+    def surely_fails(self, prepared: Any, block: Block) -> bool:
+        """Whether some margin of the block is negative as filed: quicker to tell than all its rows."""
+        from examiner.examinations.gso.block import has_negative_margin
+
+        return has_negative_margin(prepared, block)
+
     def rules_used(self, context: Context, network: str) -> list[Rule]:
         return checks.rules_used(context, network)
 

@@ -43,6 +43,13 @@ def compute_block(prepared: Prepared, block: Block) -> dict[str, pa.Table]:
     }
 
 
+def has_negative_margin(prepared: Prepared, block: Block) -> bool:
+    others = np.array([prepared.index_of[name] for name in block.pairs], dtype=np.int64)
+    everyone = Choice(ANY_DATE, np.zeros(len(prepared.model.groups), bool))
+    found = find_worst_cases(prepared, prepared.index_of[block.wanted], others, everyone)
+    return bool((found.rows["margin_db"] < 0).any())
+
+
 def side_table(prepared: Prepared, wanted: int, others: Ints, side: str) -> tuple[Ints, pa.Table]:
     """Rows as in `ci`, with their keys, on the groups that count on one side."""
     rows, groups = prepared.standing.excused(side, wanted)
