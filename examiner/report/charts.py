@@ -1,17 +1,15 @@
-"""The charts of geostationary findings. They are drawn in a worker, and load matplotlib only there."""
+"""The charts of geostationary findings."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from examiner.radio.arrays import Floats
 from examiner.radio.geometry import wrap_deg
-from examiner.report import wording
+from examiner.report import maps, wording
+from examiner.report.canvas import Canvas, Pen, corners, text_width
 from examiner.report.palette import ACCENT, COLOURS, INK, MARKERS, MUTED, OTHER, RULE
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class ArcPoints(NamedTuple):
@@ -44,97 +42,159 @@ class Band(NamedTuple):
     adverse_mhz: list[Floats]
 
 
-def arc(axes: "Axes", points: ArcPoints, own: tuple[str, float] | None) -> None:
+def arc(canvas: Canvas, points: ArcPoints, own: tuple[str, float] | None) -> None:
     """Margin against longitude, about one network's position or along the whole arc."""
-    from examiner.report import plots
-
-    x = plots.unbroken(points.lon_deg) if own is None else own[1] + wrap_deg(points.lon_deg - own[1])
-    findings, counted = np.array(points.findings), np.array(points.counted)
-    size = 5.5 if len(x) < 100 else 3
-    axes.axhline(0, color=INK, linewidth=0.6)
-    plots.mark(axes, x[counted], points.margin_db[counted], findings[counted].tolist(), size)
-    for finding in COLOURS:
-        if (apart := ~counted & (findings == finding)).any():
-            style: Any = {"color": COLOURS[finding], "markerfacecolor": "white", "markeredgewidth": 0.8}
-            name = f"{finding}, not counted"
-            axes.plot(x[apart], points.margin_db[apart], MARKERS[finding], ms=size - 1, label=name, **style)
+    x = maps.unbroken(points.lon_deg) if own is None else own[1] + wrap_deg(points.lon_deg - own[1])
+    values, size = np.column_stack([x, points.margin_db]), 5.5 if len(x) < 100 else 3
+    findings, counted = np.array(points.findings), np.array(points.counted) & np.isfinite(points.margin_db)
+    apart = ~np.array(points.counted) & np.isfinite(points.margin_db)
+    kinds = [
+        (Pen(MARKERS[each], COLOURS[each], size, each), counted & (findings == each))
+        for each in reversed(COLOURS)
+    ]
+    kinds += [
+        (
+            Pen(MARKERS[each], COLOURS[each], size - 1, f"{each}, not counted", "white"),
+            apart & (findings == each),
+        )
+        for each in COLOURS
+    ]
+    own_pen = [] if own is None else [Pen("--", ACCENT, 0.9, wording.label(own[0]))]
+    canvas.begin([pen for pen, chosen in kinds if chosen.any()] + own_pen, left=38)
+    shown = np.vstack([values[counted | apart], [x[0] if own is None else own[1], 0]])
+    room = np.maximum(np.ptp(shown, axis=0) * [0.1, 0.16], 0.5)
+    (west, least_db), (east, most_db) = shown.min(axis=0) - room, shown.max(axis=0) + room
+    canvas.values = np.array([[west, most_db], [east, least_db]])
+    canvas.ticks(0, 8, _longitude)
+    canvas.ticks(1, 5, lambda value: f"{value:g}".replace("-", "−"), grid=True)
+    canvas.text(8, canvas.box[:, 1].mean(), "Worst C/I margin (dB)", upward=True)
+    canvas.lines([corners(*canvas.box.ravel())[[0, 3, 2]]], Pen("-", MUTED, 0.5))
+    canvas.lines([canvas.place(np.array([[west, 0], [east, 0]]))], Pen("-", INK, 0.6))
     if own is not None:
-        axes.axvline(own[1], color=ACCENT, linewidth=0.9, linestyle="--", label=plots.label(own[0]), zorder=1)
-    axes.margins(x=0.1, y=0.16)
-    axes.set_ylabel("Worst C/I margin (dB)")
-    axes.locator_params(axis="y", nbins=5)
-    axes.grid(axis="y")
-    plots.longitude_ticks(axes)
-    plots.legend(axes)
-    plots.name_points(axes, x, points.margin_db, points.names[:14])
+        canvas.lines([canvas.place(np.array([[own[1], least_db], [own[1], most_db]]))], own_pen[0])
+    places = canvas.place(values)
+    for pen, chosen in kinds:
+        canvas.marks(places[chosen], pen)
+    _name_points(canvas, places, points.names[:14])
 
 
-def case_map(axes: "Axes", wanted: Footprint, other: Footprint, points: Sequence[tuple[str, Floats]]) -> None:
+def _longitude(value_deg: float) -> str:
+    return wording.longitude(float(wrap_deg(value_deg)))
+
+
+def _name_points(canvas: Canvas, places: Floats, names: Sequence[str]) -> None:
+    """Names the first points, each where it covers no other name or point, or else not at all."""
+    taken = np.hstack([places - 2.5, places + 2.5])
+    sides = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (0.8, -1), (-0.8, -1), (0.8, 1), (-0.8, 1)])
+    for place, name in zip(places, map(wording.label, names), strict=False):
+        half = np.array([text_width(name, 6.5) / 2, 3.5])
+        for middle in place + sides * (half + 4):
+            low, high = middle - half, middle + half
+            is_inside = (low > canvas.box[0]).all() and (high < canvas.box[1]).all()
+            if is_inside and not ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1).any():
+                canvas.text(middle[0], middle[1] + 2.3, name, colour=INK, size=6.5)
+                taken = np.vstack([taken, [*low, *high]])
+                break
+
+
+def case_map(
+    canvas: Canvas, wanted: Footprint, other: Footprint, points: Sequence[tuple[str, Floats]]
+) -> None:
     """The two beams, and the places of the stations in the worst case."""
-    from examiner.report import plots
+    beams = [
+        (Pen("-", ACCENT, 0.9, wanted.label), [line for _, line in wanted.contours]),
+        (Pen("--", OTHER, 0.9, other.label), [line for _, line in other.contours]),
+        (Pen(":", INK, 0.8, "service area"), wanted.borders),
+    ]
+    marks = [(Pen("o", ACCENT, 2.5, "wanted sites"), wanted.sites)]
+    marks += [
+        (Pen(shape, INK, size, name), point)
+        for (name, point), shape, size in zip(points, "*X", (11, 7), strict=False)
+    ]
+    canvas.begin([pen for pen, drawn in (*beams, *marks) if len(drawn)], left=36)
 
     main_db = min(-4.0, max((level_db for level_db, _ in wanted.contours), default=0.0))
     near = [line for level_db, line in wanted.contours if level_db >= main_db] + wanted.borders
     for _, line in sorted(other.contours, key=lambda contour: -contour[0])[:1]:
         near.append(line[[np.hypot(*wrap_deg(line - points[0][1]).T).argmin()]])
-    frame = np.vstack([*near, wanted.sites, *(point for _, point in points)])
-    plots.world(axes, frame[:, 0], frame[:, 1], least_span_deg=24)
-    middle = np.array([np.mean(axes.get_xlim()), np.mean(axes.get_ylim())])
+    frame, room = np.vstack([*near, *(places for _, places in marks)]), canvas.box[1] - canvas.box[0]
+    low, high, squeeze = window = maps.window_round(
+        frame[:, 0], frame[:, 1], room[0] / room[1], least_span_deg=24
+    )
+    extent = (high - low) * [squeeze, 1]
+    canvas.box[1] = canvas.box[0] + extent * (room / extent).min()
+    canvas.values = np.array([[low[0], high[1]], [high[0], low[1]]])
 
     def placed(line: Floats) -> Floats:
-        return np.asarray(line - [360 * np.round((line[:, :1].mean() - middle[0]) / 360), 0])
+        return canvas.place(line - [360 * np.round((line[:, 0].mean() - (low[0] + high[0]) / 2) / 360), 0])
 
-    for side, colour, dashes in ((wanted, ACCENT, "-"), (other, OTHER, "--")):
-        name: str | None = side.label
-        for level_db, line in side.contours:
-            axes.plot(*placed(line).T, dashes, color=colour, linewidth=0.9, label=name)
-            plots.name_line(
-                axes, placed(line), f"{wording.number(level_db, 1).removesuffix('.0')} dB", colour
-            )
-            name = None
-    for number, border in enumerate(wanted.borders):
-        axes.plot(*placed(border).T, ":", color=INK, linewidth=0.8, label=None if number else "service area")
-    if len(wanted.sites):
-        sites = np.column_stack([middle[0] + wrap_deg(wanted.sites[:, 0] - middle[0]), wanted.sites[:, 1]])
-        axes.plot(*sites.T, "o", color=ACCENT, markersize=2.5, markeredgewidth=0, label="wanted sites")
-    for (name, point), marker, size in zip(points, "*X", (12, 8), strict=False):
-        axes.plot(*placed(point).T, marker, color=INK, ms=size, mec="white", mew=0.6, label=name)
-    plots.legend(axes)
+    def draw() -> None:
+        for lines, fill, edge in maps.land_in(window):
+            canvas.lines(map(canvas.place, lines), Pen("-", edge, 0.4, fill=fill))
+        for pen, lines in beams:
+            canvas.lines(map(placed, lines), pen)
+        for pen, places in marks:
+            canvas.marks(np.array([placed(each[None]) for each in places]).reshape(-1, 2), pen)
+
+    canvas.clipped(draw)
+    canvas.areas([corners(*canvas.box.ravel())], "none", RULE, 0.5)
+    canvas.ticks(0, 8, _longitude)
+    canvas.ticks(1, 5, wording.latitude)
+    sides = ((wanted, ACCENT), (other, OTHER))
+    _name_contours(
+        canvas,
+        [(level_db, placed(line), colour) for side, colour in sides for level_db, line in side.contours],
+    )
 
 
-def spectrum(axes: "Axes", names: Sequence[str], bands: Sequence[Band]) -> None:
+def _name_contours(canvas: Canvas, contours: Sequence[tuple[float, Floats, str]]) -> None:
+    """Each at its highest point that is well within the map and clear of other names."""
+    named: list[Floats] = []
+    for level_db, line, colour in contours:
+        is_free = ((line > canvas.box[0] + [16, 11]) & (line < canvas.box[1] - [16, 6])).all(axis=1)
+        for place in named:
+            is_free &= (np.abs(line - place) > (26, 10)).any(axis=1)
+        if is_free.any() and len(named) < 12:
+            named.append(line[is_free][line[is_free, 1].argmin()])
+            text = f"{wording.number(level_db, 1).removesuffix('.0')} dB"
+            canvas.text(named[-1][0], named[-1][1] - 1.8, text, colour=colour, size=6)
+
+
+def spectrum(canvas: Canvas, names: Sequence[str], bands: Sequence[Band]) -> None:
     """The first network's bands side by side, with what each of the others uses in them."""
-    from matplotlib.patches import Patch
-
-    from examiner.report import plots
-
     spans = np.array([band.high_mhz - band.low_mhz for band in bands])
     widths = np.clip(spans / spans.max(), 0.6, 1)
     starts = np.cumsum(widths + 0.05 * widths.sum()) - widths
-    bars: dict[str, list[tuple[float, float, int]]] = {RULE: [], OTHER: [], ACCENT: []}
+    bars: dict[str, list[Floats]] = {RULE: [], OTHER: [], ACCENT: []}
     marks = []
     for band, start, width in zip(bands, starts, widths, strict=True):
         ends = (band.low_mhz, band.high_mhz), (start, start + width)
         for row, (used, shared, adverse) in enumerate(
             zip(band.used, band.shared, band.adverse_mhz, strict=True)
         ):
-            bars[RULE if row else ACCENT] += [(low, high, row) for low, high in np.interp(used, *ends)]
-            bars[OTHER] += [(low, high, row) for low, high in np.interp(shared, *ends)]
+            for colour, spans_mhz in ((RULE if row else ACCENT, used), (OTHER, shared)):
+                # What is shared is drawn over what is used.
+                shown = (each for each in np.interp(spans_mhz, *ends) if each[1] > each[0])
+                bars[colour] += [corners(low, row - 0.22, high, row + 0.22) for low, high in shown]
             marks += [(x, row - 0.36) for x in np.interp(adverse, *ends)]
-        axes.axvspan(*ends[1], color="#f6f7f9", linewidth=0, zorder=0)
-    for colour, each in bars.items():
-        plots.bars(axes, each, colour)
     kinds = {ACCENT: "this network", OTHER: "shared with it", RULE: "not shared"}
-    handles: list[object] = [Patch(color=colour, label=kinds[colour]) for colour in kinds if bars[colour]]
-    if marks:
-        label = "unfavourable finding"
-        handles += axes.plot(
-            *np.transpose(marks), "v", color=COLOURS["unfavourable"], ms=4, mew=0, label=label
-        )
-    titles = [f"{band.direction}\n{band.low_mhz:.0f}–{band.high_mhz:.0f}" for band in bands]
-    axes.set_xticks(starts + widths / 2, titles, fontsize=7 if len(bands) < 7 else 5.5)
-    axes.set_yticks(range(len(names)), [plots.label(name, 18) for name in names])
-    axes.set(xlim=(starts[0], starts[-1] + widths[-1]), ylim=(len(names) - 0.5, -0.6))
-    axes.tick_params(length=0, labelcolor=MUTED)
-    axes.spines[:].set_visible(False)
-    plots.legend(axes, handles)
+    legend = [Pen("-", colour, 5, name) for colour, name in kinds.items() if bars[colour]]
+    pen, labels = (
+        Pen("v", COLOURS["unfavourable"], 3.6, "unfavourable finding"),
+        [wording.label(name, 18) for name in names],
+    )
+    canvas.begin([*legend, pen] if marks else legend, left=max(map(text_width, labels)) + 8, bottom=22)
+    canvas.values = np.array([[starts[0], -0.6], [starts[-1] + widths[-1], len(names) - 0.5]])
+    strips = [
+        canvas.place(corners(start, -0.6, start + width, len(names) - 0.5))
+        for start, width in zip(starts, widths, strict=True)
+    ]
+    canvas.areas(strips, "#f6f7f9")
+    for colour, each in bars.items():
+        canvas.areas(map(canvas.place, each), colour, colour)  # the hairline keeps a narrow one in sight
+    canvas.marks(canvas.place(np.array(marks).reshape(-1, 2)), pen)
+    for band, strip in zip(bands, strips, strict=True):
+        for down, text in ((9, band.direction), (18, f"{band.low_mhz:.0f}–{band.high_mhz:.0f}")):
+            canvas.text(strip[:, 0].mean(), canvas.box[1, 1] + down, text, size=7 if len(bands) < 7 else 5.5)
+    for row, label in enumerate(labels):
+        canvas.text(canvas.box[0, 0] - 4, canvas.place(np.array([0, row]))[1] + 2.6, label, "end")

@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from examiner.report import wording
+from examiner.report.canvas import Canvas
 from examiner.report.palette import COLOURS
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from examiner.examinations.context import Context
+
 _PAGE_WIDTH = 122  # characters
+
+Row = dict[Any, Any]
 
 
 class Column(NamedTuple):
@@ -64,6 +70,34 @@ class Figure:
     height_mm: float = 70
     width_mm: float = 174
 
+    def svg(self) -> str:
+        from examiner.report import plots
+
+        return plots.svg(self).decode()
+
+
+class Drawing(Figure):
+    """A chart that needs no matplotlib: `draw` gets a `Canvas` in place of the axes."""
+
+    def svg(self) -> str:
+        canvas = Canvas(self.width_mm, self.height_mm)
+        self.draw(canvas, *self.arguments)
+        return canvas.svg()
+
+
+@dataclass(frozen=True)
+class Study:
+    """Stands in a dossier for a costly part that rests on two filings alone. A template never sees it.
+
+    Unless it is stored under its key, a worker calls `work(context, warnings)`, with a context that may hold
+    just the pair. `shown` makes the part from the result, which it gets as JSON gives it back.
+    """
+
+    key: str
+    pair: tuple[str, str]
+    work: Callable[["Context", list[str]], Any]
+    shown: Callable[[Any], Any]
+
 
 def also_named(field: str) -> Any:
     """A second name for a dossier's field, which users' older templates read."""
@@ -71,14 +105,20 @@ def also_named(field: str) -> Any:
 
 
 def table(
-    frame: "pd.DataFrame", source: str, *columns: Column, limit: int = 20, total: int | None = None
+    frame: "pd.DataFrame | list[Row]",
+    source: str,
+    *columns: Column,
+    limit: int = 20,
+    total: int | None = None,
 ) -> Table:
-    """The first rows of a frame. Give `total` where the frame is itself only a part."""
-    first = frame.head(limit)
-    cells = [
-        [_cell(value, column) for value in first[column.key].tolist()] if len(first) else []
-        for column in columns
-    ]
+    """The first rows of a frame or a list. Give `total` where that is itself only a part."""
+
+    def first(key: str) -> list[Any]:
+        if isinstance(frame, list):
+            return [row.get(key) for row in frame[:limit]]
+        return frame[key].iloc[:limit].tolist() if len(frame) else []
+
+    cells = [[_cell(value, column) for value in first(column.key)] for column in columns]
     headings = (
         Heading(column.label, "" if column.kind in ("text", "finding") else "n", width)
         for column, width in zip(columns, _widths_percent(columns, cells), strict=True)
@@ -100,9 +140,9 @@ def finding_style(finding: str) -> str:
 
 
 def parts_of(dossier: Any) -> Iterator[Any]:
-    """A dossier and all that it holds, down to its tables and figures."""
+    """A dossier and all that it holds, down to its tables, figures and studies."""
     yield dossier
-    if is_dataclass(dossier) and not isinstance(dossier, Table | Figure):
+    if is_dataclass(dossier) and not isinstance(dossier, Table | Figure | Study):
         dossier = vars(dossier)
     if isinstance(dossier, dict | list | tuple):
         for item in dossier.values() if isinstance(dossier, dict) else dossier:
@@ -111,16 +151,20 @@ def parts_of(dossier: Any) -> Iterator[Any]:
 
 def shortened(dossier: Any, rows: int) -> Any:
     """A dossier with no table longer than this."""
-    if isinstance(dossier, Table):
-        return replace(dossier, rows=dossier.rows[:rows])
-    if is_dataclass(dossier) and not isinstance(dossier, type | Figure):
-        return replace(
-            dossier, **{each.name: shortened(getattr(dossier, each.name), rows) for each in fields(dossier)}
-        )
+    return with_each(dossier, Table, lambda table: replace(table, rows=table.rows[:rows]))
+
+
+def with_each(dossier: Any, kind: type, changed: Callable[[Any], Any]) -> Any:
+    """A dossier in which each table, or each study, is changed."""
+    if isinstance(dossier, kind):
+        return changed(dossier)
+    if is_dataclass(dossier) and not isinstance(dossier, type | Table | Figure):
+        parts = {each.name: getattr(dossier, each.name) for each in fields(dossier)}
+        return replace(dossier, **with_each(parts, kind, changed))
     if isinstance(dossier, dict):
-        return {key: shortened(value, rows) for key, value in dossier.items()}
+        return {key: with_each(value, kind, changed) for key, value in dossier.items()}
     if isinstance(dossier, list | tuple):
-        items = [shortened(item, rows) for item in dossier]
+        items = [with_each(item, kind, changed) for item in dossier]
         return getattr(dossier, "_make", type(dossier))(items)
     return dossier
 
@@ -144,6 +188,7 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and value == value
 
 
+@lru_cache(maxsize=10_000)
 def _length(text: str) -> float:
     """In characters of average width."""
     return sum(1.9 if each in "MW" or each >= "\u2e80" else 1.4 if each.isupper() else 1.0 for each in text)

@@ -1,9 +1,9 @@
 """A finished run, arranged for the reports."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,15 @@ from examiner.findings.obligations import EXAMINED, EXEMPT
 from examiner.findings.tables import ResultTable
 from examiner.register.database import without_rows
 from examiner.register.digests import digest_of
-from examiner.report.dossier import Column, Table, table, worst_first
+from examiner.register.parties import party_names
+from examiner.report.block_rows import BlockRows
+from examiner.report.dossier import Column, Row, Study, Table, table, worst_first
 from examiner.report.palette import CLEARED
 from examiner.report.text import file_stems
 from examiner.report.wording import longitude, number
 from examiner.rules.base import Rule
+from examiner.store.cache import Record
+from examiner.store.engine import report_identity
 from examiner.store.results import Results
 from examiner.study.lookup import DECIDING, specs
 
@@ -39,6 +43,10 @@ class FinishedRun:
     results: Results
     warnings: list[str] = field(default_factory=list)
     _rules_used: dict[tuple[str, str], list[Rule]] = field(default_factory=dict)
+
+    @cached_property
+    def block_rows(self) -> BlockRows:
+        return BlockRows(self.results)
 
     @cached_property
     def examinations(self) -> dict[str, Examination]:
@@ -78,13 +86,55 @@ class FinishedRun:
 
     @cached_property
     def digests(self) -> dict[str, str]:
-        """For each network or system, a digest of all that a report may show of it."""
+        """For each network or system, a digest of all that a report may show of it, but the rules used."""
         shared = digest_of(self.scope, self.context.rules.digests(), self.results.run["engine"])
         own = defaultdict(list, {str(name): [digest] for name, digest in self.networks["digest"].items()})
         for rows in (self.concluded, self.obligations, self.problems):
             for name, row in zip(rows["network"], rows.to_numpy().tolist(), strict=True):
                 own[name].append(repr(row))
         return {name: digest_of(shared, name, self.results.digest(name), each) for name, each in own.items()}
+
+    def digest_of_report(self, name: str) -> str:
+        """Which rules a network's findings rest on depends also on filings that it has no finding with."""
+        used = {
+            id(rule) for each in self.conclusions[name] for rule in self.rules_used(each.examination, name)
+        }
+        return digest_of(self.digests[name], [id(rule) in used for rule, _ in self._unverified])
+
+    def study(
+        self, examination: str, pair: tuple[str, str], work: "partial[Any]", shown: Callable[[Any], Any]
+    ) -> Study:
+        """Its key covers its arguments, and all that the pair's findings and obligations rest on."""
+        records = [self._records.get((examination, name)) for name in pair]
+        bases = [
+            record and (record.digest, record.pairs.get(other))
+            for record, other in zip(records, pair[::-1], strict=True)
+        ]
+        flaws = [self._flaws.get(name) for name in pair]
+        key = digest_of(self._study_basis, work.func.__name__, work.args, pair, bases, flaws)
+        return Study(key, pair, work, shown)
+
+    @cached_property
+    def _study_basis(self) -> str:
+        """The rules of the Plans say who is exempt from C/I, which no block's digest covers."""
+        return digest_of(report_identity(), self.context.rules.digests()["plans"])
+
+    @cached_property
+    def _records(self) -> dict[tuple[str, str], Record]:
+        return {(key, each.wanted): each for key, records in self.results.records.items() for each in records}
+
+    @cached_property
+    def _flaws(self) -> dict[str, str]:
+        """By network, a digest of its errors and of the rows that it may have lost."""
+        db, flaws = self.context.db, defaultdict(set)
+        for problem in db.problems:
+            if problem.severity == "error":
+                flaws[problem.network].add(f"{problem.table} {without_rows(problem.message)}")
+        for gap in db.gaps:
+            text = f"{gap.table} {gap.certain} {without_rows(gap.message)}"
+            for name in gap.owners:
+                flaws[name].add(text)
+        return {name: digest_of(sorted(texts)) for name, texts in flaws.items()}
 
     def finding_of(self, name: str) -> str:
         return self.conclusions[name][0].finding
@@ -98,6 +148,12 @@ class FinishedRun:
     @cached_property
     def networks(self) -> pd.DataFrame:
         return self.context.db.networks.drop_duplicates("network").set_index("network")
+
+    @cached_property
+    def filed(self) -> dict[str, dict[str, Any]]:
+        """By network, its `longitude_deg` and its `administration`, with the organisation."""
+        networks = self.networks[["longitude_deg"]].assign(administration=party_names(self.networks))
+        return dict(zip(networks.index, networks.to_dict("records"), strict=True))  # type: ignore[arg-type]
 
     @cached_property
     def west_to_east(self) -> list[str]:
@@ -131,6 +187,14 @@ class FinishedRun:
         """The counts with this name on either side."""
         none = np.array([], dtype=int)
         return self.results.tally.take(np.union1d(*(side.get(name, none) for side in self._tally_rows)))
+
+    def count_of(self, name: str) -> int:
+        """The findings with this name on either side."""
+        return int(sum(self._totals[side.get(name, [])].sum() for side in self._tally_rows))
+
+    @cached_property
+    def _totals(self) -> Any:
+        return self.results.tally[list(COUNTS)].to_numpy().sum(axis=1)
 
     @cached_property
     def _tally_rows(self) -> list[Any]:
@@ -172,26 +236,39 @@ class FinishedRun:
         return notes
 
     def unverified(self, rules: Iterable[Rule]) -> Table:
-        entries = [entry for entry in self.context.rules.entries(rules) if not entry.verified]
-        rows = pd.DataFrame(
-            {
-                "rule": [entry.name for entry in entries],
-                "values": [_in_brief(entry.values) for entry in entries],
-                "source": [entry.source for entry in entries],
-            }
-        )
+        used = set(map(id, rules))
+        rows = [row for rule, row in self._unverified if id(rule) in used]
         columns = Column("rule", "Rule"), Column("values", "Values"), Column("source", "Source")
         return table(rows, "", *columns, limit=80)
 
+    @cached_property
+    def _unverified(self) -> list[tuple[Rule, dict[str, str]]]:
+        book = self.context.rules
+        return [
+            (rule, {"rule": name, "values": _in_brief(entry.values), "source": entry.source})
+            for (name, rule), entry in zip(book.named_rules(), book.entries(), strict=True)
+            if not entry.verified
+        ]
 
-def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+
+def totals(tally: pd.DataFrame | Mapping[str, Any], keys: list[str]) -> pd.DataFrame:
     """The counts summed by these keys, with their `total` and the worst `finding` that is left standing.
 
     The worst margin is the one that decides. Only beside the finding "cleared" is it one that was set aside.
     """
-    grouped = tally.groupby(keys, observed=True)
-    sums = grouped[[*COUNTS, "cleared", "cleared_unfavourable"]].sum()
-    least = grouped[["worst_margin_db", DECIDING]].min()
+    codes, values = zip(*(pd.factorize(tally[key], sort=True) for key in keys), strict=True)
+    shape = [max(len(each), 1) for each in values]
+    cells, cell = np.unique(np.ravel_multi_index(codes, shape), return_inverse=True)
+    named = {
+        key: each.take(at) for key, each, at in zip(keys, values, np.unravel_index(cells, shape), strict=True)
+    }
+    sums = {
+        key: np.bincount(cell, np.asarray(tally[key]), len(cells)).astype(np.int64)
+        for key in (*COUNTS, "cleared", "cleared_unfavourable")
+    }
+    least = {key: np.full(len(cells), np.nan) for key in ("worst_margin_db", DECIDING)}
+    for key, least_db in least.items():
+        np.fmin.at(least_db, cell, np.asarray(tally[key], float))
     standing = {
         UNFAVOURABLE: sums["unfavourable"] - sums["cleared_unfavourable"],
         NOT_EXAMINED: sums["not_examined"],
@@ -199,13 +276,20 @@ def totals(tally: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         CLEARED: sums["cleared"],
     }
     findings = np.select([each > 0 for each in standing.values()], list(standing), FAVOURABLE)
-    least["worst_margin_db"] = least["worst_margin_db"].where(findings == CLEARED, least[DECIDING])
-    return sums.join(least).assign(finding=findings, total=sums[list(COUNTS)].sum(axis=1)).reset_index()
+    least["worst_margin_db"] = np.where(findings == CLEARED, least["worst_margin_db"], least[DECIDING])
+    return pd.DataFrame(
+        named | sums | least | {"finding": findings, "total": sum(sums[key] for key in COUNTS)}
+    )
 
 
-def count_columns(counts: pd.DataFrame) -> list[Column]:
+def count_columns(counts: pd.DataFrame | list[Row]) -> list[Column]:
     """A column for each finding that occurs."""
-    return [Column(key, key.replace("_", " ").capitalize(), "count") for key in COUNTS if counts[key].any()]
+    occurring = (
+        key
+        for key in COUNTS
+        if any((row[key] for row in counts) if isinstance(counts, list) else counts[key])
+    )
+    return [Column(key, key.replace("_", " ").capitalize(), "count") for key in occurring]
 
 
 def problems_table(problems: pd.DataFrame, *, with_network: bool, limit: int) -> Table:

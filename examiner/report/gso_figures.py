@@ -12,15 +12,17 @@ from examiner.network.map_lines import area_lines, beam_lines
 from examiner.radio.arrays import Floats
 from examiner.register.database import Database
 from examiner.report import charts
-from examiner.report.dossier import Figure
+from examiner.report.dossier import Drawing, Figure
+from examiner.report.gso_rows import SideRows
 from examiner.report.wording import latitude, longitude
 
 _MOST_SITES = 300
 _MOST_BANDS = 10
+_DIGITS = 3  # of a degree, on a map
 
 
-def case_map(context: Context, row: Mapping[str, Any]) -> Figure | None:
-    """Where a `ci` row's worst case lies."""
+def map_lines(context: Context, row: Mapping[str, Any]) -> tuple[Any, ...] | None:
+    """Where a `ci` row's worst case lies: the arguments of `case_map`."""
     if pd.isna(row["lon_deg"]):
         return None
     db = context.db.subset([row["wanted_network"], row["interfering_network"]])
@@ -33,7 +35,26 @@ def case_map(context: Context, row: Mapping[str, Any]) -> Figure | None:
         points.append(("interfering station", np.array([[lon_deg, lat_deg]])))
         caption += f", and the interfering one at {latitude(lat_deg)}, {longitude(lon_deg)}"
     caption += ". Contours are relative to each beam's peak. Coasts: Natural Earth."
-    return Figure(charts.case_map, (wanted, other, points), caption, height_mm=84)
+    return wanted, other, points, caption
+
+
+def case_map(wanted: list[Any], other: list[Any], points: list[Any], caption: str) -> Figure:
+    """From its lines as they are stored."""
+
+    def line(rows: list[Any]) -> Floats:
+        return np.array(rows, float).reshape(-1, 2)
+
+    sides = (
+        charts.Footprint(
+            label,
+            [(level_db, line(each)) for level_db, each in contours],
+            list(map(line, borders)),
+            line(sites),
+        )
+        for label, contours, borders, sites in (wanted, other)
+    )
+    places = [(name, line(point)) for name, point in points]
+    return Drawing(charts.case_map, (*sides, places), caption, height_mm=84)
 
 
 def _footprint(db: Database, coverage: Coverage, row: Mapping[str, Any], side: str) -> charts.Footprint:
@@ -49,34 +70,40 @@ def _footprint(db: Database, coverage: Coverage, row: Mapping[str, Any], side: s
             each = coverage.sites[coverage.area_first_site[area] : coverage.area_first_site[area + 1]]
             sites.append(np.column_stack([each["lon_deg"], each["lat_deg"]]))
     distinct = np.unique(np.vstack(sites), axis=0)
-    return charts.Footprint(f"{side} beam", contours, borders, distinct[:: 1 + len(distinct) // _MOST_SITES])
+    return charts.Footprint(
+        f"{side} beam",
+        [(level_db, line.round(_DIGITS)) for level_db, line in contours],
+        [line.round(_DIGITS) for line in borders],
+        distinct[:: 1 + len(distinct) // _MOST_SITES],
+    )
 
 
-def spectrum(db: Database, name: str, others: Sequence[str], adverse: pd.DataFrame) -> Figure | None:
-    """`adverse` has the unfavourable findings: the `other` network, `direction` and `frequency_mhz`."""
+def spectrum(context: Context, name: str, others: Sequence[str], sides: Sequence[SideRows]) -> Figure | None:
     names, bands = [name, *others], []
     for direction in ("down", "up"):
-        used = [_used_mhz(db, each, direction) for each in names]
+        used = [_used_mhz(context, each, direction) for each in names]
         shared = [np.zeros((0, 2)), *(_common(used[0], each) for each in used[1:])]
-        found = adverse[adverse["direction"] == direction]
-        marks = [np.unique(found["frequency_mhz"][found["other"] == each]) for each in names]
+        marks = [np.union1d(*(side.adverse_mhz(each, direction) for side in sides)) for each in names]
         for low_mhz, high_mhz in _merged(used[0], gap=0.06):
             within = [each[(each >= low_mhz) & (each <= high_mhz)] for each in marks]
             bands.append(charts.Band(direction, low_mhz, high_mhz, used, shared, within))
     if not bands or not others:
         return None
     caption = "Bands in MHz, each to its own scale, and their use by the networks with the worst margins."
-    if len(adverse):
+    if any(len(each) for band in bands for each in band.adverse_mhz):
         caption += " A finding is marked at its worst frequency."
     if len(bands) > _MOST_BANDS:
         caption += f" Of {len(bands)} bands, those with the most unfavourable findings are shown."
         order = np.argsort([-sum(map(len, band.adverse_mhz)) for band in bands], kind="stable")
         bands = [bands[index] for index in sorted(order[:_MOST_BANDS])]
-    return Figure(charts.spectrum, (names, bands), caption, height_mm=18 + 5.5 * len(names))
+    return Drawing(charts.spectrum, (names, bands), caption, height_mm=18 + 5.5 * len(names))
 
 
-def _used_mhz(db: Database, name: str, direction: str) -> Floats:
+def _used_mhz(context: Context, name: str, direction: str) -> Floats:
     """The spectrum that a network's assignments cover, as rows of low and high."""
+    db, key = context.db, (_used_mhz, name, direction)
+    if key in context.memo:
+        return np.asarray(context.memo[key])
     network = int((db.networks["network"] == name).to_numpy().argmax())
     groups = np.searchsorted(db.groups["network_index"].to_numpy(), [network, network + 1])
     rows = slice(*np.searchsorted(db.assignments["group_index"].to_numpy(), groups))
@@ -84,7 +111,10 @@ def _used_mhz(db: Database, name: str, direction: str) -> Floats:
     centre_mhz = db.assignments["frequency_mhz"].to_numpy()[rows]
     half_mhz = db.groups["bandwidth_mhz"].to_numpy()[group] / 2
     chosen = (db.groups["direction"].take(group) == direction).to_numpy() & (centre_mhz * half_mhz > 0)
-    return _merged(np.column_stack([centre_mhz - half_mhz, centre_mhz + half_mhz])[chosen])
+    context.memo[key] = spans = _merged(
+        np.column_stack([centre_mhz - half_mhz, centre_mhz + half_mhz])[chosen]
+    )
+    return spans
 
 
 def _merged(spans: Floats, gap: float = 0) -> Floats:

@@ -3,26 +3,29 @@
 import base64
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from markupsafe import Markup
 
+from examiner.examinations.registry import examination_of
+from examiner.findings.budget import Budget
+from examiner.findings.columns import coded, mapped, plain
 from examiner.findings.judge import INCONCLUSIVE, UNFAVOURABLE
 from examiner.findings.tables import ResultTable
 from examiner.findings.tally import least_margin_db
 from examiner.register.database import without_rows
 from examiner.report.changes import cases
-from examiner.report.dossier import worst_first
+from examiner.report.dossier import Row, worst_first
 from examiner.report.finished_run import COUNTS, FinishedRun, totals
+from examiner.report.pair_studies import budget_of, stored_budget, worked_out
 from examiner.report.palette import CLEARED, COLOURS
 from examiner.report.sections import section_of, title_of_table
-from examiner.report.subject import budget_of
 from examiner.report.text import printable
 from examiner.study.lookup import DECIDING, with_deciding
 
@@ -41,21 +44,41 @@ class IndexReport:
     conclusions: dict[str, str]  # for a browser that runs no scripts
 
 
-def index_report(run: FinishedRun, pdfs: Iterable[str]) -> IndexReport:
-    """`pdfs` are the reports that the page may link to."""
-    present, tables = set(pdfs), set(run.results.tally["table"].unique())
+def index_findings(run: FinishedRun, studies: dict[str, Any]) -> dict[str, Any]:
+    """The tables of findings, with their budgets. `studies` has those stored, and is left with those used."""
+    tables, stored = set(run.results.tally["table"].unique()), studies.copy()
     specs = sorted(
         (run.specs[name] for name in run.specs if name in tables), key=lambda spec: not spec.decisive
     )
     phrases: dict[str, int] = {}  # budgets repeat themselves, so they refer to their text by number
+    studies.clear()
+
+    def budget(spec: ResultTable, row: Row) -> Budget:
+        examination = examination_of(spec.name)
+        if not examination.separable:
+            return budget_of(spec.name, row, run.context, run.warnings)
+        pair = row[spec.wanted], row[spec.interfering]
+        study = run.study(examination.name, pair, partial(budget_of, spec.name, row), stored_budget)
+        found, failed = (
+            (stored, set()) if study.key in stored else worked_out([study], run.context, run.warnings)
+        )
+        if not failed:
+            studies[study.key] = found[study.key]
+        return stored_budget(found[study.key])
+
+    return {"tables": [_table(run, spec, budget, phrases) for spec in specs], "phrases": list(phrases)}
+
+
+def index_report(run: FinishedRun, findings: dict[str, Any], pdfs: Iterable[str]) -> IndexReport:
+    """`pdfs` are the reports that the page may link to."""
+    present = set(pdfs)
     data = {
         "scope": run.scope,
         "summary": "summary.pdf" in present,
         "order": [printable(name) for name in run.west_to_east],
         "networks": _grid(_networks(run, present)),
         "obligations": _grid(run.obligations.head(MOST_NOTES), len(run.obligations)),
-        "tables": [_table(run, spec, phrases) for spec in specs],
-        "phrases": list(phrases),
+        **findings,
         "changes": _changes(run),
         "problems": _grid(run.problems.head(MOST_NOTES), len(run.problems)),
     }
@@ -73,7 +96,9 @@ def _networks(run: FinishedRun, pdfs: set[str]) -> pd.DataFrame:
     return run.concluded.assign(examination=titles, report=reports)
 
 
-def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict[str, Any]:
+def _table(
+    run: FinishedRun, spec: ResultTable, budget: Callable[[ResultTable, Row], Budget], phrases: dict[str, int]
+) -> dict[str, Any]:
     tally = run.results.tally[run.results.tally["table"] == spec.name]
     pairs = totals(run.pairs[run.pairs["table"] == spec.name], ["wanted", "interfering"])
     worst_pairs = worst_first(pairs, "worst_margin_db").head(MOST_PAIRS)
@@ -90,7 +115,7 @@ def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict
     explained = rows if len(rows) <= ALL_BUDGETS_UP_TO else rows.head(WORST_BUDGETS)
     # Network by network, since an examination keeps only the last few filings at hand.
     in_turn = sorted(enumerate(explained.to_dict("records")), key=lambda each: each[1][spec.wanted])
-    budgets = {position: _budget(run, spec.name, row, phrases) for position, row in in_turn}
+    budgets = {position: _budget(budget(spec, row), phrases) for position, row in in_turn}
     return {
         "name": spec.name,
         "title": title_of_table(spec.name),
@@ -112,8 +137,8 @@ def _table(run: FinishedRun, spec: ResultTable, phrases: dict[str, int]) -> dict
 def _chosen_rows(run: FinishedRun, spec: ResultTable, share: int | None) -> pd.DataFrame:
     """All rows, or an equal share for each wanted network; the worst first."""
     pieces = [
-        piece if share is None else _worst_share(piece, spec, share)
-        for piece in run.results.pieces(spec.name)
+        plain(piece if share is None else _worst_share(piece, spec, share))
+        for piece in run.results.table(spec.name).pieces()
     ]
     rows = worst_first(with_deciding(pa.concat_tables(pieces).to_pandas(), spec), DECIDING).head(MOST_ROWS)
     is_alike = spec.margin and rows[DECIDING].equals(rows[spec.margin].astype(float))
@@ -124,34 +149,34 @@ def _worst_share(piece: pa.Table, spec: ResultTable, share: int) -> pa.Table:
     """The worst row of each interferer comes before the second worst of any, so that many pairs have one."""
     if piece.num_rows <= share:
         return piece
-    rank = pc.index_in(piece["finding"], pa.array(list(COLOURS))).to_numpy()
+    rank = mapped(piece["finding"], {finding: place for place, finding in enumerate(COLOURS)})
     margin_db = least_margin_db(piece, spec.deciding_margins)
     gravity = rank * 1e4 + np.clip(np.nan_to_num(margin_db, nan=1e3), -1e3, 1e3)
     last = min(_CANDIDATES * share, len(rank)) - 1
     order = np.flatnonzero(gravity <= np.partition(gravity, last)[last])
     order = order[np.argsort(gravity[order], kind="stable")]
     if spec.interfering:
-        interferers = piece[spec.interfering].take(order).to_pandas()
+        interferers = pd.Series(coded(piece[spec.interfering])[0][order])
         turn = interferers.groupby(interferers).cumcount().to_numpy()
         order = order[np.lexsort([turn, rank[order] == len(COLOURS) - 1])]
     return piece.take(order[:share])
 
 
-def _budget(run: FinishedRun, table: str, row: Any, phrases: dict[str, int]) -> dict[str, Any]:
-    budget = budget_of(run.context, table, row, run.warnings)
-
+def _budget(budget: Budget, phrases: dict[str, int]) -> dict[str, Any]:
     def numbered(text: str) -> int:
         return phrases.setdefault(printable(text), len(phrases))
 
     lines = [
         (
             numbered(line.label),
-            _numbers(np.array([line.value]), 2)[0],
+            value,
             line.unit,
             numbered(" · ".join([line.source, *(each.key for each in line.inputs)])),
             line.summed,
         )
-        for line in budget.lines
+        for line, value in zip(
+            budget.lines, _numbers(np.array([line.value for line in budget.lines]), 2), strict=True
+        )
     ]
     total = (
         None if budget.total_db is None else (budget.total_label, *_numbers(np.array([budget.total_db]), 2))

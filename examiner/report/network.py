@@ -3,12 +3,17 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from examiner.findings.columns import coded, mapped
 from examiner.findings.judge import NOT_EXAMINED
 from examiner.findings.notes import Note, notes_in
+from examiner.findings.tables import SIDES
 from examiner.register.database import without_rows
 from examiner.report.dossier import Column, Figure, Table, also_named, table
 from examiner.report.finished_run import (
@@ -64,7 +69,7 @@ def network_report(run: FinishedRun, name: str) -> NetworkReport:
     for _, key, finding, reason, margin_db in run.conclusions[name]:
         examination, section = run.examinations[key], section_of(key)
         own = tally[tally["table"].isin([spec.name for spec in examination.tables])]
-        subjects.append(Subject(name, examination, run.context, run.results, own, run.warnings))
+        subjects.append(Subject(name, examination, run, own))
         dossier = section.dossier(subjects[-1])
         parts.append(
             Part(
@@ -84,10 +89,10 @@ def network_report(run: FinishedRun, name: str) -> NetworkReport:
         )
     rules = [rule for subject in subjects for rule in run.rules_used(subject.examination.name, name)]
     read = [
-        rows
+        subject.rows(spec.name, side)
         for subject in subjects
         for spec in subject.examination.tables
-        for rows in (subject.received(spec.name), subject.caused(spec.name))
+        for side in SIDES
     ]
     return NetworkReport(
         name=name,
@@ -95,7 +100,7 @@ def network_report(run: FinishedRun, name: str) -> NetworkReport:
         scope=run.scope,
         parts=parts,
         assumptions=_assumptions(read),
-        findings=int(tally[list(COUNTS)].to_numpy().sum()),
+        findings=int(sum(tally[key].sum() for key in COUNTS)),
         findings_read=sum(map(len, read)),
         problems=problems_table(run.problems[run.problems["network"] == name], with_network=False, limit=25),
         unverified=run.unverified(rules),
@@ -117,19 +122,32 @@ def _counts(tally: pd.DataFrame, name: str) -> Table:
     )
 
 
-def _assumptions(read: list[pd.DataFrame]) -> Table:
+def _assumptions(read: list[pa.Table]) -> Table:
     """The gravest first. Notes that differ only in their closing figure become one, with its range."""
     alike: dict[Note, Counter[str]] = defaultdict(Counter)
-    for rows in read:
-        counted: Any = rows[["assumptions", "finding"]].value_counts()
-        for (text, finding), times in counted.items():
-            for note in notes_in(without_rows(text), is_examined=finding != NOT_EXAMINED):
-                alike[Note(_DECIBELS.sub("", note.text), note.effect)][note.text] += times
+    for rows in filter(len, read):
+        codes, texts = coded(rows["assumptions"].cast(pa.string()))  # without the texts of other pairs
+        counts = np.bincount(2 * codes + mapped(rows["finding"], {NOT_EXAMINED: 0}, default=1)).tolist()
+        for case in np.flatnonzero(counts).tolist():
+            for kind, text in _notes(texts[case // 2], is_examined=bool(case % 2)):
+                alike[kind][text] += counts[case]
     listed = []
     for note, texts in sorted(alike.items(), key=lambda each: (-each[0].effect, -each[1].total(), each[0])):
         figures = sorted((figure for text in texts for figure in _DECIBELS.findall(text)), key=float)
         span = " to ".join(dict.fromkeys(figures[:1] + figures[-1:]))
-        listed.append((_DECIBELS.sub(span, min(texts)), EFFECTS[note.effect], texts.total()))
+        listed.append(
+            {
+                "text": _DECIBELS.sub(span, min(texts)),
+                "effect": EFFECTS[note.effect],
+                "findings": texts.total(),
+            }
+        )
     columns = Column("text", "Assumed, or the reason for not examining"), Column("effect", "Effect")
-    rows = pd.DataFrame(listed, columns=["text", "effect", "findings"])
-    return table(rows, "", *columns, Column("findings", "Findings", "count"), limit=20)
+    return table(listed, "", *columns, Column("findings", "Findings", "count"), limit=20)
+
+
+@lru_cache(maxsize=100_000)
+def _notes(assumptions: str, *, is_examined: bool) -> list[tuple[Note, str]]:
+    """Each note without its closing figure, and its whole text."""
+    notes = notes_in(without_rows(assumptions), is_examined=is_examined)
+    return [(Note(_DECIBELS.sub("", note.text), note.effect), note.text) for note in notes]

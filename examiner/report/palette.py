@@ -8,6 +8,7 @@ RULE = "#cfd6de"
 ACCENT = "#1d5a96"
 OTHER = "#c77b1e"
 LAND = "#e9ecef"
+COAST = "#9aa5b1"
 
 CLEARED = "cleared"  # how a report shows a finding that a further rule sets aside
 

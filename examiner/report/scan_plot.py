@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from examiner.export.whole_files import replacing
 from examiner.findings.judge import INCONCLUSIVE, NOT_EXAMINED, UNFAVOURABLE
 from examiner.radio.arrays import Floats
-from examiner.report import plots
+from examiner.report import plots, wording
 from examiner.report.palette import ACCENT, COLOURS, INK, MUTED, OTHER, RULE
 
 SIZE_IN, DPI = (9, 5.6), 150  # by which an earlier picture is known
@@ -28,7 +28,7 @@ def save_scan(
         canvas = Figure(SIZE_IN, layout="constrained")
         margins, affected = canvas.subplots(2, sharex=True, height_ratios=(3, 1))
         canvas.suptitle(
-            f"{plots.label(name, 60)}: the worst margin at each longitude", x=0.01, ha="left", size=11
+            f"{wording.label(name, 60)}: the worst margin at each longitude", x=0.01, ha="left", size=11
         )
         margins.axhline(0, color=INK, linewidth=0.7)
         margins.plot(
@@ -76,7 +76,7 @@ def save_scan(
                 margins.axvline(
                     lon_deg[index], color=MUTED, linewidth=0.5, linestyle="-" if other == name else ":"
                 )
-                text = "as filed" if other == name else plots.label(other)
+                text = "as filed" if other == name else wording.label(other)
                 margins.text(
                     lon_deg[index],
                     0.99,

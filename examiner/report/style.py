@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,9 +17,9 @@ from examiner.errors import ExaminerError
 from examiner.report import wording
 from examiner.report.dossier import Figure, finding_style, parts_of
 from examiner.resources import TEMPLATES_DIR
+from examiner.store.engine import report_identity
 from examiner.version import __version__
 
-_PACKAGE = Path(__file__).parent.parent
 _LOGO_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 _TEMPLATE_SUFFIXES = (".html", ".css", ".js")
 _FILTERS = ("number", "signed", "count", "longitude", "latitude", "listed")
@@ -52,7 +53,7 @@ class Style:
     def __init__(
         self, templates: Path | None = None, logo: Path | None = None, pdf_engine: str = "weasyprint"
     ) -> None:
-        self.pdf_engine = pdf_engine
+        self.pdf_engine, self._made_from = pdf_engine, (templates, logo, pdf_engine)
         folders = [TEMPLATES_DIR] if templates is None else [templates, TEMPLATES_DIR]
         shipped = jinja2.PrefixLoader({"shipped": jinja2.FileSystemLoader(TEMPLATES_DIR)})
         self._jinja = jinja2.Environment(
@@ -69,11 +70,18 @@ class Style:
         self.assets = {} if logo is None else {"asset:/logo": _logo(logo)}
         if templates is not None:
             self._check(templates)
-        code = [path for part in ("report", "study") for path in sorted((_PACKAGE / part).rglob("*.py"))]
-        sources = [path for folder in folders for path in _templates_in(folder)] + code
+        sources = [path for folder in folders for path in _templates_in(folder)]
         self.digest = content_digest(
-            __version__, pdf_engine, self.assets, [path.read_bytes() for path in sources]
+            report_identity(), pdf_engine, self.assets, [path.read_bytes() for path in sources]
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker makes its own, once."""
+        return _style_of_worker, self._made_from
+
+    def content_of(self, template: str, dossier: Any) -> str:
+        """A digest of all that a page shows, but the run."""
+        return content_digest(self.page(template, dossier, Identity()).html, self.digest)
 
     def page(self, template: str, dossier: Any, identity: Identity) -> Page:
         logo = self._logo_address(inline=template == "index.html")
@@ -102,6 +110,11 @@ class Style:
                 ) from error
             except UnicodeDecodeError as error:
                 raise ExaminerError(f"{folder / name}: this is not UTF-8; save it as UTF-8.") from error
+
+
+@cache
+def _style_of_worker(*made_from: Any) -> Style:
+    return Style(*made_from)
 
 
 def content_digest(*parts: Any) -> str:

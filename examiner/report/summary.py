@@ -8,7 +8,17 @@ import pandas as pd
 from examiner.report import charts
 from examiner.report.bureau import Comparison, comparison
 from examiner.report.changes import Changes, changes_since
-from examiner.report.dossier import Cell, Column, Figure, Table, also_named, finding_style, table, worst_first
+from examiner.report.dossier import (
+    Cell,
+    Column,
+    Drawing,
+    Figure,
+    Table,
+    also_named,
+    finding_style,
+    table,
+    worst_first,
+)
 from examiner.report.finished_run import (
     DECIDING_MARGIN,
     FINDING,
@@ -123,7 +133,7 @@ def _arc(run: FinishedRun) -> Figure | None:
     caption = (
         "Each network's conclusion, and its worst margin, caused or received, of those that count in it."
     )
-    return Figure(charts.arc, (points, None), caption, height_mm=62)
+    return Drawing(charts.arc, (points, None), caption, height_mm=62)
 
 
 def _matrix(run: FinishedRun, ci: pd.DataFrame) -> Matrix | None:

@@ -1,4 +1,4 @@
-"""How numbers and names are spelled on the page. Each public function is also a template filter."""
+"""How numbers and names are spelled on the page."""
 
 import math
 import re
@@ -52,6 +52,12 @@ def _bearing(value_deg: float | None, positive: str, negative: str) -> str:
 def listed(names: Sequence[str], most: int = 4) -> str:
     """ "A, B and C", or "A, B and 7 more"."""
     return named(names, most)
+
+
+def label(text: str, longest: int = 22) -> str:
+    """A user's name, short enough for a chart."""
+    half = longest // 2
+    return shown(text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}")
 
 
 def shown(text: str) -> str:

@@ -68,6 +68,7 @@ class Output:
                 logo=self.settings.logo,
                 pdf_engine=self.settings.pdf_engine,
                 before=before,
+                full=self.settings.full,
                 progress=partial(progress, "writing reports"),
             )
         except OSError:

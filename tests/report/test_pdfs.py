@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from examiner.findings.notes import Effect, Note, sentence
-from examiner.report import batch, charts, plots, render
-from examiner.report.dossier import Figure
+from examiner.report import batch, charts, maps, render
+from examiner.report.dossier import Drawing
 from examiner.report.finished_run import FinishedRun
 from examiner.report.network import _assumptions, network_report
 from examiner.report.printer.lettering import lifted
@@ -185,13 +185,12 @@ def test_arabic_in_a_chart_is_set_by_the_page():
     points = charts.ArcPoints(
         [ARABIC, "SAT-1"], np.array([1.0, 9]), np.array([-3.0, 4]), ["favourable"] * 2, [True] * 2
     )
-    svg, lettering = lifted(plots.svg(Figure(charts.arc, (points, None))).decode())
+    svg, lettering = lifted(Drawing(charts.arc, (points, None)).svg())
     assert ARABIC in lettering
     assert ARABIC not in svg
     assert "SAT-1" in svg
 
 
 def test_a_map_across_the_antimeridian_stays_narrow():
-    axes = plots.Canvas().add_subplot()
-    assert plots.world(axes, [175, -175], [-15, -20]) == pytest.approx([175, 185])
-    assert 140 < axes.get_xlim()[0] < 175 and 185 < axes.get_xlim()[1] < 220
+    low, high, _ = maps.window_round([175, -175], [-15, -20], shape=1.5, least_span_deg=16)
+    assert 140 < low[0] < 175 and 185 < high[0] < 220

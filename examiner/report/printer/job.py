@@ -29,10 +29,8 @@ def drawn_charts(job: Job, warnings: list[str]) -> dict[str, str]:
     """SVG, by address."""
     charts = {}
     for address, figure in job.figures.items():
-        from examiner.report import plots
-
         try:
-            charts[address] = plots.svg(figure).decode()
+            charts[address] = figure.svg()
         except Exception as error:  # the page says so in the chart's place
             warnings.append(f"A chart could not be drawn ({type(error).__name__}: {error}).")
     return charts

@@ -1,23 +1,29 @@
 """C/I and the coordination triggers in a geostationary network's report."""
 
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from examiner.examinations.context import Context
 from examiner.examinations.gso import EXAMINATION
 from examiner.examinations.gso.obligations import standing_in
-from examiner.examinations.gso.tables import CI
+from examiner.examinations.gso.tables import CI, COORDINATION
 from examiner.findings.budget import Budget
-from examiner.findings.judge import FAVOURABLE, FINDINGS, INCONCLUSIVE, UNFAVOURABLE
+from examiner.findings.judge import FAVOURABLE, INCONCLUSIVE, UNFAVOURABLE
 from examiner.findings.notes import Effect, notes_in
-from examiner.findings.tables import NOT_COUNTED
+from examiner.findings.tables import CAUSED, RECEIVED
 from examiner.radio.geometry import separation_deg
-from examiner.register.parties import party_names
 from examiner.report import charts, gso_figures
-from examiner.report.dossier import Column, Figure, Table, also_named, table, worst_first
+from examiner.report.dossier import Column, Drawing, Figure, Row, Study, Table, also_named, table
 from examiner.report.finished_run import DECIDING_MARGIN, FINDING, WORST_MARGIN, count_columns, totals
+from examiner.report.gso_rows import SideRows, gravest_first
+from examiner.report.pair_studies import budget_of, stored_budget
 from examiner.report.palette import CLEARED
 from examiner.report.subject import Subject
 from examiner.report.wording import number, signed
@@ -80,218 +86,248 @@ class Dossier:
     has_cleared: bool
     triggers: Table
     not_triggered: int
-    cases: list[Case]
-    remedies: Remedies | None
+    cases: list[Study]  # each gives a Case
+    remedies: Study | None  # it gives Remedies
     spectrum: Figure | None
     screens, screens_passed = also_named("triggers"), also_named("not_triggered")
 
 
 def dossier(subject: Subject) -> Dossier:
-    pairs = _pairs(subject, "ci")
-    rows = _rows(subject, "ci", pairs)
-    others = worst_first(totals(pairs, ["other", "counted"]), "worst_margin_db")
-    others = others.join(subject.context.db.networks.set_index("network")["longitude_deg"], on="other")
-    others = others.sort_values("counted", ascending=False, kind="stable")
-    worst = [_with_its_case(subject, row) for row in _worst_rows(rows)]
-    apart = pairs[~pairs["counted"]]
+    sums = _sums(subject, CI.name)
+    pairs, others = _described(subject, sums), _described(subject, totals(sums, ["other", "counted"]))
+    others.sort(key=_counted_first)
+    sides = _rows(subject, CI.name, pairs)
+    rows = gravest_first(row for side in sides for row in side.gravest(_MOST_ROWS))
+    worst = _worst_rows(rows)
+    apart = [pair for pair in pairs if not pair["counted"]]
     triggers, not_triggered = _triggers(subject)
-    adverse = rows[rows["finding"] == UNFAVOURABLE]
     return Dossier(
         highlights=[
-            _highlight(row) for row in _worst_rows(rows[rows["counted"] & (rows["finding"] != CLEARED)])
+            _highlight(row)
+            for row in _worst_rows(row for row in rows if row["counted"] and row["finding"] != CLEARED)
         ],
-        counts=_counts(pairs),
+        counts=_counts(sums),
         picture=_arc(subject, others),
-        caused=_side("caused", pairs, rows),
-        received=_side("received", pairs, rows),
+        caused=_side(CAUSED, pairs, rows),
+        received=_side(RECEIVED, pairs, rows),
         apart=_apart(subject, apart),
-        apart_rows=_listed(rows[~rows["counted"]], apart, Column("side", "Side"), limit=10, fewest=0),
-        has_cleared=bool(pairs["cleared"].any()),
+        apart_rows=_listed(
+            [row for row in rows if not row["counted"]], apart, Column("side", "Side"), limit=10, fewest=0
+        ),
+        has_cleared=any(pair["cleared"] for pair in pairs),
         triggers=triggers,
         not_triggered=not_triggered,
         cases=[_case(subject, row, min(each[DECIDING] for each in worst)) for row in worst],
         remedies=_remedies(subject, worst),
-        spectrum=gso_figures.spectrum(subject.context.db, subject.name, list(others["other"][:8]), adverse),
+        spectrum=gso_figures.spectrum(
+            subject.context, subject.name, [each["other"] for each in others[:8]], sides
+        ),
     )
 
 
-def _pairs(subject: Subject, name: str) -> pd.DataFrame:
-    """The counts for each `other` network and `side`, the worst first, with what the filing says of it."""
-    db, tally = subject.context.db, subject.tally[subject.tally["table"] == name]
-    is_received = tally["wanted"] == subject.name
-    other = tally["interfering"].where(is_received, tally["wanted"])
-    tally = tally.assign(other=other, side=np.where(is_received, "received", "caused"))
+def _sums(subject: Subject, name: str) -> pd.DataFrame:
+    """The counts for each `other` network and `side`, and whether they are `counted` in the conclusion."""
+    own = _columns(subject.tally, (subject.tally["table"] == name).to_numpy())
+    is_received = own["wanted"] == subject.name
+    other = np.where(is_received, own["interfering"], own["wanted"])
     counted, in_part = standing_in(subject.context).counts(subject.name, list(other))
     in_part &= name == CI.name
-    tallies = [tally.assign(counted=counted & ~in_part)]
+    side = np.where(is_received, RECEIVED, CAUSED)
+    parts = [own | {"other": other, "side": side, "counted": counted & ~in_part}]
     if in_part.any():  # such a pair stands twice: with the groups that count, and whole
-        evidence = subject.results.evidence
-        for side, own, far in (("received", "wanted", "interfering"), ("caused", "interfering", "wanted")):
-            part = evidence[(evidence["table"] == CI.side(side)) & (evidence[own] == subject.name)]
-            tallies.append(part.assign(other=part[far], side=side, counted=True))
-    pairs = totals(pd.concat(tallies, ignore_index=True), ["other", "side", "counted"])
-    networks = db.networks.set_index("network")[["longitude_deg"]]
-    pairs = pairs.join(networks.assign(administration=party_names(db.networks).to_numpy()), on="other")
-    pairs["apart_deg"] = separation_deg(pairs["longitude_deg"], networks["longitude_deg"][subject.name])
-    return worst_first(pairs, "worst_margin_db")
+        evidence = subject.run.results.evidence
+        for each, near, far in ((RECEIVED, "wanted", "interfering"), (CAUSED, "interfering", "wanted")):
+            part = evidence[(evidence["table"] == CI.side(each)) & (evidence[near] == subject.name)]
+            parts.append(_columns(part.assign(other=part[far], side=each, counted=True), slice(None)))
+    joined = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    return totals(joined, ["other", "side", "counted"])
 
 
-def _rows(subject: Subject, name: str, pairs: pd.DataFrame) -> pd.DataFrame:
-    """All rows received, and those caused to the networks that fare worst."""
-    victims = pairs[pairs["side"] == "caused"].groupby("counted").head(_MOST_NETWORKS)["other"]
-    caused, received = subject.caused(name, list(victims)), subject.received(name)
-    rows = pd.concat(
-        [
-            caused.assign(side="caused", other=caused["wanted_network"]),
-            received.assign(side="received", other=received["interfering_network"]),
-        ],
-        ignore_index=True,
-    )
-    rows["counted"] = rows["other"].isin(pairs["other"][pairs["counted"]])
-    rows = _as_counted(rows) if name == CI.name else rows
-    rows["computed"] = rows["finding"]
-    if "cleared_by" in rows:
-        rows["finding"] = rows["finding"].mask(
-            (rows["cleared_by"] != "") & (rows["finding"] != FAVOURABLE), CLEARED
-        )
-    return worst_first(rows, DECIDING)
+def _columns(frame: pd.DataFrame, rows: Any) -> dict[Any, Any]:
+    return {key: column.to_numpy()[rows] for key, column in frame.items()}
 
 
-def _as_counted(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row whose worst case does not count stands apart, beside the margin of the groups that do."""
-    finding, margin_db = (
-        rows[f"caused_{name}"].where(rows["side"] == "caused", rows[f"received_{name}"]).astype(kind)
-        for name, kind in (("finding", str), ("margin_db", float))
-    )
-    differs = finding.isin([*FINDINGS, NOT_COUNTED]) & ~(
-        (finding == rows["finding"]) & np.isclose(margin_db, rows[DECIDING].astype(float), equal_nan=True)
-    )
-    counted = rows[
-        ["wanted_network", "wanted_group", "interfering_network", "direction", "cleared_by", "side", "other"]
+def _described(subject: Subject, sums: pd.DataFrame) -> list[Row]:
+    """The worst first, with what the filing says of the other network."""
+    filed, unknown = subject.run.filed, {"longitude_deg": math.nan}  # a failed block may name no interferer
+    rows = [row | filed.get(row["other"], unknown) for row in sums.to_dict("records")]
+    lon_deg = np.array([row["longitude_deg"] for row in rows], float)
+    for row, apart_deg in zip(
+        rows, separation_deg(lon_deg, filed[subject.name]["longitude_deg"]), strict=True
+    ):
+        row["apart_deg"] = float(apart_deg)
+    return gravest_first(rows, "worst_margin_db")
+
+
+def _rows(subject: Subject, name: str, pairs: list[Row]) -> list[SideRows]:
+    """The rows caused to the networks that fare worst, and all rows received."""
+    victims: dict[bool, list[str]] = {True: [], False: []}
+    for pair in pairs:
+        if pair["side"] == CAUSED:
+            victims[pair["counted"]].append(pair["other"])
+    worst = {other for each in victims.values() for other in each[:_MOST_NETWORKS]}
+    counted = {pair["other"] for pair in pairs if pair["counted"]}
+    return [
+        SideRows(subject.rows(name, side, worst), subject.run.specs[name], side, counted)
+        for side in (CAUSED, RECEIVED)
     ]
-    counted = counted.assign(
-        finding=finding, counted=True, is_partial=True, assumptions="", **{DECIDING: margin_db}
-    )
-    whole = rows.assign(counted=rows["counted"] & ~differs, is_partial=False)
-    return pd.concat([whole, counted[differs & (finding != NOT_COUNTED)]], ignore_index=True)
+
+
+def _counted_first(row: Row) -> bool:
+    return not row["counted"]
+
+
+def _first_of_each(rows: Iterable[Row], key: str) -> list[Row]:
+    first: dict[str, Row] = {}
+    for row in rows:
+        first.setdefault(row[key], row)
+    return list(first.values())
 
 
 def _counts(pairs: pd.DataFrame) -> Table:
-    sums = totals(pairs.assign(apart=~pairs["counted"]), ["apart", "side"])
-    titles = [
-        f"{side.capitalize()}, {'not counted' if apart else 'counted'} in the conclusion"
-        for apart, side in zip(sums["apart"], sums["side"], strict=True)
-    ]
-    cleared = [Column("cleared", "Cleared by Res. 762", "count")] if sums["cleared"].any() else []
-    columns = Column("title", "Findings"), *count_columns(sums), *cleared, DECIDING_MARGIN
-    sums[DECIDING] = sums[DECIDING].mask(sums["apart"])  # the first page has only margins that count
-    return table(sums.assign(title=titles), "ci", *columns)
+    rows = sorted(totals(pairs, ["counted", "side"]).to_dict("records"), key=_counted_first)
+    for row in rows:
+        row["title"] = (
+            f"{row['side'].capitalize()}, {'' if row['counted'] else 'not '}counted in the conclusion"
+        )
+        row[DECIDING] = (
+            row[DECIDING] if row["counted"] else None
+        )  # the first page has only margins that count
+    cleared = [Column("cleared", "Cleared by Res. 762", "count")] if pairs["cleared"].any() else []
+    return table(rows, "ci", Column("title", "Findings"), *count_columns(rows), *cleared, DECIDING_MARGIN)
 
 
-def _side(side: str, pairs: pd.DataFrame, rows: pd.DataFrame) -> Side:
-    own = pairs[(pairs["side"] == side) & pairs["counted"]]
+def _side(side: str, pairs: list[Row], rows: list[Row]) -> Side:
+    pairs, rows = ([row for row in each if row["side"] == side and row["counted"]] for each in (pairs, rows))
     columns = (
         _NETWORK,
         Column("administration", "Adm."),
         Column("longitude_deg", "Position", "longitude"),
         Column("apart_deg", "Apart (°)", "number"),
-        *count_columns(own),
+        *count_columns(pairs),
         WORST_MARGIN,
         FINDING,
     )
-    listed = _listed(
-        rows[(rows["side"] == side) & rows["counted"]], own, limit=_MOST_ROWS, fewest=_FEWEST_ROWS
-    )
-    return Side(table(own, "ci", *columns, limit=_MOST_NETWORKS), listed)
+    listed = _listed(rows, pairs, limit=_MOST_ROWS, fewest=_FEWEST_ROWS)
+    return Side(table(pairs, "ci", *columns, limit=_MOST_NETWORKS), listed)
 
 
-def _listed(rows: pd.DataFrame, pairs: pd.DataFrame, *first: Column, limit: int, fewest: int) -> Table:
+def _listed(rows: list[Row], pairs: list[Row], *first: Column, limit: int, fewest: int) -> Table:
     """The rows that are not favourable, or failing them the few with the least margin."""
-    shown = min(max(int((rows["finding"] != FAVOURABLE).sum()), fewest), limit)
-    total = int(pairs["total"].sum()) if shown else 0
-    return table(rows.head(shown), "ci", _NETWORK, *first, *_ROW_COLUMNS, limit=limit, total=total)
+    shown = min(max(sum(row["finding"] != FAVOURABLE for row in rows), fewest), limit)
+    total = sum(pair["total"] for pair in pairs) if shown else 0
+    return table(rows[:shown], "ci", _NETWORK, *first, *_ROW_COLUMNS, limit=limit, total=total)
 
 
-def _apart(subject: Subject, pairs: pd.DataFrame) -> Table:
-    rows = pairs.drop_duplicates("other")  # with the worse of its two sides
-    for side in ("caused", "received"):
-        rows[f"{side}_db"] = rows["other"].map(
-            pairs[pairs["side"] == side].set_index("other")["worst_margin_db"]
-        )
-    rows["why"] = [standing_in(subject.context).why_not(subject.name, other) for other in rows["other"]]
+def _apart(subject: Subject, pairs: list[Row]) -> Table:
+    worst_db = {(pair["other"], pair["side"]): pair["worst_margin_db"] for pair in pairs}
+    networks = _first_of_each(pairs, "other")  # with the worse of its two sides
+    rows = [
+        row
+        | {side: worst_db.get((row["other"], side)) for side in (CAUSED, RECEIVED)}
+        | {"why": standing_in(subject.context).why_not(subject.name, row["other"])}
+        for row in networks[:15]
+    ]
     columns = (
         _NETWORK,
         Column("administration", "Adm."),
         Column("longitude_deg", "Position", "longitude"),
         Column("why", "Why it does not count"),
-        Column("caused_db", "Worst caused (dB)", "margin"),
-        Column("received_db", "Worst received (dB)", "margin"),
+        Column(CAUSED, "Worst caused (dB)", "margin"),
+        Column(RECEIVED, "Worst received (dB)", "margin"),
         FINDING,
     )
-    return table(rows, "ci", *columns, limit=15)
+    return table(rows, "ci", *columns, total=len(networks))
 
 
 def _triggers(subject: Subject) -> tuple[Table, int]:
     """For each network, its worst trigger and its greatest ΔT/T; and the number that trigger none."""
-    pairs = _pairs(subject, "coordination")
-    rows = _rows(subject, "coordination", pairs)
-    worst = rows[rows["finding"] != FAVOURABLE].drop_duplicates("other")
-    for side in ("caused", "received"):
-        links = rows[(rows["side"] == side) & (rows["direction"] != "reverse")]
-        worst[side] = worst["other"].map(links.groupby("other")["delta_t_percent"].max())
-    worst["outcome"] = worst["finding"].replace({UNFAVOURABLE: "required", "inconclusive": "may be needed"})
+    pairs = _described(subject, _sums(subject, COORDINATION.name))
+    rows = gravest_first(row for side in _rows(subject, COORDINATION.name, pairs) for row in side.every())
+    rises: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for row in rows:
+        if row["direction"] != "reverse" and not math.isnan(row["delta_t_percent"]):
+            rises[row["other"], row["side"]].append(row["delta_t_percent"])
+    outcomes = {UNFAVOURABLE: "required", INCONCLUSIVE: "may be needed"}
+    worst = [
+        row
+        | {side: max(rises[row["other"], side], default=None) for side in (CAUSED, RECEIVED)}
+        | {"outcome": outcomes.get(row["finding"], row["finding"])}
+        for row in _first_of_each((row for row in rows if row["finding"] != FAVOURABLE), "other")
+    ]
     columns = (
         _NETWORK,
         Column("counted", "Earlier, foreign"),
         Column("separation_deg", "Apart (°)", "number"),
-        Column("caused", "ΔT/T caused (%)", "number", 1),
-        Column("received", "ΔT/T received (%)", "number", 1),
+        Column(CAUSED, "ΔT/T caused (%)", "number", 1),
+        Column(RECEIVED, "ΔT/T received (%)", "number", 1),
         Column("outcome", "Coordination"),
         Column("basis", "Basis"),
     )
-    total = pairs["other"][pairs["finding"] != FAVOURABLE].nunique()
-    worst = worst.sort_values("counted", ascending=False, kind="stable")
-    return table(worst, "coordination", *columns, limit=_MOST_NETWORKS, total=total), pairs[
-        "other"
-    ].nunique() - total
+    total = len({pair["other"] for pair in pairs if pair["finding"] != FAVOURABLE})
+    listed = table(
+        sorted(worst, key=_counted_first), "coordination", *columns, limit=_MOST_NETWORKS, total=total
+    )
+    return listed, len({pair["other"] for pair in pairs}) - total
 
 
-def _worst_rows(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+def _worst_rows(rows: Iterable[Row]) -> list[Row]:
     """Of each side, the worst row with a margin, among the networks that count if there are any."""
-    computed = rows[rows[DECIDING].notna()].sort_values("counted", ascending=False, kind="stable")
-    return computed.drop_duplicates("side").sort_values("side").to_dict("records")
+    computed = sorted((row for row in rows if not math.isnan(row[DECIDING])), key=_counted_first)
+    return sorted(_first_of_each(computed, "side"), key=lambda row: row["side"])
 
 
-def _with_its_case(subject: Subject, row: dict[str, Any]) -> dict[str, Any]:
-    if not row["is_partial"]:
-        return row
-    sides = dict.fromkeys(("received_finding", "caused_finding"), "")
-    return (
-        row | EXAMINATION.as_counted(subject.context, row, row["side"]) | sides | {"finding": row["finding"]}
+def _study(subject: Subject, row: Row, work: "partial[Any]", shown: Callable[[Any], Any]) -> Study:
+    return subject.run.study(EXAMINATION.name, _pair_of(row), work, shown)
+
+
+def _pair_of(row: Row) -> tuple[str, str]:
+    return row["wanted_network"], row["interfering_network"]
+
+
+def _case(subject: Subject, row: Row, least_db: float) -> Study:
+    """A favourable case gets a map only if it is the worst of all."""
+    is_mapped = row["finding"] != FAVOURABLE or row[DECIDING] == least_db
+    return _study(subject, row, partial(_budget_and_map, row, is_mapped), partial(_shown_case, row))
+
+
+def _budget_and_map(row: Row, is_mapped: bool, context: Context, warnings: list[str]) -> tuple[Budget, Any]:
+    if row["is_partial"]:
+        row = row | EXAMINATION.as_counted(context, row, row["side"])
+        row |= dict.fromkeys(("received_finding", "caused_finding"), "")
+    budget = budget_of(CI.name, row | {"finding": row["computed"]}, context, warnings)
+    return budget, gso_figures.map_lines(context, row) if is_mapped else None
+
+
+def _shown_case(row: Row, stored: list[Any]) -> Case:
+    budget, lines = stored
+    return Case(
+        row["side"],
+        row["other"],
+        row["counted"],
+        stored_budget(budget),
+        lines and gso_figures.case_map(*lines),
     )
 
 
-def _case(subject: Subject, row: dict[str, Any], least_db: float) -> Case:
-    """A favourable case gets a map only if it is the worst of all."""
-    (budget,) = subject.budgets("ci", pd.DataFrame([row | {"finding": row["computed"]}]))
-    is_mapped = row["finding"] != FAVOURABLE or row[DECIDING] == least_db
-    figure = gso_figures.case_map(subject.context, row) if is_mapped else None
-    return Case(row["side"], row["other"], row["counted"], budget, figure)
-
-
-def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
-    """For the one worst pair that stands against the network, since a search takes a second or more."""
+def _remedies(subject: Subject, worst: list[Row]) -> Study | None:
+    """For the one worst pair that stands against the network, since a search costs more than all the rest."""
     adverse = [row for row in worst if row["counted"] and row["finding"] == UNFAVOURABLE]
     if not adverse:
         return None
     row = min(adverse, key=lambda row: row[DECIDING])
-    pair = row["wanted_network"], row["interfering_network"]
-    db = subject.context.db
+    return _study(subject, row, partial(_searched, _pair_of(row)), partial(_shown_remedies, _pair_of(row)))
+
+
+def _searched(pair: tuple[str, str], context: Context, warnings: list[str]) -> list[Remedy]:
+    db = context.db
     areas = db.groups["area_index"][db.groups["network"].isin(pair)]
     is_region = (areas < 0) | areas.isin(list(db.outlines))
     is_quick = len(areas) <= _MOST_GROUPS_FOR_REMEDIES and is_region.sum() <= _MOST_REGIONS_FOR_REMEDIES
-    found = remedies(subject.context, *pair) if is_quick else []
-    rows = pd.DataFrame(found, columns=Remedy._fields)
+    return remedies(context, *pair) if is_quick else []
+
+
+def _shown_remedies(pair: tuple[str, str], stored: list[Any]) -> Remedies:
     columns = (
         Column("direction", "Link"),
         Column("text", "Remedy"),
@@ -299,27 +335,28 @@ def _remedies(subject: Subject, worst: list[dict[str, Any]]) -> Remedies | None:
         Column("other_way_margin_db", "The other way (dB)", "margin"),
         Column("finding", "The pair then", "finding"),
     )
-    return Remedies(*pair, table(rows, "", *columns))
+    return Remedies(*pair, table([Remedy(*each)._asdict() for each in stored], "", *columns))
 
 
-def _highlight(row: dict[str, Any]) -> str:
+def _highlight(row: Row) -> str:
     """With what bars a pass, where that is not the margin of B3 itself."""
     where = f"{'to' if row['side'] == 'caused' else 'from'} {row['other']}, on the {row['direction']}link"
-    where += f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row["frequency_mhz"]) else ""
+    where += f" at {number(row['frequency_mhz'], 1)} MHz" if pd.notna(row.get("frequency_mhz")) else ""
     against = [note.text for note in notes_in(row["assumptions"]) if note.effect >= Effect.OPTIMISTIC]
     is_open = against and row["finding"] == INCONCLUSIVE
     remark = f" It is inconclusive: {'; '.join(against[:2])}." if is_open else ""
     return f"Worst finding {row['side']}: {signed(row[DECIDING])} dB, {where}.{remark}"
 
 
-def _arc(subject: Subject, others: pd.DataFrame) -> Figure | None:
-    networks = subject.context.db.networks
-    own_deg = float(networks["longitude_deg"][networks["network"] == subject.name].iloc[0])
-    known = others.dropna(subset=["worst_margin_db", "longitude_deg"])
-    if known.empty or np.isnan(own_deg):
+def _arc(subject: Subject, others: list[Row]) -> Figure | None:
+    own_deg = subject.run.filed[subject.name]["longitude_deg"]
+    known = [row for row in others if not math.isnan(row["worst_margin_db"] + row["longitude_deg"])]
+    if not known or math.isnan(own_deg):
         return None
-    names, findings, counted = (known[key].tolist() for key in ("other", "finding", "counted"))
-    lon_deg, margin_db = known["longitude_deg"].to_numpy(), known["worst_margin_db"].to_numpy()
+    names, findings, counted = ([row[key] for row in known] for key in ("other", "finding", "counted"))
+    lon_deg, margin_db = (
+        np.array([row[key] for row in known]) for key in ("longitude_deg", "worst_margin_db")
+    )
     points = charts.ArcPoints(names, lon_deg, margin_db, findings, counted)
     caption = "The orbital arc: the worst margin with each network, caused or received."
-    return Figure(charts.arc, (points, (subject.name, own_deg)), caption, height_mm=60)
+    return Drawing(charts.arc, (points, (subject.name, own_deg)), caption, height_mm=60)

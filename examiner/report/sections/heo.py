@@ -143,8 +143,7 @@ def _track(track: GroundTrack, victims_deg: Floats) -> Figure:
 def _draw_track(axes: "Axes", lon_deg: Floats, lat_deg: Floats, active: Bools, victims_deg: Floats) -> None:
     from examiner.report import plots
 
-    plots.world(axes, np.arange(-180, 180, 10), np.resize([-89, 89], 36))
-    axes.set(xlim=(-180, 180), ylim=(-90, 90))
+    plots.world(axes)
     lat_deg = np.where(np.abs(np.diff(lon_deg, axis=0, prepend=lon_deg[:1])) > 180, np.nan, lat_deg)
     handles = [
         axes.plot(lon_deg, lat_deg, color=MUTED, linewidth=0.5, label="ground track")[0],

@@ -182,7 +182,7 @@ def _draw_spectra(axes: "Axes", frequency_mhz: Floats, curves: list[tuple[str, b
 
     for name, is_own, level in curves:
         axes.plot(
-            frequency_mhz, level, "-" if is_own else "--", linewidth=0.9, label=f" {plots.label(name, 18)}"
+            frequency_mhz, level, "-" if is_own else "--", linewidth=0.9, label=f" {wording.label(name, 18)}"
         )
     top = max(level.max() for _, _, level in curves) + 2
     axes.set(xlim=frequency_mhz[[0, -1]], ylim=(top - 38, top), xlabel="Frequency (MHz)", ylabel="dB(W/Hz)")
@@ -217,7 +217,7 @@ def _power(inputs: Inputs, system: str) -> Figure | None:
 def _draw_power(axes: "Axes", lon_deg: Floats, lat_deg: Floats, power_dbw: Floats) -> None:
     from examiner.report import plots
 
-    plots.world(axes, np.arange(-180, 180, 10), np.resize([-89, 89], 36))
+    plots.world(axes)
     closed = np.ma.masked_invalid(np.column_stack([power_dbw, power_dbw[:, 0]]))
     levels = np.linspace(np.floor(closed.min() * 10) / 10 - 0.1, np.ceil(closed.max() * 10) / 10 + 0.1, 9)
     filled = axes.contourf(np.append(lon_deg, 180), lat_deg, closed, levels, cmap="YlGnBu", alpha=0.7)
