@@ -57,9 +57,8 @@ def round_values(low: float, high: float, most: int) -> Floats:
     """At most about this many, for the ticks of an axis."""
     decade = 10 ** math.floor(math.log10((high - low) / most))
     step = next(each * decade for each in (1, 2, 3, 5, 10) if each * decade * most >= high - low)
-    return (
-        np.asarray(np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step, float).round(9) + 0.0
-    )
+    steps = np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+    return np.asarray((steps * step).round(9), float)
 
 
 class Canvas:
@@ -99,7 +98,7 @@ class Canvas:
 
     def ticks(self, axis: int, most: int, spelled: Callable[[float], str], *, grid: bool = False) -> None:
         """Below the box, for axis 0, or to its left."""
-        values = round_values(*sorted(self.values[:, axis]), most)
+        values = round_values(self.values[:, axis].min(), self.values[:, axis].max(), most)
         (left, _), (right, bottom) = self.box
         marks = []
         for value, at in zip(values.tolist(), self.place(values[:, None])[:, axis], strict=True):

@@ -111,7 +111,7 @@ def case_map(
         (Pen(shape, INK, size, name), point)
         for (name, point), shape, size in zip(points, "*X", (11, 7), strict=False)
     ]
-    canvas.begin([pen for pen, drawn in (*beams, *marks) if len(drawn)], left=36)
+    canvas.begin([pen for pen, lines in beams if lines] + [pen for pen, at in marks if len(at)], left=36)
 
     main_db = min(-4.0, max((level_db for level_db, _ in wanted.contours), default=0.0))
     near = [line for level_db, line in wanted.contours if level_db >= main_db] + wanted.borders

@@ -153,7 +153,7 @@ class FinishedRun:
     def filed(self) -> dict[str, dict[str, Any]]:
         """By network, its `longitude_deg` and its `administration`, with the organisation."""
         networks = self.networks[["longitude_deg"]].assign(administration=party_names(self.networks))
-        return dict(zip(networks.index, networks.to_dict("records"), strict=True))  # type: ignore[arg-type]
+        return dict(zip(networks.index, networks.to_dict("records"), strict=True))
 
     @cached_property
     def west_to_east(self) -> list[str]:

@@ -126,10 +126,10 @@ def _assumptions(read: list[pa.Table]) -> Table:
     """The gravest first. Notes that differ only in their closing figure become one, with its range."""
     alike: dict[Note, Counter[str]] = defaultdict(Counter)
     for rows in filter(len, read):
-        codes, texts = coded(rows["assumptions"].cast(pa.string()))  # without the texts of other pairs
+        codes, distinct = coded(rows["assumptions"].cast(pa.string()))  # without the texts of other pairs
         counts = np.bincount(2 * codes + mapped(rows["finding"], {NOT_EXAMINED: 0}, default=1)).tolist()
         for case in np.flatnonzero(counts).tolist():
-            for kind, text in _notes(texts[case // 2], is_examined=bool(case % 2)):
+            for kind, text in _notes(distinct[case // 2], is_examined=bool(case % 2)):
                 alike[kind][text] += counts[case]
     listed = []
     for note, texts in sorted(alike.items(), key=lambda each: (-each[0].effect, -each[1].total(), each[0])):

@@ -131,8 +131,8 @@ class Trials:
             if change.network == self.wanted and change.direction != "both":
                 names[:] = names[0]  # each wanted group has a row of its own, so one network holds them all
             turn = np.repeat(np.arange(len(values)), len(groups))
-            plan = {"network": names[turn], "group": np.tile(groups, len(values)), "value": values[turn]}
-            parts.append(pd.DataFrame(plan | {"trial": number, "assignments": -1, "emissions": -1}))
+            rows = {"network": names[turn], "group": np.tile(groups, len(values)), "value": values[turn]}
+            parts.append(pd.DataFrame(rows | {"trial": number, "assignments": -1, "emissions": -1}))
             copies.append(list(dict.fromkeys(names.tolist())))
         whole = {self.other if trial.change.network == self.wanted else self.wanted for trial in trials}
         db, plan = rebuilt(db, *(groups_of(db, name) for name in whole), *parts)

@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 from examiner import pipeline
-from examiner.examinations.context import Options
-from examiner.report import batch, block_rows, pair_studies
+from examiner.register.digests import digest_of
+from examiner.report import batch, block_rows, pair_studies, render
 from examiner.report.printer import Printed
 from examiner.report.sections import gso
 from examiner.run.settings import Settings
 from examiner.store import engine
+from examiner.study.remedies import Remedy
 from tests.report.filings import filings, written
 
 
@@ -30,17 +31,20 @@ def worked(monkeypatch):
     return pairs
 
 
-def reports(folder, tables, out="out", formats=("pdf",), options=None, rules=None, **settings):
+def pages(out):
     """The networks' reports, without the run and its date."""
-    settings = Settings(formats, jobs=1, **settings)
-    outcome = pipeline.run([written(folder, tables)], folder / out, settings, options, rules)
+    texts = {path.stem: path.read_text(encoding="utf-8") for path in out.glob("networks/*.pdf")}
+    return {name: re.sub(r"run \d+ · [-\d]+", "", text) for name, text in texts.items()}
+
+
+def reports(folder, tables, formats=("pdf",), **settings):
+    outcome = pipeline.run([written(folder, tables)], folder / "out", Settings(formats, jobs=1, **settings))
     assert not outcome.warnings
-    pages = {path.stem: path.read_text(encoding="utf-8") for path in (folder / out).glob("networks/*.pdf")}
-    return {name: re.sub(r"run \d+ · [-\d]+", "", page) for name, page in pages.items()}
+    return pages(folder / "out")
 
 
 def _cell(table, row, column, *values):
-    def edit(tables, run, chance):
+    def edit(tables, rules, chance):
         tables[table] = tables[table].astype(object)
         tables[table].loc[row, column] = chance.choice(values)
 
@@ -48,41 +52,53 @@ def _cell(table, row, column, *values):
 
 
 def _table(name, **row):
-    return lambda tables, run, chance: tables.update({name: pd.DataFrame([row])})
+    return lambda tables, rules, chance: tables.update({name: pd.DataFrame([row])})
 
 
-def _rule(tables, run, chance):
-    run["rules"].write_text("[aperture]\nefficiency = 0.3\n", encoding="utf-8")
+def _rule(tables, rules, chance):
+    rules.write_text("[aperture]\nefficiency = 0.3\n", encoding="utf-8")
 
 
 EDITS = [
     _cell("emissions", 0, "power_dbw", 19.0, 21.5),  # in the worst case
-    _cell("emissions", 3, "power_dbw", 19.0, 21.5),
     _cell("stations", 4, "pattern", "REC-465-5"),  # of a network that has no finding with the others
-    _cell("networks", 1, "longitude_deg", 11.5, 12.5),
     _cell("groups", 3, "received", "2001-01-01"),  # so that the pair counts in part
     _cell("beams", 0, "major_deg", 2.5, 3.0),  # on the map
-    _cell("emissions", 1, "designator", "36MG7W"),
-    _cell("assignments", 5, "group_id", "G9"),  # a lost row, which may be anyone's
     _table("agreements", wanted_network="A", interfering_network="B", ci_required_db=19.0),
-    lambda tables, run, chance: tables.update(emissions=tables["emissions"][::-1]),
-    lambda tables, run, chance: run.update(options=Options(propagation="p619")),
     _rule,
+    _cell("assignments", 5, "group_id", "G9"),  # a lost row, which may be anyone's
 ]
 
 
-def test_after_any_edit_the_reports_are_those_of_a_full_run(tmp_path):
-    chance, tables = random.Random(1), filings(["A", "B"], alone=["C"], groups=2)
-    run = {"rules": tmp_path / "rules.toml"}
-    run["rules"].touch()
-    before = reports(tmp_path, tables, **run)
-    changed = 0
-    for edit in EDITS[:6] + EDITS[:5:-1]:  # the faults last, since they leave less to show
-        edit(tables, run, chance)
-        after = reports(tmp_path, tables, **run)
-        assert after == reports(tmp_path, tables, "afresh", full=True, **run)
-        changed, before = changed + (after != before), after
-    assert changed >= len(EDITS) - 2
+def all_that_it_reads(context, *pair):
+    """Stands in for the search for remedies, and shows any edit that could bear on them."""
+    db = context.db.subset(pair)
+    lost = [sorted(gap.owners & set(pair)) for gap in db.gaps]
+    text = digest_of(
+        list(db.networks["digest"]), db.agreements, list(filter(None, lost)), context.rules.digests()
+    )
+    return [Remedy("power", "down", "", 0, "dB", 0, text)]
+
+
+def test_after_any_edit_the_reports_are_those_of_a_full_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(gso, "remedies", all_that_it_reads)
+    monkeypatch.setattr(batch, "summary_report", lambda run: None)
+    (tmp_path / "summary.html").write_text("A summary", encoding="utf-8")
+    chance, tables, rules = (
+        random.Random(1),
+        filings(["A", "B"], alone=["C"], groups=2),
+        tmp_path / "rules.toml",
+    )
+    rules.touch()
+    before = reports(tmp_path, tables, templates=tmp_path)
+    for number, edit in enumerate([*chance.sample(EDITS[:-1], len(EDITS) - 1), EDITS[-1]]):
+        edit(tables, rules, chance)
+        settings = Settings(("pdf",), jobs=1, templates=tmp_path)
+        outcome = pipeline.run([written(tmp_path, tables)], tmp_path / "out", settings, rules_dir=rules)
+        afresh = tmp_path / str(number)
+        render(outcome.context, outcome.results, afresh, formats=["pdf"], templates=tmp_path, full=True)
+        assert before != pages(tmp_path / "out") == pages(afresh)
+        before = pages(afresh)
 
 
 def test_only_the_studies_of_an_edited_filing_are_worked_out_again(tmp_path, worked, no_remedies):
@@ -123,7 +139,7 @@ def test_a_block_is_read_once_for_a_batch_whatever_its_size(tmp_path, monkeypatc
     together = reports(tmp_path, tables)
     assert len(reads) == len(set(reads)) == 6
     monkeypatch.setattr(block_rows, "MOST_ROWS_HELD", 1)
-    assert reports(tmp_path, tables, "apart") == together
+    assert reports(tmp_path, tables, full=True) == together
     assert len(reads) == 6 + 18
 
 

@@ -4,17 +4,9 @@ import copy
 import json
 import math
 
-import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.circular import circular_tables
-from examiner.examinations.context import Context
-from examiner.ingest.load import load_database
-from examiner.rules.book import load_rulebook
-from examiner.study import trials
-from examiner.study.remedies import remedies as search
-from examiner.study.standing import standing_of
 from tests.builders import filing, network, write_folder
 from tests.reference.ci import Exhaustive
 from tests.support import cli
@@ -113,21 +105,20 @@ def test_a_remedy_that_rests_on_an_impossible_density_is_not_proved(tmp_path, de
     assert remedies(tmp_path, tables)["separation"]["finding"] == finding
 
 
-@pytest.mark.parametrize("direction", ["down", "up"])
-def test_trials_on_the_worst_groups_find_what_trials_on_all_of_them_do(direction, monkeypatch):
-    """The worst group as filed is not the last to clear, so the search must take in others."""
-    tables = circular_tables(2, 2, np.array([10.0, 13.0]), seed=4)
-    tables["beams"][["aim_lon_deg", "aim_lat_deg"]] = 10, 20
-    tables["points"][["lon_deg", "lat_deg"]] = 11, 21
-    own = tables["groups"]["group_id"][tables["groups"]["direction"] == direction]
-    tables = {
-        name: rows[rows["group_id"].isin(own)] if "group_id" in rows else rows
-        for name, rows in tables.items()
-    }
-    context, found, proofs = Context(load_database([tables]), load_rulebook()), [], []
-    monkeypatch.setattr(trials, "standing_of", lambda *given: proofs.append(1) or standing_of(*given))
-    for count in (1, 1000):
-        monkeypatch.setattr(trials, "_WORST_GROUPS", count)
-        found.append([each.text for each in search(context, "NET-0000", "NET-0001")])
-    assert found[0] == found[1] and any(text.startswith(("Move", "Give")) for text in found[0])
-    assert len(proofs) > 2 * sum(text.startswith(("Move", "Give")) for text in found[0])
+def test_a_dish_clears_every_group_and_not_just_the_worst(tmp_path, monkeypatch):
+    """The second group fails by less as filed, but its carrier is weaker, so it needs the larger dish."""
+    monkeypatch.setattr("examiner.study.trials._WORST_GROUPS", 1)
+    tables = crowded("down")
+    weaker = {"emissions": {"power_dbw": 9.5, "density_dbw_hz": -65.5}, "stations": {"gain_dbi": 47.0}}
+    for table in ("groups", "assignments", "emissions", "stations"):
+        tables[table].append(tables[table][0] | {"group_id": "A-2"} | weaker.get(table, {}))
+
+    def margins_db(diameter_m):
+        changed = enlarged(tables, diameter_m)
+        changed["stations"][2]["gain_dbi"] = changed["stations"][0]["gain_dbi"]
+        return Exhaustive(changed).worst()[0]
+
+    assert worst_db(tables) < Exhaustive(tables).worst()[0]["A-2", "B"] < 0
+    diameter_m = remedies(tmp_path, tables)["dish"]["value"]
+    assert margins_db(diameter_m - 0.05)["A-2", "B"] < 0 <= margins_db(diameter_m)["A-2", "B"]
+    assert margins_db(diameter_m - 0.05)["A-1", "B"] > 0
