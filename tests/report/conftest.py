@@ -1,6 +1,6 @@
 import pytest
 
-from examiner.report import batch
+from examiner.report import batch, finished_run
 from examiner.report.printer import Printed
 from examiner.report.sections import gso
 from tests.report.filings import HOSTILE, examined, filings
@@ -19,7 +19,8 @@ def hostile(tmp_path_factory):
 
 @pytest.fixture
 def no_remedies(monkeypatch):
-    """Their search takes longer than the rest of a report."""
+    """Their search takes longer than the rest of a report. What is stored meanwhile serves no other test."""
+    monkeypatch.setattr(finished_run, "report_identity", lambda: "without remedies")
     monkeypatch.setattr(gso, "_MOST_GROUPS_FOR_REMEDIES", 0)
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from pypdf import PdfReader
 
@@ -12,6 +13,7 @@ from examiner.report import batch, charts, maps, render
 from examiner.report.dossier import Drawing
 from examiner.report.finished_run import FinishedRun
 from examiner.report.network import _assumptions, network_report
+from examiner.report.pair_studies import filled_in, studies_in, worked_out
 from examiner.report.printer.lettering import lifted
 from examiner.report.style import Identity, Style
 from examiner.report.summary import summary_report
@@ -95,7 +97,8 @@ def test_a_fault_is_shown_with_what_it_left_unexamined(tmp_path):
 
 
 def report_on(name, *run):
-    return words_of("network.html", network_report(FinishedRun(*run), name))
+    dossier = network_report(FinishedRun(*run), name)
+    return words_of("network.html", filled_in(dossier, worked_out(studies_in(dossier), run[0], [])[0]))
 
 
 def test_a_favourable_network_is_not_headlined_with_a_margin_that_does_not_count(pair, tmp_path):
@@ -137,7 +140,7 @@ def test_each_assumption_has_its_effect_in_words():
         ],
         columns=["assumptions", "finding"],
     )
-    assert [[cell.text.partition(":")[0] for cell in row] for row in _assumptions([rows]).rows] == [
+    assert [[cell.text.partition(":")[0] for cell in row] for row in _assumptions([pa.table(rows)]).rows] == [
         ["no power; give one", "not examined", "1"],
         ["otherwise -10.25 to -1.50 dB", "in doubt", "2"],
         ["no pattern, one is assumed", "optimistic", "1"],

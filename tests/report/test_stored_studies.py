@@ -61,7 +61,7 @@ def _rule(tables, rules, chance):
 
 EDITS = [
     _cell("emissions", 0, "power_dbw", 19.0, 21.5),  # in the worst case
-    _cell("stations", 4, "pattern", "REC-465-5"),  # of a network that has no finding with the others
+    _cell("stations", 4, "pattern", "REC-465-6"),  # of a network that has no finding with the others
     _cell("groups", 3, "received", "2001-01-01"),  # so that the pair counts in part
     _cell("beams", 0, "major_deg", 2.5, 3.0),  # on the map
     _table("agreements", wanted_network="A", interfering_network="B", ci_required_db=19.0),
