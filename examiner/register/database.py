@@ -136,6 +136,14 @@ class Database:
     # SHA-256 by input file.
     input_hashes: Mapping[str, str] = field(default_factory=dict)
 
+    def rows_of(self, table: str, network: str) -> pd.DataFrame:
+        """One network's assignments, emissions or stations."""
+        rows: pd.DataFrame = getattr(self, table)
+        index = int((self.networks["network"] == network).to_numpy().argmax())
+        groups = np.searchsorted(self.groups["network_index"].to_numpy(), [index, index + 1])
+        first, end = np.searchsorted(rows["group_index"].to_numpy(), groups)
+        return rows.iloc[first:end]
+
     def subset(self, names: Collection[str]) -> Self:
         """These geostationary networks alone, renumbered. The tables of other systems stay whole."""
         network = self.networks["network"].isin(list(names)).to_numpy()

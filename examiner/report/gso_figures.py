@@ -104,11 +104,8 @@ def _used_mhz(context: Context, name: str, direction: str) -> Floats:
     db, key = context.db, (_used_mhz, name, direction)
     if key in context.memo:
         return np.asarray(context.memo[key])
-    network = int((db.networks["network"] == name).to_numpy().argmax())
-    groups = np.searchsorted(db.groups["network_index"].to_numpy(), [network, network + 1])
-    rows = slice(*np.searchsorted(db.assignments["group_index"].to_numpy(), groups))
-    group = db.assignments["group_index"].to_numpy()[rows]
-    centre_mhz = db.assignments["frequency_mhz"].to_numpy()[rows]
+    rows = db.rows_of("assignments", name)
+    group, centre_mhz = rows["group_index"].to_numpy(), rows["frequency_mhz"].to_numpy()
     half_mhz = db.groups["bandwidth_mhz"].to_numpy()[group] / 2
     chosen = (db.groups["direction"].take(group) == direction).to_numpy() & (centre_mhz * half_mhz > 0)
     context.memo[key] = spans = _merged(

@@ -3,6 +3,7 @@
 import contextlib
 
 import numpy as np
+import pandas as pd
 
 from examiner.errors import ExaminerError
 from examiner.examinations.context import Context
@@ -66,9 +67,18 @@ def _missing_noise(db: Database) -> list[Problem]:
 
 def rules_used(context: Context, network: str) -> list[Rule]:
     """Those that its own carriers and bands call on, against any carrier in the database."""
-    db, rules, triggers = context.db, context.rules.section(CiRules), context.rules.section(CoordinationRules)
-    own = db.subset([network])
-    mine, theirs = _types(own, rules), _types(db, rules)
+    db, rules = context.db, context.rules.section(CiRules)
+    if _of_all_filings not in context.memo:
+        context.memo[_of_all_filings] = _of_all_filings(context)
+    theirs, used = context.memo[_of_all_filings]
+    mine = _types(db.rows_of("emissions", network), rules)
+    between = rules.rules_between(mine, theirs) + rules.rules_between(theirs, mine)
+    return [*used, *between, *_provisions_used(context, network), *context.path_model.rules_used()]
+
+
+def _of_all_filings(context: Context) -> tuple[set[CarrierType], list[Rule]]:
+    """The types of carrier that are filed, and the rules that every network's findings rest on."""
+    db, rules = context.db, context.rules.section(CiRules)
     used: list[Rule] = [
         *rules.carrier_type,
         rules.allowance,
@@ -76,14 +86,14 @@ def rules_used(context: Context, network: str) -> list[Rule]:
         rules.overlap,
         rules.ci_options,
     ]
-    used += rules.rules_between(mine, theirs) + rules.rules_between(theirs, mine)
     if db.networks["tolerance_deg"].isna().any():
         used.append(rules.station_keeping)
     used += pattern_rules(context.rules, db.stations["pattern"].unique(), db.beams["pattern"].unique())
     if (db.groups["area_index"] < 0).any():
         used.append(context.rules.section(SiteRules).footprint)
-    used.append(triggers.delta_t)
-    return used + _provisions_used(context, network) + context.path_model.rules_used()
+    if (db.groups["service"] != "").any():
+        used.append(context.rules.section(AllocationRules).service_words)
+    return _types(db.emissions, rules), [*used, context.rules.section(CoordinationRules).delta_t]
 
 
 def _provisions_used(context: Context, network: str) -> list[Rule]:
@@ -94,12 +104,11 @@ def _provisions_used(context: Context, network: str) -> list[Rule]:
     if find_zones not in context.memo:
         context.memo[find_zones] = find_zones(context, np.full(len(db.groups), EVERY_REGION))
     zones, group_kind, applies = context.memo[find_zones]
-    own = (db.groups["network"] == network).to_numpy()
-    rows = db.assignments[own[db.assignments["group_index"].to_numpy()]]
+    rows = db.rows_of("assignments", network)
     group, centre_mhz = rows["group_index"].to_numpy(), rows["frequency_mhz"].to_numpy()
     half_mhz, direction = (
         db.groups["bandwidth_mhz"].to_numpy()[group] / 2,
-        db.groups["direction"].take(group).to_numpy(),
+        db.groups["direction"].take(group).to_numpy(str),
     )
     used: list[Rule] = []
     for zone, pairs in zip(zones, applies, strict=True):
@@ -111,14 +120,12 @@ def _provisions_used(context: Context, network: str) -> list[Rule]:
                 used.append(rules.section(CoordinationRules).resolution_762)
     if any(isinstance(rule, BandRule) and rule.is_regional for rule in used):
         used.append(rules.section(Geography).itu_regions)
-    if (db.groups["service"] != "").any():
-        used.append(rules.section(AllocationRules).service_words)
     return used
 
 
-def _types(db: Database, rules: CiRules) -> set[CarrierType]:
+def _types(emissions: pd.DataFrame, rules: CiRules) -> set[CarrierType]:
     types = set()
-    for text in db.emissions["designator"].unique():
+    for text in emissions["designator"].unique():
         with contextlib.suppress(ValueError):
             types.add(rules.type_of(parse_designator(text)))
     return types
