@@ -95,10 +95,9 @@ class FinishedRun:
         return {name: digest_of(shared, name, self.results.digest(name), each) for name, each in own.items()}
 
     def digest_of_report(self, name: str) -> str:
-        """Which rules a network's findings rest on depends also on filings that it has no finding with."""
-        used = {
-            id(rule) for each in self.conclusions[name] for rule in self.rules_used(each.examination, name)
-        }
+        """Where pairs stand alone, the rules used depend also on filings that it has no finding with."""
+        by_pair = {each.examination for each in self.conclusions[name]} & {*self.results.separable}
+        used = {id(rule) for examination in by_pair for rule in self.rules_used(examination, name)}
         return digest_of(self.digests[name], [id(rule) in used for rule, _ in self._unverified])
 
     def study(
