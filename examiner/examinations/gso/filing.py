@@ -1,5 +1,6 @@
 """One network's rows, looked up one at a time, for the method in plain code."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -74,20 +75,29 @@ class Site(NamedTuple):
         return float(antennas.curves.gain_dbi(antennas.curve[self.station["index"]], off_axis_deg))
 
 
-class _Groups(dict[str, Group]):
+class _Groups(Mapping[str, Group]):
     """A network's groups by their ids, each read when it is first asked for."""
 
     def __init__(self, db: Database) -> None:
         self._columns = cache(lambda table: {name: each.array for name, each in getattr(db, table).items()})
         self._positions = {group_id: index for index, group_id in enumerate(db.groups["group_id"].tolist())}
+        self._read: dict[str, Group] = {}
 
-    def __missing__(self, group_id: str) -> Group:
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __getitem__(self, group_id: str) -> Group:
+        if group_id in self._read:
+            return self._read[group_id]
         index = self._positions[group_id]
         row, children = self._row("groups", index), []
         for table in Group._fields[2:]:
             rows = range(*np.searchsorted(self._columns(table)["group_index"], [index, index + 1]))
             children.append([self._row(table, each) for each in rows])
-        return self.setdefault(group_id, Group(row, self._row("beams", row["beam_index"]), *children))
+        return self._read.setdefault(group_id, Group(row, self._row("beams", row["beam_index"]), *children))
 
     def _row(self, table: str, index: int) -> Row:
         values = {name: column[index] for name, column in self._columns(table).items()}
