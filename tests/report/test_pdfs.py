@@ -58,7 +58,7 @@ def test_the_later_network_has_both_budgets_and_the_earlier_shows_them_apart(pai
     assert cut_db == pytest.approx(-pair.results.rows("ci")["margin_db"].min(), abs=0.011)
     assert "would clear" not in early
     assert "tolerance" in late.partition("Assumed, or")[2]
-    assert "ci.adjustment[1]" in late
+    assert "coordination.arc[2]" in late.rpartition("Unverified rules")[2]
     assert "do not count in the conclusion" not in late
     assert "LATE X1 11° E received later" in early
 
