@@ -1,7 +1,12 @@
-"""The circular with contours and polygons in GXT files, against the same with ellipses and points."""
+"""The circular with contours and polygons in GXT files, against the same with ellipses and points.
 
+Then two networks whose diagrams have 50 contours, against the same with 500. `--many` runs that alone.
+"""
+
+import itertools
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +14,7 @@ import pandas as pd
 
 from benchmarks.circular import circular_tables
 from benchmarks.measure import examiner, verdict
+from examiner import examine
 from examiner.atlas.shapes import enclosed
 from examiner.ingest.gxt.drawings import Label, ServiceArea
 from examiner.ingest.gxt.writer import area_text, diagram_text
@@ -87,6 +93,47 @@ def _area(random: np.random.Generator, beam: dict) -> ServiceArea:
     return ServiceArea((), enclosed(lon_deg.round(3), lat_deg.round(3)))
 
 
+def _crowded(layout: str, count: int, sat_lon_deg: float) -> Diagram:
+    """Contours that all nest, or spots of five contours each, side by side within one more."""
+    turn = 2 * np.pi * (np.arange(POINTS_PER_CONTOUR + 1) % POINTS_PER_CONTOUR) / POINTS_PER_CONTOUR
+    outline, each = (1 + 0.1 * np.cos(3 * turn)) * np.exp(1j * turn), count if layout == "nested" else 5
+    side = int(np.ceil(np.sqrt(count / each)))
+    rings = [(-30.0, 7.5 * outline)]
+    for spot in range(count // each):
+        centre = (complex(*divmod(spot, side)) + 0.5 + 0.5j) * 9 / side - 4.5 - 4.5j
+        for share in np.arange(1, each + 1) / each:
+            rings.append((round(-25 * share, 2), centre + 3.6 / side * np.sqrt(share) * outline))
+    lines = [(level_db, *to_ground(np.column_stack([ring.real, ring.imag]))) for level_db, ring in rings]
+    contours = (Contour(level_db, east + sat_lon_deg, lat, closed=True) for level_db, east, lat in lines)
+    return Diagram(sat_lon_deg, (), tuple(contours))
+
+
+def _crowded_cpu_s(folder: Path, layout: str, count: int, area: str) -> float:
+    """In this process, so that the command's start does not hide the growth."""
+    tables = circular_tables(2, 2, np.array([10.0, 13.0]))
+    for network, lon_deg in tables["networks"][["network", "longitude_deg"]].to_numpy():
+        label = Label("", network, lon_deg, "B00", "down", "1")
+        (folder / f"{network}.gxt").write_text(diagram_text(_crowded(layout, count, lon_deg), label), "utf-8")
+    beams = tables["beams"][["network", "beam", "direction", "gain_dbi"]]
+    tables["beams"] = beams.assign(contours=[str(folder / f"{name}.gxt") for name in beams["network"]])
+    if area == "footprints":
+        del tables["points"], tables["groups"]["area"]
+    start = time.process_time()
+    examine(tables)
+    return time.process_time() - start
+
+
+def many_contours() -> bool:
+    met = []
+    with tempfile.TemporaryDirectory() as scratch:
+        _crowded_cpu_s(Path(scratch), "nested", 5, "footprints")  # compiles
+        for layout, area in itertools.product(("nested", "spots"), ("points", "footprints")):
+            few_s, many_s = (_crowded_cpu_s(Path(scratch), layout, count, area) for count in (50, 500))
+            print(f"{layout}, with {area}: {few_s:.2f} s of CPU for 50 contours, {many_s:.2f} s for 500")
+            met.append(verdict(f"{many_s / few_s:.1f} times as long; at most 10", many_s <= 10 * few_s))
+    return all(met)
+
+
 def main() -> bool:
     tables = circular_tables()
     with tempfile.TemporaryDirectory() as scratch:
@@ -110,4 +157,4 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    sys.exit(not all(["--many" in sys.argv or main(), many_contours()]))

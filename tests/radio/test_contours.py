@@ -201,3 +201,20 @@ def test_a_lower_ring_beside_the_outermost_contour_may_be_a_side_lobe_and_is_no_
     lines = [*MAIN_LOBE, circle(-20, 1, 4)]
     assert marked("may_fall", lines, [-4.5, 4, 7j]) == [False, True, True]
     assert highest_db(lines, [4]) == approx([-15])
+
+
+def test_the_gap_to_a_higher_contour_is_found_beyond_lower_ones():
+    lines = [line(0, -4), circle(-2, 0.5, -4), circle(-4, 3, -4 + 2j), circle(-2, 0.5, 1), circle(-20, 7.9)]
+    rings = beams_of([*lines, circle(-10, 0.3, 2.5), circle(-15, 0.5, 2.5)]).contours.rings
+    (island,) = rings[np.isclose(rings["depth"] ** 2, 10)]
+    assert (island["gap_up"], island["gap_down"]) == approx((0.7, 0.2), abs=0.01)
+    assert (island["slope_up"], island["slope_down"]) == approx((8 / 0.7, 5 / 0.2), rel=0.02)
+
+
+def test_among_many_islands_the_gain_follows_the_nearest():
+    centres = (np.arange(-3, 4)[:, None] + 1j * np.arange(-3, 4)).ravel()
+    places = np.random.default_rng(0).uniform(-4.5, 4.5, (300, 2)) @ [1, 1j]
+    to_island, to_edge = np.abs(places[:, None] - centres).min(axis=1) - 0.2, 7 - np.abs(places)
+    depth = (2 * to_edge + 4 * to_island) / (to_edge + to_island)
+    found_db = gains_db([circle(-16, 7, count=720), *(circle(-4, 0.2, at) for at in centres)], places)
+    assert found_db[to_island > 0] == approx(-(depth[to_island > 0] ** 2), abs=0.01)

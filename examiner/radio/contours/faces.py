@@ -6,16 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from examiner.radio.arrays import Floats, Ints, Records, offsets
-from examiner.radio.contours.gain import (
-    CHUNK,
-    LEAST_GAP_DEG,
-    RING,
-    Contours,
-    encloses,
-    to_box,
-    to_ring,
-    to_segment_squared,
-)
+from examiner.radio.contours.gain import CHUNK, RING, Contours, encloses, to_segment_squared
+from examiner.radio.contours.gaps import CROSSING, find_gaps, is_on_earth
 from examiner.radio.contours.rings import Ring, is_open
 from examiner.radio.jit import inner, kernel
 from examiner.radio.view import LIMB_DEG
@@ -46,8 +38,9 @@ def build_contours(diagrams: Sequence[Sequence[Ring]]) -> tuple[Contours, Ints]:
     rings[np.arange(len(drawn)) + diagram] = real[order]
     first_ring = offsets(diagram, len(diagrams)) + np.arange(len(diagrams) + 1)
     parent = np.full(len(rings), -1)
-    _survey(Contours(rings, chunks, points, parent), first_ring, parent)
+    _nest(Contours(rings, chunks, points, parent), first_ring, parent)
     members = _members(rings, parent)
+    find_gaps(Contours(rings, chunks, points, members), first_ring, parent, np.zeros(len(rings), CROSSING))
     _mark_unpinned(rings, parent, members)
     for number, each in enumerate(diagrams):
         if _has_no_high_side(each):
@@ -124,14 +117,13 @@ def _has_no_high_side(rings: Sequence[Ring]) -> bool:
 
 
 @kernel
-def _survey(contours: Contours, first_ring: Ints, parent: Ints) -> None:
-    """Fills in the chunks, the gaps, and the ring that most closely encloses each ring."""
+def _nest(contours: Contours, first_ring: Ints, parent: Ints) -> None:
+    """Fills in the chunks, and the ring that most closely encloses each ring."""
     for k in range(len(contours.chunks)):
         _measure(contours.points, contours.chunks[k])
     for diagram in range(len(first_ring) - 1):
         first, outermost = first_ring[diagram], first_ring[diagram + 1] - 1
         for k in range(first, outermost):
-            _find_gaps(contours, contours.rings[k], first, outermost)
             parent[k] = k + 1
             while parent[k] < outermost and not _surrounds(contours, parent[k], k):
                 parent[k] += 1
@@ -147,49 +139,14 @@ def _measure(points: Floats, chunk: Records) -> None:
 
 
 @inner
-def _find_gaps(contours: Contours, ring: Records, first_ring: int, end_ring: int) -> None:
-    ring.gap_up = ring.gap_down = math.inf
-    for k in range(ring.first_chunk, ring.end_chunk):
-        chunk = contours.chunks[k]
-        chunk.gap_up = chunk.gap_down = math.inf
-        for a in range(chunk.first, chunk.last + 1, max((chunk.last - chunk.first) // 2, 1)):
-            u, v = contours.points[a, 0], contours.points[a, 1]
-            if _is_on_earth(u, v):
-                for other in range(first_ring, end_ring):
-                    _note_neighbour(contours, chunk, ring.depth, contours.rings[other], u, v)
-        ring.gap_up, ring.gap_down = min(ring.gap_up, chunk.gap_up), min(ring.gap_down, chunk.gap_down)
-        ring.slope_up = max(ring.slope_up, chunk.slope_up)
-        ring.slope_down = max(ring.slope_down, chunk.slope_down)
-
-
-@inner
-def _note_neighbour(
-    contours: Contours, chunk: Records, depth: float, other: Records, u: float, v: float
-) -> None:
-    rise_db = depth**2 - other.depth**2
-    known = chunk.gap_up if rise_db > 0 else chunk.gap_down
-    if rise_db == 0 or to_box(other, u, v) >= known:
-        return
-    gap = max(to_ring(contours, other, u, v)[0], LEAST_GAP_DEG)
-    if gap < known and rise_db > 0:
-        chunk.gap_up, chunk.slope_up = gap, rise_db / gap
-    elif gap < known:
-        chunk.gap_down, chunk.slope_down = gap, -rise_db / gap
-
-
-@inner
-def _is_on_earth(u: float, v: float) -> bool:
-    """As opposed to the frame that closes open contours."""
-    return u * u + v * v < 4 * LIMB_DEG**2
-
-
-@inner
 def _surrounds(contours: Contours, outer: int, enclosed: int) -> bool:
-    ring = contours.rings[enclosed]
+    ring, other = contours.rings[enclosed], contours.rings[outer]
+    if other.u_low > ring.u_high or other.u_high < ring.u_low:
+        return False
     first, last = contours.chunks[ring.first_chunk].first, contours.chunks[ring.end_chunk - 1].last
     votes = 0
     for a in range(first, last, max((last - first) // _VOTES, 1)):
         u, v = contours.points[a, 0], contours.points[a, 1]
-        if _is_on_earth(u, v):
+        if is_on_earth(u, v):
             votes += 1 if encloses(contours, contours.rings[outer], u, v) else -1
     return votes > 0

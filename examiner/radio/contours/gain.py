@@ -18,6 +18,7 @@ _BOX = [(name, np.float64) for name in ("u_low", "u_high", "v_low", "v_high")]
 _NEIGHBOURS = [(name, np.float32) for name in ("gap_up", "gap_down", "slope_up", "slope_down")]
 LEAST_GAP_DEG = 0.01
 _WINDING_SHARE = 0.25
+_MANY_RINGS = 8  # of one level in one face
 _FAR_OFF_DEG = 2.0  # in a flat face, the distance to a ring's box will do beyond this
 # A ring, and the face just inside it.
 RING = np.dtype(
@@ -148,6 +149,22 @@ def gain_in_face_db(contours: Contours, face: Records, u: float, v: float) -> fl
     return survey_face(contours, face, u, v, True)[0]
 
 
+@inner
+def _within_deg(contours: Contours, first_member: int, end_member: int, u: float, v: float) -> float:
+    """A distance within which lies a ring of the first member's level; infinite if they are few."""
+    rings, members, least = contours.rings, contours.members, math.inf
+    depth, many = rings[members[first_member]].depth, first_member + _MANY_RINGS
+    if many >= end_member or rings[members[many]].depth != depth:
+        return least
+    for member in range(first_member, end_member):
+        ring = rings[members[member]]
+        if ring.depth != depth:
+            break
+        off_u, off_v = greater(u - ring.u_low, ring.u_high - u), greater(v - ring.v_low, ring.v_high - v)
+        least = lesser(least, off_u * off_u + off_v * off_v)
+    return math.sqrt(least) + LEAST_GAP_DEG
+
+
 @routine
 def survey_face(
     contours: Contours, face: Records, u: float, v: float, upward: bool
@@ -158,6 +175,8 @@ def survey_face(
     depth = top_depth = contours.rings[contours.members[face.first_member]].depth
     for member in range(face.first_member, face.end_member):
         ring = contours.rings[contours.members[member]]
+        if nearest == math.inf:
+            nearest = _within_deg(contours, member, face.end_member, u, v)
         depth, distance = ring.depth, to_box(ring, u, v)
         gap, steepness = (ring.gap_up, ring.slope_up) if upward else (ring.gap_down, ring.slope_down)
         if distance < nearest and not (face.flat and distance > _FAR_OFF_DEG):

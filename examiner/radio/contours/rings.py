@@ -1,6 +1,5 @@
 """Filed contours as closed rings in the satellite's view."""
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -128,9 +127,10 @@ def _missing_peaks(rings: list[Ring], boresights: list[Ring]) -> list[Ring]:
     import shapely
 
     earth = shapely.Point(0, 0).buffer(LIMB_DEG, quad_segs=45)
-    shapes = (shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in highest)
-    *_, inside = itertools.accumulate(shapes, lambda a, b: a ^ b)
-    inside &= earth
+    shapes = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in highest]
+    while len(shapes) > 1:  # two by two, as one by one would take time with the square of their number
+        shapes = [a ^ b for a, b in zip(shapes[::2], shapes[1::2], strict=False)] + shapes[len(shapes) & ~1 :]
+    inside = shapes[0] & earth
     lower = np.vstack([np.empty((0, 2)), *(ring.points for ring in rings if ring.level_db < top_db)])
     lower = lower[np.hypot(*lower.T) < _ON_LIMB_DEG]
     if not any(map(is_open, highest)):
