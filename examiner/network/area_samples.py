@@ -20,10 +20,10 @@ def sampled(
 ) -> tuple[Floats, Ints, list[Records]]:
     """The edges of all regions; each area's range of them; and the sites' area, place and point (-1)."""
     areas = np.array(list(regions))
-    distinct = {id(region): region for region in regions.values()}  # areas may share one
-    position = {key: number for number, key in enumerate(distinct)}
-    region = np.array([position[id(each)] for each in regions.values()])
-    shapes = np.array(list(distinct.values()), dtype=object)
+    shapes = np.array(list(regions.values()), dtype=object)
+    # Equal regions share their edges, and so their searches, even if each was filed on its own.
+    _, examples, region = np.unique(shapely.to_wkb(shapes), return_index=True, return_inverse=True)
+    shapes = shapes[examples]
     edges, first_edge = _edges(shapes)
     area_edges = np.zeros((len(area_beam), 2), dtype=np.int64)
     area_edges[areas] = np.column_stack([first_edge[region], first_edge[region + 1]])

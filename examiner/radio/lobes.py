@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from examiner.radio.antennas.compiled import relative_gain_db
-from examiner.radio.antennas.satellite import FLAT
+from examiner.radio.antennas.satellite import FLAT, LOBE_LIMITS
 from examiner.radio.arrays import Records
 from examiner.radio.beams import BeamSet, in_view, off_axis
 from examiner.radio.contours.gain import face_at, survey_face
@@ -30,6 +30,7 @@ SAMPLE = np.dtype(
 )
 # Contours have no formula to bound them. These shares are set by trials against dense grids.
 _STEEPER_SHARE, _REACH_SHARE = 0.6, 1.5
+ROUGH, SMOOTH, MAIN_LOBE = range(3)
 
 
 @inner
@@ -54,6 +55,22 @@ def take_sample(
         sample.r, sample.phi0_deg = off_axis(record, x_km, y_km, z_km)
         gain_db = relative_gain_db(record.kind, sample.r, sample.phi0_deg, record.beamlet_deg)
     sample.beam, sample.gain_db = beam, max(gain_db, record.floor_dbi - record.peak_dbi)
+
+
+@inner
+def smoothness(record: Records, low_db: float, high_db: float, low_r: float, high_r: float) -> int:
+    """Of the gain at samples with these extremes: ROUGH unless one gentle formula gives it at them all.
+
+    Samples that are all on the parabola of the MAIN_LOBE can have no other lobe between them.
+    """
+    if low_db == high_db:
+        return SMOOTH
+    if record.end_ring or low_db <= record.floor_dbi - record.peak_dbi:
+        return ROUGH
+    parabola_until, side_lobes_from = LOBE_LIMITS[record.kind, 0], LOBE_LIMITS[record.kind, 1]
+    if high_r <= parabola_until:
+        return MAIN_LOBE
+    return SMOOTH if low_r > side_lobes_from and high_r < 2 * low_r else ROUGH
 
 
 @inner

@@ -9,19 +9,19 @@ from examiner.radio.antennas.compiled import curve_peak_dbi
 from examiner.radio.arrays import Records
 from examiner.radio.geometry import EARTH_RADIUS_KM, ORBIT_RADIUS_KM
 from examiner.radio.jit import greater, inner, lesser, routine
-from examiner.radio.lobes import is_flat, unseen_db
+from examiner.radio.lobes import ROUGH, is_flat, smoothness, unseen_db
 
 Corners = tuple[int, int, int, int]  # probes: south-west, south-east, north-west, north-east
 
-# Of a second difference. A parabola strays by 1/8 of it, and a crease by more; this is set by trials.
-_BEND_SHARE = 0.4
-# Where the own gain meets its floor or its last contour, it strays by up to the whole difference.
-_CREASE_WEIGHT = 1 / _BEND_SHARE
+# Shares of a second difference, set by trials. A parabola strays by 1/8 of it. What is smooth strays by a
+# little more, the more so the larger the cell; what is rough, with creases or steps, by more again.
+_SMOOTH_SHARE, _SMOOTH_SHARE_PER_DEG, _ROUGH_SHARE = 0.16, 0.012, 0.4
+_SMOOTH_LEVEL, _SMOOTH_RATIO, _ROUGH_LEVEL, _ROUGH_RATIO, _LOG_ANGLE = range(5)  # the parts of `BENDS`
 _LARGEST_PLAIN_DEG = 40.0  # the corners of a larger region may not be its farthest points
 
 
 @inner
-def is_uneven(space: Space, cell: int) -> bool:
+def _is_uneven(space: Space, cell: int) -> bool:
     """Whether the station's pattern may change formula, and so jump or turn, within a split cell."""
     aim, low, high = space.aim, math.inf, -math.inf
     if aim.first_piece < 0 or aim.first_break == math.inf:
@@ -35,17 +35,41 @@ def is_uneven(space: Space, cell: int) -> bool:
 
 
 @routine
-def _bend(
-    space: Space, cell: int, first: int, step: int, uneven: bool, crease: float
-) -> tuple[float, float, float]:
-    """Second differences along a line of the lattice: of the level, of the ratio and of the angle."""
-    lattice, probes = space.lattices[cell], space.probes
-    a, b, c = probes[lattice[first]], probes[lattice[first + step]], probes[lattice[first + 2 * step]]
-    station_db = a.station_db - 2 * b.station_db + c.station_db
-    level_db = a.level_db - 2 * b.level_db + c.level_db - uneven * station_db
-    ratio_db = level_db - (a.carrier_db - 2 * b.carrier_db + c.carrier_db)
-    level_db = greater(level_db, -(crease if space.aim.own_gain else 1.0) * level_db)
-    return (level_db, greater(ratio_db, -crease * ratio_db), abs(a.log_angle - 2 * b.log_angle + c.log_angle))
+def _smoothness(beam: Records, space: Space, cell: int, side: int) -> int:
+    """Of a beam's gain over the lattice of a split cell."""
+    low_db, high_db, low_r, high_r = math.inf, -math.inf, math.inf, 0.0
+    for node in range(9):
+        sample = space.samples[space.lattices[cell, node], side]
+        low_db, high_db = lesser(low_db, sample.gain_db), greater(high_db, sample.gain_db)
+        low_r, high_r = lesser(low_r, sample.r), greater(high_r, sample.r)
+    return smoothness(beam, low_db, high_db, low_r, high_r)
+
+
+@inner
+def measure_bends(beams: Records, space: Space, cell: int) -> None:
+    """Fills `space.bends` for a split cell whose lattice has been evaluated."""
+    state, aim, lattice, bends = space.state, space.aim, space.lattices[cell], space.bends
+    bends.uneven, bends.far = _is_uneven(space, cell), ROUGH
+    if aim.far_gain:
+        bends.far = _smoothness(beams[state.far_beam], space, cell, FAR)
+    has_own = aim.trades or aim.own_gain != 0
+    own_is_smooth = has_own and _smoothness(beams[state.own_beam], space, cell, OWN) != ROUGH
+    for node in range(9):
+        probe, samples, parts = space.probes[lattice[node]], space.samples[lattice[node]], bends.nodes[node]
+        own_db = samples[OWN].gain_db if own_is_smooth else 0.0
+        far_db = samples[FAR].gain_db if bends.far != ROUGH else 0.0
+        level_db = far_db + aim.own_gain * own_db
+        level_db -= aim.far_loss * probe.far_loss_db + aim.own_loss * probe.own_loss_db
+        carrier_db = own_db - probe.own_loss_db if aim.trades else 0.0
+        rest_db = probe.level_db - level_db - bends.uneven * probe.station_db
+        parts[_SMOOTH_LEVEL], parts[_SMOOTH_RATIO] = level_db, level_db - carrier_db
+        parts[_ROUGH_LEVEL], parts[_ROUGH_RATIO] = rest_db, rest_db - (probe.carrier_db - carrier_db)
+        parts[_LOG_ANGLE] = probe.log_angle
+    nodes = bends.nodes
+    for k in range(3):
+        for part in range(_LOG_ANGLE + 1):
+            bends.rows[k, part] = nodes[3 * k, part] - 2 * nodes[3 * k + 1, part] + nodes[3 * k + 2, part]
+            bends.columns[k, part] = nodes[k, part] - 2 * nodes[k + 3, part] + nodes[k + 6, part]
 
 
 @inner
@@ -61,22 +85,44 @@ def _may_level_off(own: Records, space: Space, cell: int, quarter: int) -> bool:
 
 
 @inner
-def bends(own: Records, space: Space, cell: int, quarter: int, uneven: bool) -> tuple[float, float, float]:
-    """For a quarter of a split cell, from the four lines of the lattice that bound it.
+def _bend(bends: Records, quarter: int, part: int) -> float:
+    """The greatest second difference on the quarter's two rows of the lattice, plus that on its columns."""
+    rows, columns, column, row = bends.rows, bends.columns, quarter & 1, quarter >> 1
+    across = greater(abs(rows[row, part]), abs(rows[row + 1, part]))
+    return across + greater(abs(columns[column, part]), abs(columns[column + 1, part]))
 
-    The allowances are for the level, the ratio and the logarithm of the angle. An uneven station's gain is
-    left to `station_peak_dbi`.
+
+@inner
+def _ridge_db(own: Records, bends: Records, quarter: int, part: int) -> float:
+    """Where the own gain meets its floor or its last contour, it strays by up to a whole second difference.
+
+    An ellipse's crease is nearly straight, so one direction shows it all; a contour may have a corner.
     """
-    column, row = quarter % 2, quarter // 2
-    crease = _CREASE_WEIGHT if _may_level_off(own, space, cell, quarter) else 1.0
-    south = _bend(space, cell, 3 * row, 1, uneven, crease)
-    north = _bend(space, cell, 3 * row + 3, 1, uneven, crease)
-    west = _bend(space, cell, column, 3, uneven, crease)
-    east = _bend(space, cell, column + 1, 3, uneven, crease)
+    rows, columns, column, row = bends.rows, bends.columns, quarter & 1, quarter >> 1
+    across = greater(-lesser(rows[row, part], rows[row + 1, part]), 0.0)
+    up = greater(-lesser(columns[column, part], columns[column + 1, part]), 0.0)
+    return across + up if own.end_ring else greater(across, up)
+
+
+@inner
+def bend_allowances(own: Records, space: Space, cell: int, quarter: int) -> tuple[float, float, float]:
+    """For the level, the ratio and the logarithm of the angle. It follows `measure_bends`.
+
+    An uneven station's gain is left to `station_peak_dbi`.
+    """
+    bends, box = space.bends, space.cells[cell]
+    level_db = _ROUGH_SHARE * _bend(bends, quarter, _ROUGH_LEVEL)
+    ratio_db = _ROUGH_SHARE * _bend(bends, quarter, _ROUGH_RATIO)
+    if _may_level_off(own, space, cell, quarter):
+        ratio_db = greater(ratio_db, _ridge_db(own, bends, quarter, _ROUGH_RATIO))
+        if space.aim.own_gain:
+            level_db = greater(level_db, _ridge_db(own, bends, quarter, _ROUGH_LEVEL))
+    size_deg = greater(box.east_deg - box.west_deg, box.north_deg - box.south_deg) / 2
+    share = _SMOOTH_SHARE + _SMOOTH_SHARE_PER_DEG * size_deg
     return (
-        _BEND_SHARE * (greater(south[0], north[0]) + greater(west[0], east[0])),
-        _BEND_SHARE * (greater(south[1], north[1]) + greater(west[1], east[1])),
-        _BEND_SHARE * (greater(south[2], north[2]) + greater(west[2], east[2])),
+        level_db + share * _bend(bends, quarter, _SMOOTH_LEVEL),
+        ratio_db + share * _bend(bends, quarter, _SMOOTH_RATIO),
+        _ROUGH_SHARE * _bend(bends, quarter, _LOG_ANGLE),
     )
 
 
@@ -103,8 +149,6 @@ def unseen_gain_db(beams: Records, space: Space, corners: Corners, side: int) ->
     """A rise of the far beam, or a fall of the own one, that the corners do not show."""
     state, probes = space.state, space.probes
     record = beams[state.far_beam if side == FAR else state.own_beam]
-    if is_flat(record) or (side == OWN and record.end_ring == 0):
-        return 0.0
     radius_deg = greater(
         _half_angle_deg(probes[corners[0]], probes[corners[3]], side),
         _half_angle_deg(probes[corners[1]], probes[corners[2]], side),

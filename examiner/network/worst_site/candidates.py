@@ -13,27 +13,43 @@ NOTHING_DB = -1e6
 
 
 @inner
-def gain_of_site_db(space: Space, level_db: float, ratio_db: float) -> float:
-    """The most that a site would lower any margin."""
-    most_db, below_db = NOTHING_DB, NOTHING_DB
-    for k in range(space.state.front):
-        most_db = greater(most_db, lesser(level_db - below_db, ratio_db - space.front[k].ratio_db))
-        below_db = space.front[k].level_db
-    return greater(most_db, level_db - below_db)
+def _count_below(space: Space, level_db: float) -> int:
+    """How many sites have a lower level."""
+    low, high = 0, space.state.front
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if space.front[middle].level_db < level_db else (low, middle)
+    return low
 
 
 @inner
+def _notch(space: Space, k: int) -> tuple[float, float]:
+    """The level and the ratio at the corner before site k."""
+    level_db = space.front[k - 1].level_db if k else NOTHING_DB
+    return level_db, space.front[k].ratio_db if k < space.state.front else NOTHING_DB
+
+
+@routine
+def gain_of_site_db(space: Space, level_db: float, ratio_db: float) -> float:
+    """The most that a site would lower any margin, or 0."""
+    most_db = 0.0
+    for k in range(_count_below(space, level_db), -1, -1):
+        notch_level_db, notch_ratio_db = _notch(space, k)
+        if notch_ratio_db >= ratio_db:
+            break
+        most_db = greater(most_db, lesser(level_db - notch_level_db, ratio_db - notch_ratio_db))
+    return most_db
+
+
+@routine
 def gain_of_cell_db(space: Space, cell: Records) -> float:
     """The same for any site within a cell's bounds: the lesser of two numbers is below any mean of them."""
-    count = space.state.front
-    if count == 0:
-        return -NOTHING_DB
-    most_db: float = greater(
-        cell.bound_4 - space.front[0].ratio_db, cell.bound_0 - space.front[count - 1].level_db
-    )
-    for k in range(1, count):
-        level_db = space.front[k - 1].level_db
-        quarter_db = (space.front[k].ratio_db - level_db) / 4
+    most_db = 0.0
+    for k in range(_count_below(space, cell.bound_0), -1, -1):
+        level_db, ratio_db = _notch(space, k)
+        if ratio_db >= cell.bound_4:
+            break
+        quarter_db = (ratio_db - level_db) / 4
         reach_db = lesser(lesser(cell.bound_0, cell.bound_1 - quarter_db), cell.bound_2 - 2 * quarter_db)
         reach_db = lesser(reach_db, lesser(cell.bound_3 - 3 * quarter_db, cell.bound_4 - 4 * quarter_db))
         most_db = greater(most_db, reach_db - level_db)

@@ -2,7 +2,7 @@
 
 from examiner.network.worst_site.allowances import (
     Corners,
-    bends,
+    bend_allowances,
     least_carrier_db,
     station_peak_dbi,
     unseen_gain_db,
@@ -12,44 +12,45 @@ from examiner.network.worst_site.trial_sites import FAR, OWN
 from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Records
 from examiner.radio.jit import greater, inner, lesser, routine
+from examiner.radio.lobes import MAIN_LOBE
 
 # The value at the south-west corner, the rise to the east, the rise to the north, and the twist.
 Bilinear = tuple[float, float, float, float]
 
-_LARGEST_CELL_DEG = 30.0  # nine samples say nothing of a larger one
-
 
 @routine
-def assess(
-    beams: Records, pieces: Records, space: Space, entry: Records, parent: int, quarter: int, uneven: bool
-) -> None:
-    """Fills a waiting entry for a quarter of a cell whose lattice has been evaluated."""
-    aim, cell, lattice, probes = space.aim, space.cells[entry.cell], space.lattices[parent], space.probes
+def assess(beams: Records, pieces: Records, space: Space, parent: int, quarter: int) -> None:
+    """Sets the `BOUNDS` of a quarter of the cell whose bends have been measured."""
+    index = space.cells[parent].first_child + quarter
+    cell, entry = space.cells[index], space.bounds[index]
+    aim, lattice, probes = space.aim, space.lattices[parent], space.probes
     k = 3 * (quarter >> 1) + (quarter & 1)
     corners: Corners = lattice[k], lattice[k + 1], lattice[k + 3], lattice[k + 4]
     sw, se, nw, ne = probes[corners[0]], probes[corners[1]], probes[corners[2]], probes[corners[3]]
     own = beams[space.state.own_beam]
-    level_slack_db, ratio_slack_db, log_slack = bends(own, space, parent, quarter, uneven)
+    level_slack_db, ratio_slack_db, log_slack = bend_allowances(own, space, parent, quarter)
     level = _bilinear(sw.level_db, se.level_db, nw.level_db, ne.level_db)
-    if uneven:  # the station's gain may jump, so take its peak throughout
+    if space.bends.uneven:  # the station's gain may jump, so take its peak throughout
         station = _bilinear(sw.station_db, se.station_db, nw.station_db, ne.station_db)
         lift_db = station_peak_dbi(pieces, space, corners, log_slack) - station[0]
         level = level[0] + lift_db, level[1] - station[1], level[2] - station[2], level[3] - station[3]
     carrier = _bilinear(sw.carrier_db, se.carrier_db, nw.carrier_db, ne.carrier_db)
     if aim.trades:
-        _interpolate(space, entry, level, carrier)
+        _interpolate(space.marks, cell, entry, level, carrier)
     else:
-        _interpolate_level(space, entry, level)
+        _interpolate_level(space.marks, cell, entry, level)
 
     if cell.first_piece < cell.end_piece:  # along a slanting piece of border the interpolation is a parabola
         level_slack_db += abs(level[3]) / 4
         ratio_slack_db += abs(level[3] - carrier[3]) / 4
-    rise_db = unseen_gain_db(beams, space, corners, FAR) if aim.far_gain else 0.0
-    fall_db = unseen_gain_db(beams, space, corners, OWN) if aim.trades or aim.own_gain else 0.0
+    if aim.far_gain and cell.rise_beam != space.state.far_beam:
+        cell.rise_beam = space.state.far_beam
+        cell.rise_db = 0.0 if space.bends.far == MAIN_LOBE else unseen_gain_db(beams, space, corners, FAR)
+    rise_db = cell.rise_db if aim.far_gain else 0.0
+    may_fall = own.end_ring and (aim.trades or aim.own_gain)  # an ellipse has no nulls
+    fall_db = unseen_gain_db(beams, space, corners, OWN) if may_fall else 0.0
     level_slack_db += rise_db - aim.own_gain * fall_db
     ratio_slack_db += rise_db + fall_db
-    if greater(cell.east_deg - cell.west_deg, cell.north_deg - cell.south_deg) > _LARGEST_CELL_DEG:
-        level_slack_db = ratio_slack_db = 100.0
     step_db = (ratio_slack_db - level_slack_db) / 4
     entry.bound_0 += level_slack_db
     entry.bound_1 += level_slack_db + step_db
@@ -74,8 +75,7 @@ def _at(terms: Bilinear, mark: Records) -> float:
 
 
 @inner
-def _interpolate(space: Space, entry: Records, level: Bilinear, carrier: Bilinear) -> None:
-    cell, marks = space.cells[entry.cell], space.marks
+def _interpolate(marks: Records, cell: Records, entry: Records, level: Bilinear, carrier: Bilinear) -> None:
     top_0 = top_1 = top_2 = top_3 = top_4 = NOTHING_DB
     best_0 = best_2 = best_4 = cell.first_mark
     for k in range(cell.first_mark, cell.end_mark):
@@ -96,12 +96,11 @@ def _interpolate(space: Space, entry: Records, level: Bilinear, carrier: Bilinea
 
 
 @inner
-def _interpolate_level(space: Space, entry: Records, level: Bilinear) -> None:
+def _interpolate_level(marks: Records, cell: Records, entry: Records, level: Bilinear) -> None:
     """The same, where there is no carrier."""
-    cell = space.cells[entry.cell]
     top, best = NOTHING_DB, cell.first_mark
     for k in range(cell.first_mark, cell.end_mark):
-        level_db = _at(level, space.marks[k])
+        level_db = _at(level, marks[k])
         if level_db > top:
             top, best = level_db, k
     entry.bound_0 = entry.bound_1 = entry.bound_2 = entry.bound_3 = entry.bound_4 = top

@@ -1,19 +1,19 @@
 """The worst sites for a list of jobs, each a region with its own beam and a far one.
 
-What a job finds depends on that job alone. Neighbours in the list that share a region, and then a far
-satellite, share most of the work.
+A batch is a run of jobs with one region and one pair of networks, which share most of their work. What a job
+finds depends on its batch alone.
 """
 
 import numpy as np
 
 from examiner.errors import ExaminerError
 from examiner.network.worst_site.allowances import far_beam_is_plain
-from examiner.network.worst_site.branch_and_bound import explore
+from examiner.network.worst_site.answers import answer
 from examiner.network.worst_site.objectives import list_aims
-from examiner.network.worst_site.pattern_shapes import sort_curves
+from examiner.network.worst_site.pattern_shapes import sort_curves, start_batch
 from examiner.network.worst_site.quadtree import choose_region, face_satellite
-from examiner.network.worst_site.trial_sites import FAR, OWN, gain_db
-from examiner.network.worst_site.workspace import JOB, SITE, SearchInputs, Space, new_space
+from examiner.network.worst_site.trial_sites import FAR, OWN, gain_db, take_bearing
+from examiner.network.worst_site.workspace import CURVE, JOB, SITE, SearchInputs, Space, new_space
 from examiner.radio.arrays import Ints, Records
 from examiner.radio.bearings import elevation_node, move_together
 from examiner.radio.jit import inner, kernel
@@ -36,7 +36,9 @@ def find_sites(
     while done < len(jobs):
         space = new_space(capacities[0])
         space["state"]["simplified"] = simplified
-        done = _run(inputs, space, jobs, done, first_pieces, sites)
+        curves = np.zeros(len(first_pieces), CURVE)
+        curves["first_piece"] = first_pieces
+        done = _run(inputs, space, jobs, done, curves, sites)
         if space["state"]["full"][0]:
             del capacities[0]
         elif done < len(jobs):
@@ -51,37 +53,32 @@ def find_sites(
 
 @kernel
 def _run(
-    inputs: SearchInputs, spaces: Records, jobs: Records, start: int, first_pieces: Ints, sites: Records
+    inputs: SearchInputs, spaces: Records, jobs: Records, start: int, curves: Records, sites: Records
 ) -> int:
-    """Returns how many jobs are done; not all if the space or `sites` is too small."""
+    """Returns how many jobs are done, in whole batches; not all if the space or `sites` is too small."""
     space, beams = spaces[0], inputs.beams.records
-    state, seen = space.state, False
+    state, seen, batch = space.state, False, start
     used = jobs[start - 1].end_site if start else 0
     for index in range(start, len(jobs)):
-        job, last = jobs[index], jobs[max(index - 1, 0)]
+        job = jobs[index]
+        batch = batch if _share_a_batch(job, jobs[batch]) else index
         own_deg, far_deg = beams[job.own_beam].sat_lon_deg, beams[job.far_beam].sat_lon_deg
         choose_region(inputs.edges, space, job.first_edge, job.end_edge, own_deg)
-        moved = state.cells == 0 or job.own_network != last.own_network or job.far_network != last.far_network
-        if moved:
+        if index == batch or state.cells == 0:
             move_together(state, own_deg, job.own_tolerance_deg, far_deg, job.far_tolerance_deg)
             seen = face_satellite(inputs.edges, space, far_deg)
         state.own_beam, state.far_beam, state.found = job.own_beam, job.far_beam, 0
         state.found_stamp += 1
-        if moved or not _asks_the_same(job, last):
-            state.plain = 0
-            if seen:
-                sort_curves(inputs.station_pieces, space, first_pieces, job.first_curve, job.end_curve)
         if seen and not state.full:
-            is_plain = far_beam_is_plain(inputs, space)
-            if not (is_plain and state.plain):
-                list_aims(space, job, 0.0 if is_plain else 1.0)
-                for k in range(state.aims):
-                    space.aim = space.aims[k]
-                    explore(inputs, space)
-            if is_plain:
-                _share_plain(space)
+            if index == batch:
+                start_batch(space)
+            sort_curves(inputs.station_pieces, space, curves[job.first_curve : job.end_curve])
+            list_aims(space, job, 0.0 if far_beam_is_plain(inputs, space) else 1.0)
+            for k in range(state.aims):
+                space.aim = space.aims[k]
+                answer(inputs, space)
         if state.full or used + state.found > len(sites):
-            return index
+            return batch
         job.first_site, job.end_site = used, used + state.found
         for k in range(state.found):
             _describe(inputs, space, space.found[k], sites[used + k])
@@ -90,27 +87,15 @@ def _run(
 
 
 @inner
-def _asks_the_same(job: Records, last: Records) -> bool:
-    """Of the same region and far satellite, but perhaps of another far beam."""
-    same = (job.kind == last.kind) & (job.flux == last.flux) & (job.own_beam == last.own_beam)
-    same &= (job.first_curve == last.first_curve) & (job.end_curve == last.end_curve)
-    same &= (job.least_row == last.least_row) & (job.most_row == last.most_row)
-    return bool(same)
-
-
-@inner
-def _share_plain(space: Space) -> None:
-    """All the far beams that are flat over the region have the same worst sites."""
-    state = space.state
-    source, target = (space.plain, space.found) if state.plain else (space.found, space.plain)
-    state.plain = state.found = max(state.plain, state.found)
-    for k in range(state.found):
-        target[k] = source[k]
+def _share_a_batch(job: Records, other: Records) -> bool:
+    same = (job.own_network == other.own_network) & (job.far_network == other.far_network)
+    return bool(same & (job.first_edge == other.first_edge) & (job.end_edge == other.end_edge))
 
 
 @inner
 def _describe(inputs: SearchInputs, space: Space, index: int, site: Records) -> None:
     state, probe, beams = space.state, space.probes[index], inputs.beams.records
+    take_bearing(state, probe)
     site.own_db = (
         beams[state.own_beam].peak_dbi + gain_db(inputs.beams, space, index, OWN) - probe.own_loss_db
     )

@@ -27,7 +27,8 @@ def list_aims(space: Space, job: Records, far_gain: float) -> None:
         return
     # In the simplified geometry the interference has the loss of the wanted path.
     far_loss, own_loss = (0.0, 1.0 * receiving) if state.simplified else (1.0, 0.0)
-    for shape in range(state.shapes):
+    for k in range(state.job_shapes):
+        shape = space.job_shapes[k]
         for turn in range(rows):  # the margins
             row = job.most_row if turn else job.least_row
             _add(space, shape, far_gain, far_loss, own_loss, row, receiving)
@@ -35,7 +36,7 @@ def list_aims(space: Space, job: Records, far_gain: float) -> None:
             _add(space, shape, far_gain, 1.0, 0.0, _FREE_SPACE, False)
         if job.flux and not receiving and far_gain:  # the flux density at the far satellite
             _add(space, shape, 0.0, 1.0, 0.0, _FREE_SPACE, False)
-    if (job.flux and receiving) or state.shapes == 0:  # and on the ground; with no station, any site will do
+    if (job.flux and receiving) or state.job_shapes == 0:  # on the ground; with no station, any site will do
         _add(space, _NO_SHAPE, far_gain, 1.0, 0.0, _FREE_SPACE, False)
 
 

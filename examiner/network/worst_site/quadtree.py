@@ -3,7 +3,7 @@
 A cell depends on the region and the far horizon alone, so it is kept for every beam and aim that follows.
 """
 
-from examiner.network.worst_site.trial_sites import is_a_site, probe_at
+from examiner.network.worst_site.trial_sites import is_a_site, probe_at, sees_far
 from examiner.network.worst_site.visible_border import add_piece, box_is_seen, lay_border
 from examiner.network.worst_site.workspace import Space
 from examiner.radio.arrays import Floats, Records
@@ -11,7 +11,7 @@ from examiner.radio.bearings import place_at
 from examiner.radio.jit import inner, routine
 
 ROOT = 0
-_MOST_KEPT = 1 << 13  # probes; with more, the next job starts afresh
+_MOST_KEPT = 1 << 12  # probes; with more, the next job starts afresh
 
 
 @routine
@@ -23,6 +23,8 @@ def choose_region(edges: Floats, space: Space, first_edge: int, end_edge: int, o
     state.first_edge, state.end_edge, state.own_lon_deg = first_edge, end_edge, own_lon_deg
     state.own_x, state.own_y = place_at(own_lon_deg)
     state.probes = state.cells = 0
+    for slot in range(len(space.slots)):
+        space.slots[slot] = -1
     west, east, south, north = 360.0, -360.0, 360.0, -360.0
     for k in range(first_edge, end_edge):
         west, east = min(west, edges[k, 0]), max(east, edges[k, 0])
@@ -62,10 +64,10 @@ def split(edges: Floats, space: Space, index: int) -> None:
         return
     xs = cell.west_deg, (cell.west_deg + cell.east_deg) / 2, cell.east_deg
     ys = cell.south_deg, (cell.south_deg + cell.north_deg) / 2, cell.north_deg
-    is_inland = cell.first_piece == cell.end_piece and not state.is_cut
+    is_inland = cell.first_piece == cell.end_piece  # a cell with no marks is never split
     for node in range(9):
         probe = space.lattices[index, node] = probe_at(space, xs[node % 3], ys[node // 3])
-        if is_inland:
+        if is_inland and sees_far(state, space.probes[probe]):
             space.probes[probe].in_region = 1
     cell.first_child = state.cells
     state.cells += 4
@@ -73,7 +75,8 @@ def split(edges: Floats, space: Space, index: int) -> None:
         child, column, row = space.cells[cell.first_child + quarter], quarter % 2, quarter // 2
         child.west_deg, child.east_deg = xs[column], xs[column + 1]
         child.south_deg, child.north_deg = ys[row], ys[row + 1]
-        child.first_child, child.first_piece, child.first_mark = -1, state.pieces, state.marks
+        child.first_child = child.rise_beam = -1
+        child.first_piece, child.first_mark = state.pieces, state.marks
         for piece in range(cell.first_piece, cell.end_piece):
             _clip(space, piece, child)
         child.end_piece = state.pieces

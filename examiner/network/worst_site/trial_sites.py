@@ -25,19 +25,19 @@ def probe_at(space: Space, east_deg: float, lat_deg: float) -> int:
     """The probe of a place, which is made if there is none."""
     state, mask = space.state, len(space.slots) - 1
     slot = ((int(east_deg * 1e9) * 1_000_003 + int(lat_deg * 1e9)) * 2_654_435_761 >> 24) & mask
-    # A slot is in use only if its probe points back to it, so the table never needs to be cleared.
-    while space.slots[slot] < state.probes and space.probes[space.slots[slot]].slot == slot:
-        known: int = space.slots[slot]
+    known: int = space.slots[slot]
+    while known >= 0:
         if space.probes[known].east_deg == east_deg and space.probes[known].lat_deg == lat_deg:
             return known
-        slot = (slot + 1) & mask
+        known = space.probes[known].next_in_slot
     if state.probes == len(space.probes):
         state.full = True
         return 0
     index: int = state.probes
     state.probes += 1
     probe = space.probes[index]
-    space.slots[slot], probe.slot, probe.east_deg, probe.lat_deg = index, slot, east_deg, lat_deg
+    probe.east_deg, probe.lat_deg, probe.next_in_slot = east_deg, lat_deg, space.slots[slot]
+    space.slots[slot] = index
     probe.far_stamp = probe.aim_stamp = probe.offered_stamp = probe.found_stamp = probe.in_region = _UNKNOWN
     space.samples[index, OWN].beam = space.samples[index, FAR].beam = _UNKNOWN
     lon, lat = math.radians(state.own_lon_deg + east_deg), math.radians(lat_deg)
@@ -48,11 +48,17 @@ def probe_at(space: Space, east_deg: float, lat_deg: float) -> int:
     return index
 
 
+@inner
+def sees_far(state: Records, probe: Records) -> bool:
+    toward = probe.x_km * state.far_x + probe.y_km * state.far_y
+    return bool(toward >= EARTH_RADIUS_KM**2 + 1e-8 * ORBIT_RADIUS_KM**2)
+
+
 @routine
 def is_a_site(edges: Floats, space: Space, index: int) -> bool:
     """Whether a probe is in the region and sees the far satellite."""
     state, probe = space.state, space.probes[index]
-    if probe.x_km * state.far_x + probe.y_km * state.far_y < EARTH_RADIUS_KM**2 + 1e-8 * ORBIT_RADIUS_KM**2:
+    if not sees_far(state, probe):
         return False
     if probe.in_region == _UNKNOWN:
         probe.in_region = is_in_region(edges, state, probe.east_deg, probe.lat_deg)

@@ -24,6 +24,7 @@ def weakest_sites(
     """
     jobs = new_jobs(len(beam))
     jobs["kind"], jobs["own_beam"], jobs["far_beam"] = WEAKEST, beam, beam
+    jobs["own_network"] = np.unique(beams.records["sat_lon_deg"][beam], return_inverse=True)[1]
     jobs["first_edge"], jobs["end_edge"] = edge_range.T
     excess_db = np.zeros((1, 2))
     if excess is not None:

@@ -33,10 +33,11 @@ SITE = _record(
 )
 # The region, satellites and beams in hand, and how much of each array is in use. `far_stamp` changes with the
 # far satellite; `is_cut` says that its horizon crosses the region; `full` that an array has overflowed.
+# The angle between the satellites lies between `low_deg` and `high_deg` all over the region.
 STATE = _record(
-    floats=f"own_lon_deg own_x own_y far_east_deg far_x far_y {MOVED}",
-    ints="first_edge end_edge own_beam far_beam far_stamp aim_stamp found_stamp "
-    "probes cells pieces marks front found plain shapes aims",
+    floats=f"own_lon_deg own_x own_y far_east_deg far_x far_y low_deg high_deg {MOVED}",
+    ints="first_edge end_edge own_beam far_beam far_stamp aim_stamp found_stamp batch_stamp "
+    "probes cells pieces marks waiting front found shapes job_shapes aims answers",
     flags="simplified is_cut full",
 )
 # What is sought: the greatest `level`, which is the gains less the losses with these weights, plus the gain
@@ -52,25 +53,48 @@ AIM = _record(
 PROBE = _record(
     floats="level_db carrier_db station_db log_angle angle_deg x_km y_km z_km own_km far_km "
     "own_loss_db far_loss_db east_deg lat_deg",
-    ints="aim_stamp far_stamp offered_stamp found_stamp slot in_region",
+    ints="aim_stamp far_stamp offered_stamp found_stamp next_in_slot in_region",
 )
 # A cell has the pieces of border that cross it. Its marks, their ends and its own corners that lie in the
 # region, span all of the region within it. Its four children, if it has been split, follow `first_child`.
+# `rise_db` is the allowance for an unseen lobe of the far beam `rise_beam`.
 CELL = _record(
-    floats="west_deg south_deg east_deg north_deg",
-    ints="first_piece end_piece first_mark end_mark first_child",
+    floats="west_deg south_deg east_deg north_deg rise_db",
+    ints="first_piece end_piece first_mark end_mark first_child rise_beam",
 )
 # `across` and `up` run from 0 to 1 over the cell; `probe` is -1 until there is one.
 MARK = _record(floats="across up east_deg lat_deg", ints="probe")
 # A station's pattern, with the logs of the first and last angle in the region at which it changes formula.
-SHAPE = _record(floats="first_break last_break", ints="first_piece")
+# It is one of the job in hand if it has its `found_stamp`.
+SHAPE = _record(floats="first_break last_break", ints="first_piece found_stamp")
+# The pattern of one of a job's stations. Its `shape` holds for the batch of its stamp.
+CURVE = _record(ints="first_piece shape batch_stamp")
 FRONT = _record(floats="level_db ratio_db", ints="probe")
-# A cell that waits to be opened, with its bounds on level − λ × carrier for λ = 0, ¼, ½, ¾ and 1. Its hopes
-# are the marks that look worst for λ = 0, ½ and 1, with their interpolated values.
-WAITING = np.dtype(
+WAITING = _record(floats="promise_db", ints="cell")  # the most that the cell may lower a margin
+# An aim that has been searched, with the beams that bear on it or -1, and its rows of `answer_places`.
+ANSWER = _record(
+    floats="far_loss own_gain own_loss",
+    ints="first_piece excess_row own_beam far_beam first_place end_place",
+    flags="trades",
+)
+# A cell's bounds on level − λ × carrier for λ = 0, ¼, ½, ¾ and 1. Its hopes are the marks that look worst
+# for λ = 0, ½ and 1, with their interpolated values.
+BOUNDS = np.dtype(
     [
-        *_record(floats="bound_0 bound_1 bound_2 bound_3 bound_4 promise_db", ints="cell").descr,
+        *_record(floats="bound_0 bound_1 bound_2 bound_3 bound_4").descr,
         ("hopes", _record(floats="level_db ratio_db", ints="mark"), 3),
+    ],
+    align=True,
+)
+# Of the cell being opened: five parts of the values at its nine probes, and their second differences. `far`
+# is the far beam's `lobes.smoothness`; `uneven` says that the station's pattern may change formula.
+BENDS = np.dtype(
+    [
+        ("nodes", "f8", (9, 5)),
+        ("rows", "f8", (3, 5)),
+        ("columns", "f8", (3, 5)),
+        ("far", "i8"),
+        ("uneven", "?"),
     ],
     align=True,
 )
@@ -95,18 +119,23 @@ def new_space(capacity: int) -> Records:
     fields: list[Any] = [
         ("state", STATE),
         ("aim", AIM),
-        ("waiting", WAITING, 128),
+        ("bends", BENDS),
+        ("answers", ANSWER, 1 << 10),  # not by capacity, which must not bear on what is found
+        ("answer_places", "f8", (1 << 15, 2)),
         ("aims", AIM, capacity // 4),
         ("shapes", SHAPE, capacity // 32),
+        ("profile_angles", "f8", (PROFILE_ANGLES, 2)),  # in degrees, and the logarithm
         ("profiles", "f8", (capacity // 32, PROFILE_ANGLES)),  # by shape: its gains, less the first of them
+        ("job_shapes", "i8", capacity // 32),
         ("front", FRONT, capacity),
         ("found", "i8", capacity),  # the probes of all the fronts of the job in hand
-        ("plain", "i8", capacity),  # those of the last job whose far beam was flat over the region
         ("numbers", "f8", capacity),  # for passing use
-        ("slots", "i4", 2 * capacity),  # a hash table of the probes, by place
+        ("slots", "i4", capacity // 16),  # a hash table of the probes, by place
         ("probes", PROBE, capacity),
         ("samples", SAMPLE, (capacity, 2)),  # by probe: of the own beam, then of the far one
         ("cells", CELL, capacity),
+        ("bounds", BOUNDS, capacity),  # by cell
+        ("waiting", WAITING, capacity),
         ("lattices", "i8", (capacity, 9)),  # by split cell: its 3 × 3 probes, in rows from the south-west
         ("pieces", "f8", (4 * capacity, 4)),
         ("marks", MARK, 8 * capacity),

@@ -56,3 +56,10 @@ CROSS_ENVELOPES = np.array([_CROSS_POLAR.get(name, _CrossEnvelope()) for name in
 HAS_CROSS_POLAR = np.array([name in _CROSS_POLAR for name in KINDS])
 FLAT, R13TSS, LESSER_OF_TWO = (KINDS.index(name) for name in ("flat", "r13tss", "mod13frtss"))
 FAST_FROM_R = 0.5
+# By kind: up to what r the gain is −12 r², and from what r it is far + per_decade × log r whatever φ0 may be.
+LOBE_LIMITS = np.array(
+    [
+        (FAST_FROM_R, math.inf) if each.fast else (each.main_until, max(each.main_until, each.plateau_until))
+        for each in _CO_POLAR.values()
+    ]
+)

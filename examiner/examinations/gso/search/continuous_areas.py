@@ -42,7 +42,10 @@ def continuous_regions(model: Model, coverage: Coverage, beam_network: Ints) -> 
         return None
     area = area[np.lexsort((coverage.area_edges[area, 0], beam_network[coverage.area_beam[area]]))]
     stations, count = model.stations[model.stations["usable"]], max(len(model.pieces), 1)
-    curves = np.unique(stations["service_area"].astype(np.int64) * count + stations["first_piece"])
+    curves = stations["service_area"].astype(np.int64) * count + stations["first_piece"]
+    # In the order of their stations: the numbering of the curves depends on the other networks.
+    curves, first_station = np.unique(curves, return_index=True)
+    curves = curves[np.lexsort((first_station, curves // count))]
     first_curve = offsets(curves // count, len(coverage.area_beam))
     from_mhz, to_mhz = model.flux_bands_mhz.T
     low_mhz, high_mhz = model.beams["low_mhz"][:, None], model.beams["high_mhz"][:, None]
@@ -87,7 +90,7 @@ def find_paths(regions: Regions | None, model: Model, wanted: int, interferers: 
     down = _meetings(regions, model, own & (direction == DOWN), other & (direction != UP))
     up = _meetings(regions, model, other & (direction != DOWN), own & (direction == UP))
     entry, far_beam = np.concatenate([down, up], axis=1)
-    order = np.lexsort((network[far_beam], regions.area_edges[entry, 0], network[regions.area_beam[entry]]))
+    order = np.lexsort((far_beam, regions.area_edges[entry, 0], network[regions.area_beam[entry]]))
     entry, far_beam, receiving = entry[order], far_beam[order], order < down.shape[1]
 
     jobs = new_jobs(len(entry))
