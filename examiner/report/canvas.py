@@ -88,7 +88,7 @@ class Canvas:
             else:
                 self.marks(np.array([[x + 8, y]]), pen._replace(size=min(pen.size, 10)))
             self.text(x + 17, y + 2.6, pen.name, "start", INK)
-            x += 26 + text_width(pen.name)
+            x += 29 + text_width(pen.name)
         self.box = np.array([[left, y + _LEGEND_ROW * 0.8], self.size - [14, bottom]])
 
     def place(self, values: Floats) -> Floats:
@@ -159,10 +159,12 @@ def corners(left: float, top: float, right: float, bottom: float) -> Floats:
 
 def _thinned(line: Floats) -> Floats:
     """Without the points that are too close together for print to show."""
-    along = np.floor(np.cumsum(np.hypot(*np.diff(line, axis=0).T)) / 1.2)
+    if len(line) <= 2:
+        return line
+    along = np.floor(np.cumsum(np.hypot(*np.diff(line, axis=0).T)) / 1.5)
     is_far = np.diff(along, prepend=0) > 0
     is_long = np.append(np.diff(along) > 1, True)  # the stretch that starts at it
-    return np.asarray(line[np.append(True, is_far | is_long)]) if len(line) > 2 else line
+    return np.asarray(line[np.append(True, is_far | is_long)])
 
 
 def _path(lines: Iterable[Floats], close: str = "") -> str:

@@ -172,10 +172,12 @@ def spectrum(canvas: Canvas, names: Sequence[str], bands: Sequence[Band]) -> Non
         for row, (used, shared, adverse) in enumerate(
             zip(band.used, band.shared, band.adverse_mhz, strict=True)
         ):
-            for colour, spans_mhz in ((RULE if row else ACCENT, used), (OTHER, shared)):
-                # What is shared is drawn over what is used.
+            unshared = np.array([span for span in used.tolist() if span not in shared.tolist()]).reshape(
+                -1, 2
+            )
+            for colour, spans_mhz in ((RULE if row else ACCENT, unshared), (OTHER, shared)):
                 shown = (each for each in np.interp(spans_mhz, *ends) if each[1] > each[0])
-                bars[colour] += [corners(low, row - 0.22, high, row + 0.22) for low, high in shown]
+                bars[colour] += [np.array([[low, row], [high, row]]) for low, high in shown]
             marks += [(x, row - 0.36) for x in np.interp(adverse, *ends)]
     kinds = {ACCENT: "this network", OTHER: "shared with it", RULE: "not shared"}
     legend = [Pen("-", colour, 5, name) for colour, name in kinds.items() if bars[colour]]
@@ -190,8 +192,11 @@ def spectrum(canvas: Canvas, names: Sequence[str], bands: Sequence[Band]) -> Non
         for start, width in zip(starts, widths, strict=True)
     ]
     canvas.areas(strips, "#f6f7f9")
-    for colour, each in bars.items():
-        canvas.areas(map(canvas.place, each), colour, colour)  # the hairline keeps a narrow one in sight
+    thickness = round(0.44 * np.ptp(canvas.box[:, 1]) / len(names), 1)
+    for colour, each in bars.items():  # a little longer, so that a narrow one stays in sight
+        canvas.lines(
+            (canvas.place(bar) + np.array([[-0.1, 0], [0.1, 0]]) for bar in each), Pen("-", colour, thickness)
+        )
     canvas.marks(canvas.place(np.array(marks).reshape(-1, 2)), pen)
     for band, strip in zip(bands, strips, strict=True):
         for down, text in ((9, band.direction), (18, f"{band.low_mhz:.0f}–{band.high_mhz:.0f}")):

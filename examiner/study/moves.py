@@ -23,17 +23,14 @@ def batches(db: Database, name: str, values: Floats, most: int) -> Iterator[Floa
     return (values[start : start + step] for start in range(0, len(values), step))
 
 
-def with_copies(
-    db: Database, name: str, count: int, others: Sequence[str]
-) -> tuple[Database, list[str], Ints]:
-    """The others beside copies of a network; the copies' names; and each group's copy, or -1."""
+def _with_copies(db: Database, name: str, count: int, others: Sequence[str]) -> tuple[Database, list[str]]:
     names, own = copy_names(name, count), groups_of(db, name)
     rest = np.flatnonzero(db.groups["network"].isin(others))
     unchanged = pd.DataFrame(
         {"network": db.groups["network"].to_numpy()[rest], "group": rest, "assignments": -1, "emissions": -1}
     )
-    changed, plan = rebuilt(db, unchanged, *(own.assign(network=each) for each in names))
-    return changed, names, pd.Index(names).get_indexer(pd.Index(plan["network"]))
+    changed, _ = rebuilt(db, unchanged, *(own.assign(network=each) for each in names))
+    return changed, names
 
 
 def placed(db: Database, name: str, lon_deg: float) -> Database:
@@ -48,7 +45,7 @@ def moved(
     db: Database, name: str, longitudes_deg: Floats, others: Sequence[str]
 ) -> tuple[Database, list[str]]:
     """The others beside a copy of a network at each longitude, and the copies' names."""
-    changed, names, _ = with_copies(db, name, len(longitudes_deg), others)
+    changed, names = _with_copies(db, name, len(longitudes_deg), others)
     networks = changed.networks.copy()
     networks.loc[networks["network"].isin(names), "longitude_deg"] = wrap_deg(longitudes_deg)
     return replace(changed, networks=networks), names

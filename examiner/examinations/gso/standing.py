@@ -25,7 +25,7 @@ class Standing:
     @cached_property
     def owed(self) -> Bools:
         """Another party's network, with some group that is dated no later than some group of the own one."""
-        first, last = self._days(-np.inf)[0], self._days(np.inf)[1]
+        first, last = self._earliest[0], self._latest[1]
         return np.asarray(
             ~parties.same_party(self.db) & (first <= last[:, None]) & ~np.eye(len(first), dtype=bool)
         )
@@ -37,7 +37,7 @@ class Standing:
     @cached_property
     def in_part(self) -> Bools:
         """Some of the groups count, and some do not."""
-        some_later = self._days(-np.inf)[1] > self._days(np.inf)[0][:, None]
+        some_later = self._earliest[1] > self._latest[0][:, None]
         return np.asarray(self.owed & ~self.coordinated & (some_later | self._coordination.in_part))
 
     def counts(self, network: str, others: Sequence[str]) -> tuple[Bools, Bools]:
@@ -67,8 +67,14 @@ class Standing:
     def _positions(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.db.networks["network"].tolist())}
 
-    def _days(self, unknown: float) -> tuple[Floats, Floats]:
-        return parties.network_days(self.db, unknown)
+    @cached_property
+    def _earliest(self) -> tuple[Floats, Floats]:
+        """Each network's first and last date, with an unknown one as early as can be."""
+        return parties.network_days(self.db, -np.inf)
+
+    @cached_property
+    def _latest(self) -> tuple[Floats, Floats]:
+        return parties.network_days(self.db, np.inf)
 
     @cached_property
     def _parties(self) -> Ints:
