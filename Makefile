@@ -20,6 +20,7 @@ types:
 	$(BIN)/python -m mypy
 
 kernels:
+	$(BIN)/python -m compileall -q examiner
 	$(BIN)/python -m tests.warm_up
 
 # The samples and the commands, with the oldest version of each dependency that pyproject.toml allows.

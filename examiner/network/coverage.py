@@ -18,7 +18,7 @@ from examiner.radio.beams import ON_CONTOUR_DEG, BeamSet, Ellipses, build_beams,
 from examiner.radio.contours.rings import Line, Ring, draw
 from examiner.radio.geometry import distance_km, satellite_km, site_km
 from examiner.radio.view import to_ground
-from examiner.register.database import Database, Diagram, problem_at
+from examiner.register.database import Database, Diagram, problem_at, rows_at
 from examiner.rules.book import Rulebook
 from examiner.rules.sites import SiteRules
 
@@ -249,7 +249,7 @@ def _places_in_each_face(
 
 def _beam_faults(db: Database, shapes: Shapes) -> Notes:
     faults, unusable = [""] * len(db.beams), np.flatnonzero(~shapes.usable).tolist()
-    for beam, row in zip(unusable, db.beams.take(unusable).to_dict("records"), strict=True):
+    for beam, row in zip(unusable, rows_at(db.beams, unusable), strict=True):
         refused = beam in shapes.refused and problem_at("beams", row, *shapes.refused[beam]).message
         faults[beam] = row["fault"] or refused or "the network has no longitude."
     return cited_each(faults)

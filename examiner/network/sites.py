@@ -15,7 +15,7 @@ from examiner.findings.notes import Effect, Notes
 from examiner.network.beam_shapes import Shapes, beam_shapes
 from examiner.radio.arrays import Bools, Floats, Ints, offsets
 from examiner.radio.geometry import is_visible, satellite_km, site_km
-from examiner.register.database import Database, Problem, problem_at
+from examiner.register.database import Database, Problem, problem_at, rows_at
 from examiner.rules.book import Rulebook
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ def _hidden_points(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Pr
     cases = np.unique(np.stack([network_of_area[areas.site_area[hidden]], areas.point[hidden]]), axis=1)
     names, longitudes_deg = db.networks["network"].to_numpy(), db.networks["longitude_deg"].to_numpy()
     problems = []
-    for network, row in zip(cases[0], db.points.take(cases[1]).to_dict("records"), strict=True):
+    for network, row in zip(cases[0], rows_at(db.points, cases[1]), strict=True):
         if not row["fault"]:
             reason = _cannot_see(row, names[network], longitudes_deg[network])
             problems.append(problem_at("points", row, "lon_deg", reason, "warning", names[network]))
@@ -140,7 +140,7 @@ def _hidden_points(db: Database, shapes: Shapes, areas: ServiceAreas) -> list[Pr
         for area, (region, whole) in areas.regions.items()
         if not whole and not region.is_empty
     }
-    rows = db.areas.take([filed_area for _, filed_area in sorted(cut)]).to_dict("records")
+    rows = rows_at(db.areas, [filed_area for _, filed_area in sorted(cut)])
     for (network, _), row in zip(sorted(cut), rows, strict=True):
         reason = f'part of "{row["area"]}" is beyond the horizon of {names[network]}, and is left out.'
         problems.append(problem_at("groups", row, "area", reason, "note", names[network]))

@@ -196,6 +196,11 @@ def _kept(table: pd.DataFrame, rows: Bools, **kept_by_link: Bools) -> pd.DataFra
     return result
 
 
+def rows_at(table: pd.DataFrame, positions: Any) -> list[dict[Any, Any]]:
+    """Quick where there are none, as there usually are."""
+    return table.take(positions).to_dict("records") if len(positions) else []
+
+
 def place(row: Any) -> str:
     """Where an input row stands: "emissions.csv, row 14"."""
     return f"{row['file']}, row {row['row']}"

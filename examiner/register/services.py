@@ -57,6 +57,8 @@ def service_problems(db: Database, rules: Rulebook) -> list[Problem]:
     """A warning for each network and cell with an unknown word."""
     codes, cells = group_services(db, rules)
     is_odd = np.array([bool(cell.unknown_words) for cell in cells], bool)[codes]
+    if not is_odd.any():
+        return []
     rows = db.groups[is_odd].assign(cell=codes[is_odd]).drop_duplicates(["network", "cell"])
     names = ", ".join(rules.section(AllocationRules).service_words.services)
     return [

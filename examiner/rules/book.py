@@ -6,6 +6,7 @@ import json
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -53,8 +54,11 @@ class Rulebook:
 
 def load_rulebook(overrides: Path | None = None) -> Rulebook:
     """The rules in force. `overrides` is a folder of .toml files, applied in order of name, or one file."""
-    data = {path.stem: _read(path) for path in sorted(RULES_DIR.glob("*.toml"))}
-    sections = {name: _checked(name, values, f"{name}.toml") for name, values in data.items()}
+    shipped = {
+        path.stem: _shipped(path, path.stat().st_mtime_ns) for path in sorted(RULES_DIR.glob("*.toml"))
+    }
+    data = {name: dict(values) for name, (values, _) in shipped.items()}
+    sections = {name: section for name, (_, section) in shipped.items()}
     for path in _override_files(overrides):
         touched = set()
         for key, value in _read(path).items():
@@ -66,6 +70,12 @@ def load_rulebook(overrides: Path | None = None) -> Rulebook:
             touched.add(name)
         sections |= {name: _checked(name, data[name], str(path)) for name in touched}
     return Rulebook(sections)
+
+
+@cache
+def _shipped(path: Path, _changed_ns: int) -> tuple[dict[str, Any], Section]:
+    values = _read(path)
+    return values, _checked(path.stem, values, path.name)
 
 
 def _override_files(overrides: Path | None) -> list[Path]:

@@ -13,7 +13,7 @@ from tests.damage import damaged
 TRIED_FOR_EACH_TABLE = 6
 # Any text will do here, or only an examination knows which texts it takes.
 LABELS = {"administration", "satellite", "station", "point", "pattern", "chips", "modulation", "power_curve"}
-LABELS_OF = {("rnss_signals", "code"), ("rnss_receivers", "signal")}
+LABELS_OF = {("rnss_signals", "code"), ("rnss_receivers", "signal"), ("bureau_list", "other_network")}
 # The 2nd of May for the 20th; a last column with few values and no name, as notes in the margin are.
 UNSEEN = {("networks", "received: '2019-05-2'"), ("groups", "noise_temp_k: ''")}
 # Without a row of these the filing is still whole, as far as a reader can tell.
@@ -39,6 +39,12 @@ def complete():
             {"wanted_network": "ALDER", "interfering_network": "BIRCH"}
             | {"wanted_group": "ALDER-1", "ci_required_db": 30.5}
         ],
+        "consents": [{"network": "BIRCH", "group_id": "BIRCH-1", "administration": "XALDER"}],
+        "links": [
+            {"network": "ALDER", "up_beam": "KU", "down_beam": "KU"}
+            | {"transmission_gain_db": -15.5, "noise_temp_k": 205}
+        ],
+        "bureau_list": [{"network": "BIRCH", "other_network": "ALDER"}],
         "heo_links": [links | {"direction": way, "count": 2} for way in ("down", "up")],
         "orbits": [{"system": "NORTH", "satellite": name} | orbit for name in ("ONE", "TWO")],
         "rnss_signals": [

@@ -11,7 +11,7 @@ from examiner.network.antennas import pattern_rules, station_problems
 from examiner.network.itu_regions import EVERY_REGION
 from examiner.network.sites import site_problems
 from examiner.radio.arrays import Bools
-from examiner.register.database import Database, Problem, place
+from examiner.register.database import Database, Problem, problem_at, rows_at
 from examiner.register.services import service_problems
 from examiner.rules.allocations import AllocationRules
 from examiner.rules.bands import BandRule
@@ -22,6 +22,8 @@ from examiner.rules.coordination import CoordinationRules
 from examiner.rules.designator import parse_designator
 from examiner.rules.geography import Geography
 from examiner.rules.sites import SiteRules
+
+_NO_NOISE = "empty, so this receiver's C/N and ΔT/T cannot be examined; give its noise temperature in kelvin."
 
 
 def problems(context: Context) -> list[Problem]:
@@ -53,15 +55,10 @@ def _missing_noise(db: Database) -> list[Problem]:
         table = getattr(db, name)
         rows = np.flatnonzero(receives & table["noise_temp_k"].isna().to_numpy())
         networks = db.groups["network"].take(rows if name == "groups" else group[rows])
-        for row, network in zip(table.take(rows).to_dict("records"), networks, strict=True):
+        for row, network in zip(rows_at(table, rows), networks, strict=True):
             if not row["fault"]:
-                message = (
-                    f"{place(row)}, noise_temp_k: empty, so this receiver's C/N and ΔT/T cannot be examined; "
-                    "give its noise temperature in kelvin."
-                )
-                found.append(
-                    Problem("warning", row["source"], name, row["row"], "noise_temp_k", "", network, message)
-                )
+                message = _NO_NOISE
+                found.append(problem_at(name, row, "noise_temp_k", message, "warning", network))
     return found
 
 

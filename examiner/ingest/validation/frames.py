@@ -31,6 +31,7 @@ _TARGETS = {"network": "networks", "beam": "beams", "group": "groups", "area": "
 # A row that is given twice counts once.
 _SETS = ("assignments", "emissions", "stations", "points", "straps", *NETWORK_PARTS)
 _FIRST = ("networks", "beams", "areas", "groups")  # the tables that others link to
+_EMPTY: dict[str, pd.DataFrame] = {}
 
 
 def build_frames(
@@ -41,8 +42,13 @@ def build_frames(
     positions: dict[str, Ints] = {}  # of each row in its frame; the last entry serves a link of -1
     area_hashes = _area_hashes(tables["areas"], tables["points"], outlines)
     for name in (*_FIRST, *(name for name in list(tables) if name not in _FIRST)):
-        frames[name] = _frame(tables.pop(name), positions, area_hashes)
-        release_memory()
+        if name in _FIRST or tables[name].origins:
+            frames[name] = _frame(tables.pop(name), positions, area_hashes)
+            release_memory()
+        else:  # most tables are absent, and pandas takes as long over no rows as over a thousand
+            if name not in _EMPTY:
+                _EMPTY[name] = _frame(tables[name], positions, area_hashes)
+            frames[name] = _EMPTY[name].copy(deep=False)
     frames["networks"]["digest"] = pd.array(_network_digests(frames), dtype="str")
     return frames, {int(positions["areas"][area]): shape for area, shape in outlines.items()}
 
