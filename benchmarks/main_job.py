@@ -22,7 +22,7 @@ def main() -> bool:
     cost = sorted(costs[1:])[1]
     ratio = pairs * pair_s / cost.wall_s
     print(f"median of three more: {cost}; {ratio:.0f} times the baseline")
-    return all([verdict("at least 150 times", ratio >= 150), verdict("within 2 GB", cost.peak_gb <= 2)])
+    return all([verdict("at least 300 times", ratio >= 300), verdict("within 2 GB", cost.peak_gb <= 2)])
 
 
 if __name__ == "__main__":

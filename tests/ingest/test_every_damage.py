@@ -68,7 +68,8 @@ def is_seen(folder):
     except ExaminerError:
         return True
     doubts = (frame["doubt"] != "" for frame in vars(db).values() if hasattr(frame, "columns"))
-    return bool(errors(db) or db.gaps or any(rows.any() for rows in doubts))
+    unused = any(each.table == "consents" for each in db.problems)  # which only lets more count
+    return bool(errors(db) or db.gaps or unused or any(rows.any() for rows in doubts))
 
 
 def makes_another_filing(name, label, files):
