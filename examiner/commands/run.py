@@ -3,6 +3,7 @@
 import atexit
 import gc
 import math
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Literal
@@ -98,6 +99,8 @@ def run(
         raise ExaminerError("--jobs is for local workers and --scheduler for a cluster; give only one.")
 
     _spare_the_collector()
+    # The blocks have the cores, and the matrices are small: OpenBLAS's own threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from examiner import pipeline
     from examiner.commands._terminal import progress_display, say, show_summary, show_why_it_fails
     from examiner.cores import local_cores

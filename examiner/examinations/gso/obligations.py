@@ -115,11 +115,10 @@ def obligations_of(
     settled = np.logical_or.reduce([searched, *exempt.values()])
     unsettled = owed & ~exempt[SAME_PLAN] & (~settled | index.isin(list(gaps)))
     due = (plan_members(db, context.rules) < 0) | unsettled.any(axis=1)
-    concluded = index.isin(evidence["wanted"]) | index.isin(evidence["interfering"])
     return Obligations(
         examination,
         names,
-        concluded=concluded | (due & index.isin(context.only or names)),
+        concluded=meet.any(axis=1) | (due & index.isin(context.only or names)),
         owed=owed,
         scope="earlier networks of other administrations",
         caused=counting(CAUSED, pairs[::-1]),
