@@ -221,7 +221,7 @@ def time_drawings(folder: Path) -> None:
         lines = path.read_text(encoding="utf-8").splitlines()
         _ = [float(number) for line in lines if ";" in line for number in line.partition("=")[2].split(";")]
     baseline_s, start = time.process_time() - start, time.process_time()
-    faults = [drawing.fault for path in paths for drawing in read_gxt(path) if drawing.fault]
+    faults = [drawing.fault for path in paths for drawing in read_gxt(path, path.name)[0] if drawing.fault]
     taken_s = time.process_time() - start
     print(
         f"{len(paths):,} GXT files: {taken_s:.2f} s of CPU, {taken_s / baseline_s:.1f} times a bare reading"
