@@ -31,56 +31,54 @@ def interpolate(by_node: Floats, node: float) -> float:
 
 
 @inner
-def _set_levels(
-    model: Model,
-    work: Work,
-    wanted: Records,
-    other: Records,
-    covered_db: float,
-    same_db: float,
-    offset_db: float,
-    nearest_mhz: float,
-) -> None:
-    """For each wanted carrier, the worst interfering one under each kind of criterion (§4 and §5)."""
-    state = work.state[0]
+def _level(
+    model: Model, state: Records, wanted: Records, other: Records, emission: Records, index: int
+) -> tuple[float, bool, float, float, int]:
+    """Of one interfering carrier (§4 and §5): its level, whether the criterion is above the C/N, Ia,
+    the criterion's constant part and the method."""
+    interferer = model.emissions[index]
+    wider = emission.bandwidth_db > interferer.equivalent_db + _SAME_DB
+    criterion = model.criteria[emission.type, interferer.type, int(wider)]
+    method, overlap_db = criterion.method, lesser(emission.bandwidth_db, state.covered_db)
+    adjustment_db = overlap_db - (interferer.equivalent_db if method == 2 else interferer.bandwidth_db)
+    if state.capped and method == 2:
+        adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - interferer.bandwidth_db))
+    if method == 3:
+        if state.split:  # it goes by pairs of assignments even within one group
+            return -HUGE_DB, False, 0.0, 0.0, method
+        adjustment_db = lesser(emission.bandwidth_db, state.same_db) - interferer.bandwidth_db
+        method = 1 if adjustment_db >= state.offset_db else 3
+        adjustment_db = greater(adjustment_db, state.offset_db)
+        if state.nearest:
+            nearest_db = nearest_adjustment_db(model, wanted, emission, other, interferer, state.nearest_mhz)
+            adjustment_db = greater(adjustment_db, nearest_db)
+    constant_db = criterion.level_db + criterion.per_decade_db * 0.1 * emission.bandwidth_db
     agreed = not math.isnan(state.required_db)
+    constant_db = state.required_db if agreed else constant_db
+    level_db = interferer.interfering_dbw + adjustment_db + constant_db
+    return level_db, criterion.above_cn & (not agreed), adjustment_db, constant_db, method
+
+
+@inner
+def _set_levels(model: Model, work: Work, wanted: Records, other: Records) -> None:
+    """For each wanted carrier, the worst interfering one under each kind of criterion.
+
+    The innermost loop of the search: it selects where it could branch, since the outcome cannot be foreseen.
+    """
     for index in range(wanted.first_emission, wanted.end_emission):
         emission, slot = model.emissions[index], index - wanted.first_emission
-        work.levels[0, slot].level_db = work.levels[1, slot].level_db = -HUGE_DB
-        if not emission.usable_as_wanted:
-            continue
-        overlap_db = lesser(emission.bandwidth_db, covered_db)
-        for other_index in range(other.first_emission, other.end_emission):
-            interferer = model.emissions[other_index]
-            if not interferer.usable_as_interferer:
-                continue
-            wider = emission.bandwidth_db > interferer.equivalent_db + _SAME_DB
-            criterion = model.criteria[emission.type, interferer.type, int(wider)]
-            method = criterion.method
-            adjustment_db = overlap_db - (
-                interferer.equivalent_db if method == 2 else interferer.bandwidth_db
-            )
-            if state.capped and method == 2:
-                adjustment_db = lesser(adjustment_db, greater(0.0, overlap_db - interferer.bandwidth_db))
-            if method == 3:
-                if state.split:  # it goes by pairs of assignments even within one group
-                    continue
-                adjustment_db = lesser(emission.bandwidth_db, same_db) - interferer.bandwidth_db
-                method = 1 if adjustment_db >= offset_db else 3
-                adjustment_db = greater(adjustment_db, offset_db)
-                if state.nearest:
-                    nearest_db = nearest_adjustment_db(
-                        model, wanted, emission, other, interferer, nearest_mhz
-                    )
-                    adjustment_db = greater(adjustment_db, nearest_db)
-            constant_db = criterion.level_db + criterion.per_decade_db * 0.1 * emission.bandwidth_db
-            if agreed:
-                constant_db = state.required_db
-            level_db = interferer.interfering_dbw + adjustment_db + constant_db
-            level = work.levels[int(criterion.above_cn and not agreed), slot]
-            if level_db > level.level_db:
-                level.level_db, level.adjustment_db, level.constant_db = level_db, adjustment_db, constant_db
-                level.emission, level.method = other_index, method
+        fixed_db, by_cn_db, fixed, by_cn = -HUGE_DB, -HUGE_DB, 0, 0
+        for each in range(other.first_emission, other.end_emission if emission.usable_as_wanted else 0):
+            if model.emissions[each].usable_as_interferer:
+                level_db, above_cn, _, _, _ = _level(model, work.state[0], wanted, other, emission, each)
+                as_fixed_db, as_cn_db = -HUGE_DB if above_cn else level_db, level_db if above_cn else -HUGE_DB
+                fixed, by_cn = (
+                    each if as_fixed_db > fixed_db else fixed,
+                    each if as_cn_db > by_cn_db else by_cn,
+                )
+                fixed_db, by_cn_db = greater(as_fixed_db, fixed_db), greater(as_cn_db, by_cn_db)
+        work.levels[0, slot].level_db, work.levels[0, slot].emission = fixed_db, fixed
+        work.levels[1, slot].level_db, work.levels[1, slot].emission = by_cn_db, by_cn
 
 
 @inner
@@ -150,8 +148,8 @@ def _place_uplink(
 @inner
 def _weigh_placings(
     model: Model, work: Work, row: Records, wanted: Records, count: int, noise_db: float
-) -> int:
-    """Try each wanted carrier at each placing. Returns the placing of a new worst case, or -1.
+) -> tuple[int, float]:
+    """Try each wanted carrier at each placing. Returns the placing of a new worst case, or -1, and its C/N.
 
     `noise_db` is 10 log T + 20 log f.
     """
@@ -162,7 +160,7 @@ def _weigh_placings(
         most_interference_db = greater(most_interference_db, placing.interference_db)
         if placing.carrier_db - placing.interference_db < least_ratio_db:
             least_ratio_db, closest = placing.carrier_db - placing.interference_db, index
-    winner = -1
+    winner, winning_cn_db = -1, 0.0
     for index in range(wanted.first_emission, wanted.end_emission):
         emission = model.emissions[index]
         power_dbw = emission.power_dbw + state.isolation_db
@@ -185,11 +183,9 @@ def _weigh_placings(
                 cn_db = lesser(greater(placing.carrier_db + to_cn_db, least_cn_db), most_cn_db)
                 margin_db = spare_db + placing.carrier_db - placing.interference_db - above_cn * cn_db
                 if margin_db < row.margin_db:
-                    winner, row.margin_db, row.cn_db = place, margin_db, cn_db
-                    row.required_db = level.constant_db + above_cn * cn_db
-                    row.adjustment_db, row.method = level.adjustment_db, level.method
+                    winner, row.margin_db, winning_cn_db = place, margin_db, cn_db
                     row.emission, row.other_emission = index, level.emission
-    return winner
+    return winner, winning_cn_db
 
 
 @inner
@@ -203,6 +199,21 @@ def _record_placing(geometry: Geometry, sites: Records, row: Records, placing: R
             geometry.own_sites[placing.site].lon_deg,
             geometry.own_sites[placing.site].lat_deg,
         )
+
+
+@inner
+def _record_terms(
+    model: Model, state: Records, row: Records, wanted: Records, other: Records, cn_db: float
+) -> None:
+    emission = model.emissions[row.emission]
+    _, above_cn, adjustment_db, constant_db, method = _level(
+        model, state, wanted, other, emission, row.other_emission
+    )
+    row.cn_db, row.required_db = cn_db, constant_db + above_cn * cn_db
+    row.adjustment_db, row.method = adjustment_db, method
+    overlap_db = lesser(emission.bandwidth_db, state.covered_db)
+    cap_db = greater(0.0, overlap_db - model.emissions[row.other_emission].bandwidth_db)
+    row.cap_relief_db = greater(0.0, row.adjustment_db - cap_db) if method == 2 else 0.0
 
 
 @inner
@@ -244,8 +255,9 @@ def examine_groups(
         if not (settings.has_excess or state.nearest):
             most_covered_mhz = greater(most_covered_mhz, covered)
             most_same_db, most_offset_db = greater(most_same_db, same_db), greater(most_offset_db, offset_db)
-        covered_db = 10 * math.log10(covered)
-        _set_levels(model, work, wanted, other, covered_db, same_db, offset_db, nearest_mhz)
+        state.covered_db, state.same_db = 10 * math.log10(covered), same_db
+        state.offset_db, state.nearest_mhz = offset_db, nearest_mhz
+        _set_levels(model, work, wanted, other)
         for station_index in range(wanted.first_station, wanted.end_station):
             station = model.stations[station_index]
             if not station.usable:
@@ -256,12 +268,10 @@ def examine_groups(
                 count = _place_uplink(model, geometry, work, sites, station, other, assignment.excess_row)
             if count == 0:
                 continue
-            winner = _weigh_placings(
+            winner, cn_db = _weigh_placings(
                 model, work, row, wanted, count, station.noise_db + assignment.frequency_db
             )
             if winner >= 0:
                 _record_placing(geometry, sites, row, work.placings[winner])
                 row.assignment, row.station, row.other_group = index, station_index, other_index
-                overlap_db = lesser(model.emissions[row.emission].bandwidth_db, covered_db)
-                cap_db = greater(0.0, overlap_db - model.emissions[row.other_emission].bandwidth_db)
-                row.cap_relief_db = greater(0.0, row.adjustment_db - cap_db) if row.method == 2 else 0.0
+                _record_terms(model, state, row, wanted, other, cn_db)

@@ -8,10 +8,10 @@ from examiner.examinations.gso.search.records import GROUP, ROW, Model, layout
 from examiner.examinations.gso.search.site_paths import PATH, Geometry
 from examiner.radio.arrays import Bools, Floats, Ints, Records
 
-# The search in hand: the agreed terms, and how many interferers and bundles are in use, and
-# the reading.
+# The search in hand: the agreed terms, the overlap of the assignment (see `overlap`), how many interferers
+# and bundles are in use, and the reading.
 STATE = layout(
-    floats="required_db isolation_db",
+    floats="required_db isolation_db covered_db same_db offset_db nearest_mhz",
     ints="interferers bundles stamp first_far_beam beam_slot dates",
     flags="incoming may_be_incoming unsure_is_incoming nearest split capped",
 )
@@ -33,7 +33,7 @@ QUEUED = layout(floats="bound_db", ints="group")
 # What a group adds to a wanted carrier for each MHz that it covers; 1 is all that the carrier may take.
 SHARE = layout(floats="covered_mhz per_mhz", ints="group")
 # The interfering carrier that is worst for a wanted one. level_db is P' + Ia + the criterion's constant part.
-LEVEL = layout(floats="level_db adjustment_db constant_db", ints="emission method")
+LEVEL = layout(floats="level_db", ints="emission")
 # One placing of the stations: the gains less losses of the wanted and the interfering path.
 PLACING = layout(floats="carrier_db interference_db", ints="site far_site other_station")
 # The four ways in which a wanted carrier can limit the interference; see `bounds`.
