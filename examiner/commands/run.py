@@ -140,7 +140,7 @@ def run(
 
 def _spare_the_collector() -> None:
     """Imports make many objects that never die; walking them, above all at exit, costs half a second."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(700_000)
     atexit.register(gc.freeze)
 
 
