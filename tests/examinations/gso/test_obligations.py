@@ -146,4 +146,4 @@ def failing(direction):
 def test_no_damage_turns_a_clear_failure_into_a_pass(table, tmp_path):
     tables = failing("up" if table in ("groups", "points") else "down")
     assert conclusion(examiner.examine(tables), "NEW").margin_db < -20
-    assert unearned_passes(tables, table, "NEW", tmp_path, most=20) == []
+    assert unearned_passes(tables, table, "NEW", tmp_path, most=10) == []

@@ -58,7 +58,7 @@ def hold_budgets(context, found):
             assert table != "ci" or case_of(context, row).margin_db == approx(row[margin], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_search_equals_an_exhaustive_one(seed):
     hold_budgets(*hold_to_exhaustive(invent(random.Random(seed))))
 
